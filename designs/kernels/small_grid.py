@@ -7,41 +7,37 @@ from designs.kernels.jit import kernel
 
 
 @kernel
-def _free_below(tree: Ints, level: int) -> int:
-    count = 0
-    while level > 0:
-        count += tree[level]
-        level &= level - 1
-    return count
+def _take(tree: Ints, rank: int) -> int:
+    """The index of the rank-th free level, counted from 1, which is then taken. The tree's size is a power of two."""
+    at, jump = 0, len(tree) >> 1
+    while jump:
+        below = tree[at + jump]
+        beyond = below < rank
+        tree[at + jump] = below - 1 + beyond
+        rank -= below * beyond
+        at += jump * beyond
+        jump >>= 1
+    return at
 
 
 @kernel
 def place_on_free_levels(free: Mask, cells: Ints, cell_count: int, epsilon: Floats) -> Floats:
     """One coordinate for each cell in turn, on a free level within that cell; `epsilon` is in (0, 1].
 
-    A Fenwick tree counts the free levels, so a point costs the logarithm of the grid, not its size.
+    A Fenwick tree counts a cell's free levels, so a point costs their logarithm. Cells share no levels, and
+    serving one at a time keeps its tree in the processor's cache.
     """
-    size = len(free)
-    tree = np.zeros(size + 1, np.int64)
-    for level in range(1, size + 1):
-        tree[level] += free[level - 1]
-        parent = level + (level & -level)
-        if parent <= size:
-            tree[parent] += tree[level]
-    width, x = size // cell_count, np.empty(len(cells))
-    for i in range(len(cells)):
-        before = _free_below(tree, cells[i] * width)
-        scaled = epsilon[i] * (_free_below(tree, (cells[i] + 1) * width) - before)
-        choice = int(np.ceil(scaled))
-        level, remaining, jump = 0, before + choice, 1 << int(np.log2(size))
-        while jump:
-            if level + jump <= size and tree[level + jump] < remaining:
-                level += jump
-                remaining -= tree[level]
-            jump >>= 1
-        level += 1
-        x[i] = (level - (choice - scaled)) / size
-        while level <= size:
-            tree[level] -= 1
-            level += level & -level
+    width, x = len(free) // cell_count, np.empty(len(cells))
+    first, following = np.full(cell_count, -1), np.empty(len(cells), np.int64)
+    for i in range(len(cells) - 1, -1, -1):
+        following[i], first[cells[i]] = first[cells[i]], i
+    for cell in np.flatnonzero(first >= 0):
+        levels = np.flatnonzero(free[cell * width : (cell + 1) * width]) + cell * width
+        nodes = np.arange(1 << int(np.ceil(np.log2(len(levels)))))
+        tree, left, i = nodes & -nodes, len(levels), first[cell]
+        while i >= 0:
+            scaled = epsilon[i] * left
+            choice = int(np.ceil(scaled))
+            x[i] = (levels[_take(tree, choice)] + 1 - (choice - scaled)) / len(free)
+            left, i = left - 1, following[i]
     return x
