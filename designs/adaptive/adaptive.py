@@ -6,7 +6,7 @@ from designs.arrays import Floats, Ints
 from designs.history import History
 from designs.parts.admission import usable
 from designs.parts.lola import nonlinearity_shares
-from designs.parts.variance import Variance, factors
+from designs.parts.variance import Variance, chosen_in_turn, factors
 from designs.parts.with_kriging import Belief, WithKriging, stretched
 from designs.surrogates.correlations import weighted_squares
 from designs.surrogates.process import Process
@@ -44,19 +44,17 @@ class Adaptive(WithKriging):
         places = region.embed(pool)
         drawn = [_probes(model, places, nonlinearity[model.rows]) for model in models]
         x = _candidates(history, pool[np.concatenate([rows for rows, _ in drawn])], rng)
-        at, variances, chosen = region.embed(x), [], list[int]()
+        at, variances = region.embed(x), []
         for model, (rows, weights) in zip(models, drawn, strict=True):
             variances.append(Variance(model.planned, at, places[rows]))
             variances[-1].weigh(weights)
         # Nearer than this, a run would make the model's matrix singular before it taught anything.
         too_near = 0.15 * np.median(cdist(places[:200], history.embedded).min(axis=1))
-        free = cdist(at, history.embedded).min(axis=1) > too_near
-        while len(chosen) < count and free.any():
-            chosen.append(int(np.argmax(np.where(free, sum(each.gains() for each in variances), -1))))
-            free &= cdist(at, at[chosen[-1:]])[:, 0] > too_near
-            for each in variances:
-                each.add(chosen[-1])
-        return x[chosen]
+
+        def gains() -> Floats:
+            return np.sum([each.gains() for each in variances], axis=0)
+
+        return x[chosen_in_turn(gains, variances, history.embedded, too_near, count)]
 
 
 def difficulty(fit: Process, x: Floats, nonlinearity: Floats) -> Floats:

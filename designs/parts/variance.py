@@ -1,6 +1,9 @@
 """What a Gaussian process still does not know at some points, as runs are added whose outputs are unknown."""
 
+from collections.abc import Callable
+
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from designs.arrays import Floats
 from designs.surrogates.correlations import correlate, weighted_squares
@@ -37,6 +40,20 @@ class Variance:
         self.cross -= np.outer(self.cross[:, row] / scale, shared)
         self._minus = np.vstack([self._minus, shared])
         self.at_candidates = np.maximum(self.at_candidates - shared**2, self.process.nugget)
+
+
+def chosen_in_turn(
+    scores: Callable[[], Floats], variances: list[Variance], runs: Floats, too_near: float, count: int
+) -> list[int]:
+    """Up to `count` rows of the shared candidates, each the best once those before it count as run."""
+    candidates, chosen = variances[0].candidates, list[int]()
+    free = cdist(candidates, runs).min(axis=1) > too_near
+    while len(chosen) < count and free.any():
+        chosen.append(int(np.argmax(np.where(free, scores(), -1))))
+        free &= cdist(candidates, candidates[chosen[-1:]])[:, 0] > too_near
+        for each in variances:
+            each.add(chosen[-1])
+    return chosen
 
 
 def factors(process: Process, x: Floats) -> tuple[Floats, Floats, Floats]:

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from designs.arrays import Floats, Ints
 from designs.history import SAME_POINT, History
 from designs.options import option
 from designs.parts.adaptive import Adaptive
 from designs.parts.admission import usable
-from designs.parts.variance import Variance
+from designs.parts.variance import Variance, chosen_in_turn
 from designs.surrogates.kriging import Kriging
 from designs.surrogates.ladder import RUNGS, Ladder
 from designs.surrogates.process import Process
@@ -107,18 +106,15 @@ class ByAcquisition(WithKriging):
     def choose(self, history: History, models: list[Belief], count: int, rng: np.random.Generator) -> Floats:
         """The sources add one run at a time. For a batch, a run under way takes its share of the score with it."""
         x = stretched(history, self.candidates, rng, 0.1)
-        places, chosen = history.region.embed(x), list[int]()
+        places = history.region.embed(x)
         if len(x) == 0:
             return x
-        free = cdist(places, history.embedded).min(axis=1) > 1e5 * SAME_POINT
         left, densities = [Variance(model.planned, places, places[:0]) for model in models], []
         for model in models:
             variance = Variance(model.fit, places, places[:0]).at_candidates
             densities.append(self.acquisition(model.fit, places, model.fit.variance * variance) / variance)
-        while len(chosen) < count and free.any():
-            scores = sum(density * each.at_candidates for density, each in zip(densities, left, strict=True))
-            chosen.append(int(np.argmax(np.where(free, scores, -1))))
-            free &= cdist(places, places[chosen[-1:]])[:, 0] > 1e5 * SAME_POINT
-            for each in left:
-                each.add(chosen[-1])
-        return x[chosen]
+
+        def scores() -> Floats:
+            return np.sum([density * each.at_candidates for density, each in zip(densities, left, strict=True)], axis=0)
+
+        return x[chosen_in_turn(scores, left, history.embedded, 1e5 * SAME_POINT, count)]
