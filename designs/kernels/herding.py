@@ -12,8 +12,7 @@ from designs.kernels.jit import vector_kernel
 
 @vector_kernel
 def factor(u: float, v: float, gamma: float) -> float:
-    gap = abs(u - v)
-    return 1 + gamma * ((u - 0.5) * (v - 0.5) + 0.5 * (gap * gap - gap + 1 / 6))
+    return 1 + gamma * (0.5 * (u * u + v * v) - max(u, v) + 1 / 3)
 
 
 @vector_kernel
@@ -42,13 +41,16 @@ def descend(points: Floats, start: Floats, choices: Floats, gammas: Floats, pass
         if visit >= d:
             value, least = best[k], np.inf
             with_itself /= factor(value, value, gamma)
+            mass = 0.0
             for j in range(n):
                 products[j] /= factor(value, points[k, j], gamma)
+                mass += products[j]
             for c in range(len(choices)):
-                value = choices[c, k]
-                total = with_itself * factor(value, value, gamma)
+                # Of the sum of `factor`, only the terms that differ between the choices.
+                value, larger = choices[c, k], 0.0
                 for j in range(n):
-                    total += products[j] * factor(value, points[k, j], gamma)
+                    larger += products[j] * max(value, points[k, j])
+                total = with_itself * factor(value, value, gamma) + gamma * (0.5 * mass * value * value - larger)
                 if total < least:
                     least, best[k] = total, value
         value = best[k]

@@ -1,9 +1,21 @@
-"""Uniform draws from a union of intervals."""
+"""The intervals that keep clear of some values, and uniform draws from them."""
 
 import numpy as np
 
 from designs.arrays import Floats
 from designs.kernels.jit import kernel
+
+
+@kernel
+def clear_intervals(ordered: Floats, margin: float) -> tuple[Floats, Floats]:
+    """The ends of the intervals of [0, 1] that lie at least `margin` from all of these rising values."""
+    n, count = len(ordered), 0
+    lower, upper = np.empty(n + 1), np.empty(n + 1)
+    for i in range(n + 1):
+        lower[count] = max(ordered[i - 1] + margin, 0.0) if i else 0.0
+        upper[count] = min(ordered[i] - margin, 1.0) if i < n else 1.0
+        count += upper[count] > lower[count]
+    return lower[:count], upper[:count]
 
 
 @kernel
@@ -14,8 +26,8 @@ def spread_over_intervals(draws: Floats, column: int, lower: Floats, upper: Floa
     for i in range(count):
         total += upper[i] - lower[i]
         ends[i] = total
-    # A table of starting places makes the search for the interval nearly branch-free.
-    size = 16 * count
+    # A table of starting places makes the search for the interval nearly branch-free. Few draws repay only a small one.
+    size = min(16 * count, len(draws) + 1)
     guide, at = np.empty(size + 1, np.uint32), 0
     for slot in range(size + 1):
         while at < count - 1 and ends[at] < total * slot / size:

@@ -20,8 +20,8 @@ def pattern_search(points: Floats, starts: Floats, lower: Floats, upper: Floats,
     result, near = starts.copy(), np.empty_like(points)
     for c in range(len(starts)):
         x = result[c]
-        count = _gather(points, lower[c], upper[c], projected, near)
-        best, mesh = _distance(near, count, x, projected), 0.5
+        count = gather(points, lower[c], upper[c], projected, near)
+        best, mesh = least_distance(near, count, x, projected), 0.5
         for _ in range(_MAX_POLLS):
             improved = False
             for poll in range(2 * d):
@@ -29,7 +29,7 @@ def pattern_search(points: Floats, starts: Floats, lower: Floats, upper: Floats,
                 old = x[k]
                 step = mesh * (upper[c, k] - lower[c, k]) * (1 - 2 * (poll % 2))
                 x[k] = min(max(old + step, lower[c, k]), upper[c, k])
-                score = _distance(near, count, x, projected) if x[k] != old else best
+                score = least_distance(near, count, x, projected) if x[k] != old else best
                 if score > best:
                     best, improved = score, True
                 else:
@@ -41,7 +41,7 @@ def pattern_search(points: Floats, starts: Floats, lower: Floats, upper: Floats,
 
 
 @kernel
-def _gather(points: Floats, lower: Floats, upper: Floats, projected: bool, near: Floats) -> int:
+def gather(points: Floats, lower: Floats, upper: Floats, projected: bool, near: Floats) -> int:
     """Copy into `near` the points that can be the nearest to some place in the box."""
     n, d = points.shape
     bound, count = np.inf, 0
@@ -62,7 +62,8 @@ def _gather(points: Floats, lower: Floats, upper: Floats, projected: bool, near:
 
 
 @kernel
-def _distance(points: Floats, count: int, x: Floats, projected: bool) -> float:
+def least_distance(points: Floats, count: int, x: Floats, projected: bool) -> float:
+    """From the first `count` points: projected, or Euclidean and squared."""
     least = np.inf
     for j in range(count):
         total = np.inf if projected else 0.0

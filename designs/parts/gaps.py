@@ -6,7 +6,7 @@ import numpy as np
 
 from designs.arrays import Floats
 from designs.history import History
-from designs.kernels.intervals import spread_over_intervals
+from designs.kernels.intervals import clear_intervals, spread_over_intervals
 from designs.parts.pipeline import Candidates, uniform_draws
 
 
@@ -15,28 +15,40 @@ def open_gaps(values: Floats, margin: float) -> tuple[Floats, Floats]:
 
     When none is left, the single place farthest from the values stands in.
     """
-    ordered = np.sort(values)
-    lower = np.maximum(np.concatenate([[0.0], ordered + margin]), 0.0)
-    upper = np.minimum(np.concatenate([ordered - margin, [1.0]]), 1.0)
-    is_open = upper > lower
-    if is_open.any():
-        return lower[is_open], upper[is_open]
+    return _gaps_between(np.sort(values), margin)
+
+
+def _gaps_between(ordered: Floats, margin: float) -> tuple[Floats, Floats]:
+    lower, upper = clear_intervals(ordered, margin)
+    if len(lower):
+        return lower, upper
     places = np.clip(np.concatenate([[0.0], (ordered[1:] + ordered[:-1]) / 2, [1.0]]), 0, 1)
     room = np.minimum(np.abs(places - np.append(-np.inf, ordered)), np.abs(np.append(ordered, np.inf) - places))
     place = places[[np.argmax(room)]]
     return place, place
 
 
+def _ordered_axes(history: History) -> Floats:
+    """Each axis's values in rising order. A stable sort merges new values into the last result in linear time."""
+    known, ordered = history.cache.get("~ordered axes", (history.x[:0], history.x[:0].T))
+    kept = len(known) if np.array_equal(known, history.x[: len(known)]) else 0
+    merged = np.empty((history.d, history.n))
+    merged[:, :kept], merged[:, kept:] = ordered[:, :kept], history.x[kept:].T
+    merged.sort(kind="stable")
+    history.cache["~ordered axes"] = history.x.copy(), merged
+    return merged
+
+
 def gaps_by_axis(history: History, alpha: float) -> dict[int, tuple[Floats, Floats]]:
     """The open gaps of each continuous axis. Under constraints, distance along it counts in feasible volume."""
-    region, gaps = history.region, {}
+    region, ordered, gaps = history.region, _ordered_axes(history), {}
     for axis in (axis for axis in range(history.d) if axis not in region.levels):
         if region.constraints:
             places, shares = region.marginal(axis)
-            lower, upper = open_gaps(np.interp(history.x[:, axis], places, shares), alpha / history.n)
+            lower, upper = open_gaps(np.interp(ordered[axis], places, shares), alpha / history.n)
             gaps[axis] = np.interp(lower, shares, places), np.interp(upper, shares, places)
         else:
-            gaps[axis] = open_gaps(history.x[:, axis], alpha / history.n)
+            gaps[axis] = _gaps_between(ordered[axis], alpha / history.n)
     return gaps
 
 
@@ -46,12 +58,16 @@ class InGaps:
 
     k: int = 100
     alpha: float = 0.5
+    # Draws come from a cube this much wider, pressed back onto the faces, where the farthest places often lie.
+    stretch: float = 0.0
 
     def __call__(self, history: History, rng: np.random.Generator) -> Candidates:
         if history.region.constraints:
             return Candidates(self._constrained(history, rng))
         x = uniform_draws(history, self.k, rng)
         for axis, gaps in gaps_by_axis(history, self.alpha).items():
+            if self.stretch:
+                x[:, axis] = np.clip(0.5 + (x[:, axis] - 0.5) * (1 + self.stretch), 0, 1)
             spread_over_intervals(x, axis, *gaps)
         return Candidates(x)
 

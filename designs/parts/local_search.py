@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from designs.history import History
+from designs.kernels.gap_search import gap_search
 from designs.kernels.nearest import nearest_points
 from designs.kernels.pattern_search import pattern_search
 from designs.parts.admission import usable
+from designs.parts.gaps import gaps_by_axis
 from designs.parts.pipeline import Candidates
 
 
@@ -38,3 +40,25 @@ class PatternSearch:
             moved[:, axes] = pattern_search(points, starts, lows, highs, self.projected) / scale
         allowed = np.isin(np.arange(len(x)), usable(history, moved))
         return Candidates(np.where(allowed[:, None], np.clip(moved, lower, upper), x), lower, upper)
+
+
+@dataclass(frozen=True)
+class GapSearch:
+    """Moves each candidate away from the design, through the places that keep a projected distance of α/n."""
+
+    alpha: float = 0.5
+
+    def __call__(self, history: History, candidates: Candidates) -> Candidates:
+        region, gaps = history.region, gaps_by_axis(history, self.alpha)
+        if not gaps:
+            return candidates
+        starts, axes = region.embed(candidates.x), list(gaps)
+        weights = np.array(region.weights or [1.0] * history.d)
+        # Embedding moves the categories behind the other inputs.
+        columns = [axis - sum(other < axis for other in region.categorical) for axis in axes]
+        counts = np.zeros(starts.shape[1] + 1, np.int64)
+        counts[1:][columns] = [len(lower) for lower, _ in gaps.values()]
+        lower, upper = np.hstack([np.multiply(gaps[axis], weights[axis]) for axis in axes])
+        found, moved = gap_search(history.embedded, starts, lower, upper, np.cumsum(counts)), candidates.x.copy()
+        moved[:, axes] = np.clip(found[:, columns] / weights[axes], 0, 1)
+        return Candidates(np.vstack([moved[usable(history, moved)], candidates.x]))

@@ -7,6 +7,7 @@ from designs.options import option
 from designs.parts.evenness import evenest
 from designs.parts.gaps import InGaps
 from designs.parts.intersite import Intersite
+from designs.parts.local_search import GapSearch
 from designs.parts.pipeline import Pipeline
 from designs.parts.planning import has_room, plan, spread
 from designs.seeds import stream
@@ -16,7 +17,7 @@ from designs.space.region import GEOMETRY
 _EVEN_FROM = 6
 # Divided by the dimension. Fewer inputs make cheaper sweeps, and gain more from them.
 _SWEEPS = 15_000
-_CANDIDATES = 15_000
+_CANDIDATES, _SEARCHED = 5000, 40
 
 
 class Anytime(Sequential):
@@ -84,13 +85,17 @@ def _latest_opening(history: History) -> History | None:
 
 
 def _opening(history: History) -> Floats:
-    return _farthest(history, 2000, key=4)
-
-
-def _farthest(history: History, candidates: int = _CANDIDATES, key: int = 2) -> Floats:
-    region, rng = history.region, stream(history.seed, history.n, key)
+    """Left unoptimised, so that no other way of choosing lands on the same point."""
+    region, rng = history.region, stream(history.seed, history.n, 4)
     if history.n:
-        return Pipeline(InGaps(min(100, -(-candidates // history.n))), Intersite()).select(history, 1, rng)
+        return Pipeline(InGaps(min(100, -(-2000 // history.n))), Intersite()).select(history, 1, rng)
     x = region.sample(1000, rng)
     x = x if region.constraints or region.levels else x.round()
     return x[[np.argmax(np.abs(x - x.mean(axis=0)).sum(axis=1))]]
+
+
+def _farthest(history: History) -> Floats:
+    if history.n == 0:
+        return _opening(history)
+    drawn = InGaps(min(100, -(-_CANDIDATES // history.n)), stretch=history.n ** (-1 / history.d))
+    return Pipeline(drawn, Intersite(), GapSearch(), _SEARCHED).select(history, 1, stream(history.seed, history.n, 2))

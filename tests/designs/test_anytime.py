@@ -57,3 +57,13 @@ def test_each_rival_is_best_at_its_own_criterion():
     assert best(metrics.maxpro) == "maxpro"
     assert best(lambda each: 2 * cdist(each, cube).mean() - 2 * pdist(each).sum() / 40**2) == "support-points"
     assert best(lambda each: -min(pdist(each).min(), 2 * 6**0.5 * np.minimum(each, 1 - each).min())) == "fssf"
+
+
+@pytest.mark.parametrize("d", [3, 4])
+def test_points_chosen_singly_are_farther_apart_than_the_best_of_random_candidates(d):
+    foreign = History(designs.generate("lhd-maximin", 20, d, seed=0, effort=0.01), seed=1)
+    ours, sampled = (
+        method.extend(foreign, 200)
+        for method in (registry.build("anytime", {"horizon": 10}), registry.build("mc-intersite-proj-th"))
+    )
+    assert spread(foreign, ours) > spread(foreign, sampled) + 0.01

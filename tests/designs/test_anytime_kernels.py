@@ -5,9 +5,16 @@ from itertools import combinations
 import numpy as np
 import pytest
 from scipy.optimize import isotonic_regression
+from scipy.spatial.distance import cdist
 
+from designs import History
 from designs.kernels import herding, lookahead
+from designs.kernels.gap_search import nearest_open
+from designs.parts.gaps import InGaps, gaps_by_axis, open_gaps
+from designs.parts.local_search import GapSearch
+from designs.parts.pipeline import Candidates
 from designs.parts.planning import schedule
+from designs.space.region import Region
 
 N, SCALES = 12, np.float32([1, 0.3])
 REACH, MARGINS = np.float32(np.arange(N) + 2), np.float32(1.5 / np.arange(1, N + 1))
@@ -83,3 +90,31 @@ def test_potentials_and_their_descent():
         tried = np.where(np.arange(3) == axis, choices, best)
         best = min(tried, key=lambda each: naive_potential(points, each, gammas, 0.5))
     assert np.array_equal(herding.descend(points.T.copy(), choices[0], choices, gammas, 2), best)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_nearest_open_place_is_the_nearest_of_all_intervals(seed):
+    rng = np.random.default_rng(seed)
+    lower, upper = np.sort(rng.random(2 * seed + 2)).reshape(-1, 2).T.copy()
+    for value in rng.uniform(-0.2, 1.2, 50):
+        assert nearest_open(value, lower, upper) == min(np.clip(value, lower, upper), key=lambda at: abs(at - value))
+
+
+def test_gap_search_only_gains_distance_and_keeps_levels_and_the_projected_distance():
+    rng = np.random.default_rng(0)
+    region = Region(4, weights=(1, 2, 1, 0.5), levels={0: 3, 2: 4}, categorical=frozenset({0}))
+    history = History(region.sample(40, rng), 0, region=region)
+    starts = Candidates(region.snap(InGaps(1)(history, rng).x[:30]))
+    ends = Candidates(GapSearch()(history, starts).x[:30])
+    before, after = (cdist(region.embed(each.x), history.embedded).min(axis=1) for each in (starts, ends))
+    assert (after >= before - 1e-12).all() and after.mean() > 1.1 * before.mean()
+    assert np.array_equal(ends.x[:, [0, 2]], starts.x[:, [0, 2]])
+    assert np.abs(ends.x[:, None] - history.x)[..., [1, 3]].min() >= 0.5 / 40 - 1e-12
+
+
+def test_the_gaps_do_not_depend_on_what_the_cache_saw_before():
+    rng, cache = np.random.default_rng(0), {}
+    x, other = rng.random((2, 30, 2))
+    for points in (x[:10], x[:11], x, x[:5], other):
+        for axis, gaps in gaps_by_axis(History(points, 0, cache), 0.5).items():
+            assert np.array_equal(gaps, open_gaps(points[:, axis], 0.5 / len(points)))
