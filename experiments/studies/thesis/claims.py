@@ -24,6 +24,8 @@ _CAUSES = {
     "model-error": "It depends on the models that it compares, and ours are tuned by likelihood, not on the test set.",
     "lhd-joseph": "Ours anneals as Joseph and Hung describe, which seems to give better designs than the toolbox did.",
     "lhd-maximin": "lhd-maximin stands in for the catalogue, and sizes come in steps of ten.",
+    "lola-voronoi on shekel-4": "LOLA-Voronoi finds the well and resolves it. Nearly all the error that is left lies "
+    "far from it, where our network overshoots between sparse samples. The thesis picks its networks by the test set.",
     "shekel": "The thesis tunes its networks by a genetic algorithm against the test set; ours see only the samples.",
     "": "Our Kriging maximises the likelihood, where the thesis's toolbox may tune against the test set.",
 }
@@ -51,7 +53,8 @@ def _counts(rows: pd.DataFrame, source: str) -> Iterator[Claim]:
     withheld, reference = _WITHHELD.get(case.split()[0], ""), where(rows, method="voronoi").iloc[0]
 
     def marked(claim: Claim, *methods: str) -> Claim:
-        cause = next(_CAUSES[key] for key in (case.split("-")[0], *methods, "") if key in _CAUSES)
+        keys = (*(f"{method} on {case}" for method in methods), case.split("-")[0], *methods, "")
+        cause = next(_CAUSES[key] for key in keys if key in _CAUSES)
         return claim.explained(cause).reconstructed(withheld)
 
     for row, ours in zip(rows.itertuples(), estimates_in(rows), strict=True):
