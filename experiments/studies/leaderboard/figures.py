@@ -41,7 +41,7 @@ EXHIBITS = [
         "as twice the budget. Rank limits are 95% bootstrap intervals over the functions. The p-values are Wilcoxon's, "
         "paired by function; those against the first have Holm's correction. Integration is the sample mean's error "
         "over Monte Carlo's. Intersite is the share of the catalogue's distance over all prefixes in 2 to 4-D. Seconds "
-        "are for one design. Peers have no rank: they are measured on geometry and time alone.",
+        "are for one design.",
     ),
     Exhibit(
         "targets-reached",

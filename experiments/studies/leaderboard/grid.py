@@ -7,8 +7,9 @@ from experiments.grid import Cell, Setup
 from experiments.measures import suite
 
 _HERE = "experiments.studies.leaderboard"
-REPLICATES = 3
-# Its errors set the targets, so it gets more replicates.
+# With fewer, the best of so many methods on one function is mostly the luckiest.
+REPLICATES = 8
+# Its errors set the targets, so it gets twice the replicates.
 REFERENCE = "sobol"
 SIZES = [17, 23, 30, 41, 54, 72, 97, 129, 156]
 # lhd-maximin's default effort would take most of the study's time, since each size is a new design.
@@ -20,11 +21,11 @@ def cells(setup: Setup) -> Iterator[Cell]:
     shared = {
         "functions": functions,
         "sizes": SIZES[: setup.pick(3, 6, None)],
-        "test_points": setup.pick(300, 1000, 2000),
+        # On a narrow peak, the error of 2,000 points hangs on the few that lie near it.
+        "test_points": setup.pick(300, 1000, 8192),
     }
     shared["dimensions"] = setup.pick([2], [2, 3, 4], [2, 3, 4])
-    # The peers take seconds for each design, so they are ranked on geometry and time alone.
-    installed = [name for name in setup.pick([], ["scipy-cd"], list(peers.installed())) if name not in setup.plugins]
+    installed = [name for name in peers.installed() if setup.scale != "smoke" and name not in setup.plugins]
     for name in [*setup.methods(), *installed]:
         counts = (
             (1, 1) if registry.find(setup.reference(name)).deterministic else (setup.pick(1, 1, REPLICATES), REPLICATES)
@@ -34,9 +35,9 @@ def cells(setup: Setup) -> Iterator[Cell]:
             f"{_HERE}.trials:everything",
             name,
             0,
-            *((setup.pick(1, 3, 6), 6) if name == REFERENCE else counts),
+            *((setup.pick(1, 3, 2 * REPLICATES), 2 * REPLICATES) if name == REFERENCE else counts),
             options=_OPTIONS.get(name, {}),
-            settings=shared | ({"functions": []} if name in installed else {}),
+            settings=shared,
             uses=suite.modules(functions),
             block=1 if setup.scale == "paper" else None,
         )
