@@ -7,18 +7,36 @@ from designs.kernels.jit import kernel
 
 
 @kernel
+def _by_cell(points: Floats, gridded: int, side: int) -> tuple[Floats, Ints]:
+    """The points sorted by their cell in a grid on the first `gridded` axes, and the row where each cell starts."""
+    cells, starts = np.zeros(len(points), np.int64), np.zeros(side**gridded, np.int64)
+    for j in range(len(points)):
+        for k in range(gridded):
+            cells[j] = cells[j] * side + max(0, min(int(points[j, k] * side), side - 1))
+        starts[cells[j]] += 1
+    starts, ordered = np.cumsum(starts), np.empty(points.shape)
+    for j in range(len(points)):
+        starts[cells[j]] -= 1
+        for k in range(points.shape[1]):
+            ordered[starts[cells[j]], k] = points[j, k]
+    return ordered, starts
+
+
+@kernel
 def farthest_candidates(points: Floats, candidates: Floats, bonus: Floats, keep: int) -> tuple[Ints, Floats]:
     """The `keep` candidates with the largest distance to the nearest point plus bonus, best first.
 
-    Exact, but a candidate is dropped as soon as one point shows that it cannot win. A coarse grid
-    remembers which point did so last in each cell, and that point usually does so again.
+    Exact, but a candidate is dropped as soon as one point shows that it cannot win. A fine grid remembers
+    which point did so last in each cell, and that point usually does so again. Otherwise the scan starts at the
+    candidate's cell of a coarse grid, by which the points are sorted.
     """
     n, d = points.shape
     keep = min(keep, len(candidates))
     best, scores = np.zeros(keep, np.int64), np.full(keep, -np.inf)
     gridded = min(d, int(np.log2(4 * n)))
-    side = max(2, int((4 * n) ** (1 / gridded) + 0.5))
+    side, coarse = max(2, int((4 * n) ** (1 / gridded) + 0.5)), max(1, int(n ** (1 / gridded) / 2.5 + 0.5))
     hints = np.zeros(side**gridded, np.uint32)
+    ordered, starts = _by_cell(points, gridded, coarse)
     floor = -np.inf
     for c in range(len(candidates)):
         cell = 0
@@ -29,13 +47,16 @@ def farthest_candidates(points: Floats, candidates: Floats, bonus: Floats, keep:
         hint = hints[cell]
         nearest = 0.0
         for k in range(d):
-            nearest += (candidates[c, k] - points[hint, k]) ** 2
+            nearest += (candidates[c, k] - ordered[hint, k]) ** 2
         if nearest <= needed:
             continue
-        for j in range(n):
-            squared = 0.0
+        home = 0
+        for k in range(gridded):
+            home = home * coarse + max(0, min(int(candidates[c, k] * coarse), coarse - 1))
+        for step in range(starts[home], starts[home] + n):
+            j, squared = np.uint32(step if step < n else step - n), 0.0
             for k in range(d):
-                squared += (candidates[c, k] - points[j, k]) ** 2
+                squared += (candidates[c, k] - ordered[j, k]) ** 2
             if squared < nearest:
                 nearest = squared
                 hints[cell] = j

@@ -8,7 +8,7 @@ import numpy as np
 
 from designs.arrays import Floats, Ints
 from designs.kernels.jit import kernel
-from designs.kernels.pattern_search import gather, least_distance
+from designs.kernels.pattern_search import gather
 
 # Both as shares of a start's distance from the design.
 _REACH, _FINEST_MESH = 0.7, 0.004
@@ -23,11 +23,27 @@ def nearest_open(value: float, lower: Floats, upper: Floats) -> float:
 
 
 @kernel
+def _least_square(points: Floats, count: int, x: Floats, to_beat: float) -> float:
+    """Stops at a point that is too near, and moves it forward, since it will probably block the next poll too."""
+    least = np.inf
+    for j in range(count):
+        total = 0.0
+        for k in range(len(x)):
+            total += (points[j, k] - x[k]) ** 2
+        if total <= to_beat:
+            for k in range(len(x)):
+                points[j, k], points[j // 8, k] = points[j // 8, k], points[j, k]
+            return total
+        least = min(least, total)
+    return least
+
+
+@kernel
 def gap_search(points: Floats, starts: Floats, lower: Floats, upper: Floats, bounds: Ints) -> Floats:
     """Improve each start. Unlike `pattern_search`, a step may cross from one interval to another."""
     result, near = starts.copy(), np.empty_like(points)
     for x, start in zip(result, starts):  # noqa: B905 (Numba's zip takes no `strict`)
-        best = least_distance(points, len(points), x, False)
+        best = _least_square(points, len(points), x, -1.0)
         radius = np.sqrt(best)
         reach, step = _REACH * radius, 0.5 * radius
         count = gather(points, x - reach, x + reach, False, near)
@@ -40,7 +56,7 @@ def gap_search(points: Floats, starts: Floats, lower: Floats, upper: Floats, bou
                 old, rows = x[k], slice(bounds[k], bounds[k + 1])
                 x[k] = nearest_open(old + step * (1 - 2 * (poll % 2)), lower[rows], upper[rows])
                 moved = x[k] != old and abs(x[k] - start[k]) <= reach
-                score = least_distance(near, count, x, False) if moved else best
+                score = _least_square(near, count, x, best) if moved else best
                 if score > best:
                     best, improved = score, True
                 else:

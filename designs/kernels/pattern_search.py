@@ -21,7 +21,7 @@ def pattern_search(points: Floats, starts: Floats, lower: Floats, upper: Floats,
     for c in range(len(starts)):
         x = result[c]
         count = gather(points, lower[c], upper[c], projected, near)
-        best, mesh = least_distance(near, count, x, projected), 0.5
+        best, mesh = _distance(near, count, x, projected), 0.5
         for _ in range(_MAX_POLLS):
             improved = False
             for poll in range(2 * d):
@@ -29,7 +29,7 @@ def pattern_search(points: Floats, starts: Floats, lower: Floats, upper: Floats,
                 old = x[k]
                 step = mesh * (upper[c, k] - lower[c, k]) * (1 - 2 * (poll % 2))
                 x[k] = min(max(old + step, lower[c, k]), upper[c, k])
-                score = least_distance(near, count, x, projected) if x[k] != old else best
+                score = _distance(near, count, x, projected) if x[k] != old else best
                 if score > best:
                     best, improved = score, True
                 else:
@@ -62,8 +62,7 @@ def gather(points: Floats, lower: Floats, upper: Floats, projected: bool, near: 
 
 
 @kernel
-def least_distance(points: Floats, count: int, x: Floats, projected: bool) -> float:
-    """From the first `count` points: projected, or Euclidean and squared."""
+def _distance(points: Floats, count: int, x: Floats, projected: bool) -> float:
     least = np.inf
     for j in range(count):
         total = np.inf if projected else 0.0

@@ -98,4 +98,6 @@ def _farthest(history: History) -> Floats:
     if history.n == 0:
         return _opening(history)
     drawn = InGaps(min(100, -(-_CANDIDATES // history.n)), stretch=history.n ** (-1 / history.d))
-    return Pipeline(drawn, Intersite(), GapSearch(), _SEARCHED).select(history, 1, stream(history.seed, history.n, 2))
+    # Each search scans the whole design, so a large one gets fewer.
+    searched = max(_SEARCHED * 1000 // max(history.n, 1000), 6)
+    return Pipeline(drawn, Intersite(), GapSearch(), searched).select(history, 1, stream(history.seed, history.n, 2))

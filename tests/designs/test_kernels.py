@@ -119,3 +119,10 @@ def test_free_levels_equal_a_list_that_shrinks(rng):
         scaled = e * len(remaining[cell])
         expected.append((remaining[cell].pop(int(np.ceil(scaled)) - 1) - (np.ceil(scaled) - scaled)) / 24)
     assert place_on_free_levels(np.ones(24, dtype=bool), cells, 4, epsilon) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("d", [1, 2, 5, 12])
+def test_the_farthest_candidates_from_a_large_design_equal_brute_force(rng, d):
+    points, candidates, bonus = rng.uniform(-0.1, 1.1, (900, d)), rng.random((700, d)), rng.random(700) / 100
+    expected = np.argsort(-(cdist(candidates, points).min(axis=1) + bonus))[:9]
+    assert np.array_equal(farthest_candidates(points, candidates, bonus, 9)[0], expected)
