@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 _TIMING = "seconds|megabytes|over_export"
+# These hold nothing but times, or ratios of times.
+_TIMED_TABLES = ("speed/tables/*", "thesis/tables/figure-2.13.csv", "viana/tables/table-2.csv")
 
 
 def without_timings(path: Path) -> pd.DataFrame:
@@ -16,7 +18,7 @@ def without_timings(path: Path) -> pd.DataFrame:
 
 def main(first: Path, second: Path) -> None:
     names = {path.relative_to(folder) for folder in (first, second) for path in folder.glob("*/tables/*.csv")}
-    compared = sorted(name for name in names if name.parts[0] != "speed")
+    compared = sorted(name for name in names if not any(map(name.match, _TIMED_TABLES)))
     different = [name for name in compared if not without_timings(first / name).equals(without_timings(second / name))]
     print(f"{len(compared) - len(different)} of {len(compared)} tables are equal.", *different, sep="\n")
     sys.exit(bool(different) or not compared)
