@@ -13,7 +13,7 @@ from designs.history import History
 from designs.kernels.nearest import nearest_points
 from designs.seeds import stream
 from designs.surrogates.base import Outputs, Surrogate
-from designs.surrogates.validation import held_out
+from designs.surrogates.validation import disagreement, midpoints, refits
 
 _PROBES = 20_000
 # Refitting on folds costs too much beyond this, and one run more or less no longer changes the model.
@@ -53,13 +53,23 @@ def assess(model: Surrogate, history: History) -> Assessment:
     """`model` has been fitted to the history's finished runs, in their embedded coordinates.
 
     Leave-one-out errors are too low, since the hyperparameters saw every run. Five-fold errors are too high,
-    since each fit lacks a fifth of them. The estimate lies between the two.
+    since each fit lacks a fifth of them. The estimate lies between the two. Neither sees between the runs: a
+    network can match every run on both sides of a jump, and still misplace it. The folds' models then disagree
+    there, so their disagreement is the least that is stated.
     """
     x, y, shares = history.embedded[history.done], history.y[history.done], volume_shares(history)
     singly = model.leave_one_out()
-    if hasattr(model, "cross_validated"):
-        folded = model.cross_validated()
+    if hasattr(model, "cross_validated") and hasattr(model, "unsettled"):
+        folded, unsettled = model.cross_validated(), model.unsettled()
     else:
-        folded = held_out(model, x, y) if len(x) <= _MAX_FOLDED else singly
-    low, high = (weighted_rms(y - predicted, shares) for predicted in (singly, folded))
-    return Assessment(np.sqrt(low * high), weighted_rms(y - shares @ y, shares), singly)
+        folded, unsettled = _by_folds(model, x, y) if len(x) <= _MAX_FOLDED else (singly, np.zeros(y.shape))
+    low, high, least = (weighted_rms(errors, shares) for errors in (y - singly, y - folded, unsettled))
+    return Assessment(np.maximum(np.sqrt(low * high), least), weighted_rms(y - shares @ y, shares), singly)
+
+
+def _by_folds(model: Surrogate, x: Floats, y: Outputs) -> tuple[Outputs, Floats]:
+    folded, places, between = np.empty_like(y), midpoints(x), []
+    for test, fitted in refits(model, x, y):
+        folded[test] = fitted.predict(x[test])
+        between.append(fitted.predict(places))
+    return folded, disagreement(np.array(between), len(x))

@@ -12,7 +12,7 @@ from designs.surrogates.network import Network
 from designs.surrogates.polynomial import Polynomial
 from designs.surrogates.rational import Rational
 from designs.surrogates.spline import Spline
-from designs.surrogates.validation import folds
+from designs.surrogates.validation import disagreement, folds, midpoints
 
 _FINALISTS = 3
 # A type this far behind on its own leave-one-out errors, which flatter it, cannot win.
@@ -61,6 +61,13 @@ class Auto(Surrogate):
         columns = [fit.held_out if isinstance(fit, _Ensemble) else fit.leave_one_out() for fit in self.fits_]
         return self.from_residuals(np.column_stack(columns))
 
+    def unsettled(self) -> Floats:
+        """For each fitted point, how far the folds' models disagree between it and its neighbours; or zero."""
+        self._require_fit()
+        none = np.zeros(len(self._merged))
+        columns = np.column_stack([none + getattr(fit, "unsettled", 0) for fit in self.fits_])
+        return np.abs(self._shaped((columns * self._deviation)[self._group]))
+
     def fit_output(self, x: Floats, y: Floats, previous: Fit | None) -> Fit:
         types, contest = _contenders(), np.unique(np.linspace(0, len(x) - 1, _MAX_CONTEST_POINTS).astype(int))
         cx, cy = x[contest], y[contest]
@@ -70,22 +77,26 @@ class Auto(Surrogate):
         kriging = next(name for name in ranked if name.startswith("kriging"))
         rivals = [name for name in ranked if name != kriging and errors[name] < _HOPELESS * errors[kriging]]
         finalists = [kriging, *rivals[: _FINALISTS - 1]]
-        held_out = np.column_stack([self._held_out(types[name], cx, cy) for name in finalists])
+        residuals, between = zip(*(self._refitted(types[name], cx, cy) for name in finalists), strict=True)
+        held_out = np.column_stack(residuals)
         shares = _mix(held_out)
         weights = {name: float(share) for name, share in zip(finalists, shares, strict=True) if share > 0}
         if len(contest) == len(x):
-            return _Ensemble(fits, weights, kriging, held_out @ shares)
+            unsettled = disagreement(np.dstack(between) @ shares, len(x))
+            return _Ensemble(fits, weights, kriging, held_out @ shares, unsettled)
         return _Ensemble(
             {name: types[name].fit_output(x, y, None) for name in {*weights, kriging}}, weights, kriging, None
         )
 
-    def _held_out(self, model: Surrogate, x: Floats, y: Floats) -> Floats:
-        residuals = np.empty(len(x))
+    def _refitted(self, model: Surrogate, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Each point's residual from the other folds, and a row of predictions at the `midpoints` for each fold."""
+        residuals, places, between = np.empty(len(x)), midpoints(x), []
         for test in folds(len(x), self.folds):
             rest = y[~test]
-            predicted = model.fit_output(x[~test], rest, None).predict(x[test]) if np.ptp(rest) > 1e-12 else rest[0]
-            residuals[test] = y[test] - predicted
-        return residuals
+            fit = model.fit_output(x[~test], rest, None) if np.ptp(rest) > 1e-12 else None
+            residuals[test] = y[test] - (fit.predict(x[test]) if fit else rest[0])
+            between.append(fit.predict(places) if fit else np.full(len(places), rest[0]))
+        return residuals, np.array(between)
 
 
 def _mix(residuals: Floats) -> Floats:
@@ -108,8 +119,15 @@ def _mix(residuals: Floats) -> Floats:
 
 
 class _Ensemble(Fit):
-    def __init__(self, fits: dict[str, Fit], weights: dict[str, float], kriging: str, held_out: Floats | None) -> None:
-        self.weights, self.kriging = weights, fits[kriging]
+    def __init__(
+        self,
+        fits: dict[str, Fit],
+        weights: dict[str, float],
+        kriging: str,
+        held_out: Floats | None,
+        unsettled: Floats | float = 0.0,
+    ) -> None:
+        self.weights, self.kriging, self.unsettled = weights, fits[kriging], unsettled
         self.members = [(fits[name], weight) for name, weight in weights.items()]
         self.held_out = self.leave_one_out() if held_out is None else held_out
 

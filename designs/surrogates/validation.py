@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 
-from designs.arrays import Mask, as_count, as_points
+from designs.arrays import Floats, Mask, as_count, as_points
 from designs.errors import DesignError, unknown
 from designs.seeds import stream
 from designs.surrogates.base import Outputs, Surrogate
@@ -25,15 +26,33 @@ def k_fold(model: Surrogate, x: ArrayLike, y: ArrayLike, k: int = 5, measure: st
 
 
 def held_out(model: Surrogate, x: ArrayLike, y: ArrayLike, k: int = 5) -> Outputs:
-    """Each point's prediction from the other folds. Repeats of a point share a fold."""
+    """Each point's prediction from the other folds."""
     points, outputs = as_points(x), np.asarray(y)
-    group = np.unique(points, axis=0, return_inverse=True)[1]
-    if len(points) != len(outputs) or group.max(initial=0) < 1:
-        raise DesignError("Cross-validation needs an output for each point, and at least two different points.")
     predicted = np.empty(outputs.shape, dtype=np.result_type(outputs, float))
-    for test in (fold[group] for fold in folds(group.max() + 1, k)):
-        predicted[test] = type(model)(**model.get_params()).fit(points[~test], outputs[~test]).predict(points[test])
+    for test, fitted in refits(model, points, outputs, k):
+        predicted[test] = fitted.predict(points[test])
     return predicted
+
+
+def refits(model: Surrogate, x: Floats, y: Outputs, k: int = 5) -> Iterator[tuple[Mask, Surrogate]]:
+    """Each fold's rows, and a fresh copy of the model fitted to the others. Repeats of a point share a fold."""
+    group = np.unique(x, axis=0, return_inverse=True)[1]
+    if len(x) != len(y) or group.max(initial=0) < 1:
+        raise DesignError("Cross-validation needs an output for each point, and at least two different points.")
+    for test in (fold[group] for fold in folds(group.max() + 1, k)):
+        yield test, type(model)(**model.get_params()).fit(x[~test], y[~test])
+
+
+def midpoints(x: Floats) -> Floats:
+    """For each point in turn, those halfway to its four nearest neighbours."""
+    nearest = np.argsort(cdist(x, x), axis=1, kind="stable")[:, 1:5]
+    return ((x[:, None] + x[nearest]) / 2).reshape(-1, x.shape[1])
+
+
+def disagreement(predicted: Outputs, n: int) -> Floats:
+    """From each refit's predictions at the `midpoints` of n points: their standard deviation around each point."""
+    variances = predicted.var(axis=0)
+    return np.sqrt(variances.reshape(n, -1, *variances.shape[1:]).mean(axis=1))
 
 
 def leave_one_out(model: Surrogate, x: ArrayLike, y: ArrayLike, measure: str = "rmse") -> float:

@@ -1,0 +1,49 @@
+"""The error that is stated from the runs alone."""
+
+import numpy as np
+import pytest
+
+import designs
+import testfunctions
+from designs import History
+from designs.surrogates import catalogue
+from designs.surrogates.assessment import assess
+from designs.surrogates.errors import rmse
+from designs.surrogates.validation import disagreement, midpoints
+
+
+def finished(x, y):
+    return History(x, 0, y=y.reshape(len(x), -1))
+
+
+def test_the_stated_error_on_a_step_is_of_the_true_ones_order():
+    # With this seed a network matches every run, even when left out, and yet misplaces the jump.
+    f, design = (
+        testfunctions.get("step"),
+        designs.SequentialDesign(designs.Space.unit(2), "lola-voronoi", 83753561478845261),
+    )
+    for _ in range(65):
+        x = design.ask(1)
+        design.tell(x, f(x))
+    model, test = (
+        catalogue.create("auto").fit(design.history.x, design.history.y),
+        np.random.default_rng(0).random((4000, 2)),
+    )
+    true = rmse(f(test), model.predict(test)[:, 0])
+    assert true / 4 < assess(model, design.history).error("rmse") < 4 * true
+
+
+@pytest.mark.parametrize("name", ["auto", "kriging"])
+def test_complex_constant_and_repeated_outputs_each_get_an_error(name):
+    x = designs.generate("sobol", 24, 2, seed=0)
+    x = np.vstack([x, x[:2]])
+    y = np.column_stack([np.exp(3j * x[:, 0]) * (1 + x[:, 1]), np.ones(len(x))])
+    varying, constant = assess(catalogue.create(name).fit(x, y), finished(x, y)).rmse
+    assert 0 < varying < 0.05 and constant == 0
+
+
+def test_disagreement_is_the_deviation_at_each_points_own_midpoints():
+    x = np.array([[0.0], [1.0], [4.0]])
+    assert midpoints(x).ravel().tolist() == [0.5, 2, 0.5, 2.5, 2.5, 2]
+    predicted = np.array([[0, 0, 1, 7, 0, 0], [0, 0, -1, -7, 6, 6.0]])
+    assert disagreement(predicted, 3) == pytest.approx([0, 5, 3])
