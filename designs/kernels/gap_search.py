@@ -8,7 +8,6 @@ import numpy as np
 
 from designs.arrays import Floats, Ints
 from designs.kernels.jit import kernel
-from designs.kernels.pattern_search import gather
 
 # Both as shares of a start's distance from the design.
 _REACH, _FINEST_MESH = 0.7, 0.004
@@ -39,6 +38,19 @@ def _least_square(points: Floats, count: int, x: Floats, to_beat: float) -> floa
 
 
 @kernel
+def _gather(points: Floats, x: Floats, reach: float, bound: float, near: Floats) -> int:
+    """Copy into `near` the points within `bound` of the cube that reaches this far around x."""
+    count = 0
+    for j in range(len(points)):
+        total = 0.0
+        for k in range(len(x)):
+            total += max(abs(points[j, k] - x[k]) - reach, 0.0) ** 2
+            near[count, k] = points[j, k]
+        count += total <= bound * bound
+    return count
+
+
+@kernel
 def gap_search(points: Floats, starts: Floats, lower: Floats, upper: Floats, bounds: Ints) -> Floats:
     """Improve each start. Unlike `pattern_search`, a step may cross from one interval to another."""
     result, near = starts.copy(), np.empty_like(points)
@@ -46,7 +58,8 @@ def gap_search(points: Floats, starts: Floats, lower: Floats, upper: Floats, bou
         best = _least_square(points, len(points), x, -1.0)
         radius = np.sqrt(best)
         reach, step = _REACH * radius, 0.5 * radius
-        count = gather(points, x - reach, x + reach, False, near)
+        # No place in reach lies farther than this from the start's nearest point.
+        count = _gather(points, x, reach, radius + reach * np.sqrt(len(x)), near)
         for _ in range(_MAX_POLLS):
             improved = False
             for poll in range(2 * len(x)):

@@ -20,7 +20,7 @@ def pattern_search(points: Floats, starts: Floats, lower: Floats, upper: Floats,
     result, near = starts.copy(), np.empty_like(points)
     for c in range(len(starts)):
         x = result[c]
-        count = gather(points, lower[c], upper[c], projected, near)
+        count = _gather(points, lower[c], upper[c], projected, near)
         best, mesh = _distance(near, count, x, projected), 0.5
         for _ in range(_MAX_POLLS):
             improved = False
@@ -41,7 +41,7 @@ def pattern_search(points: Floats, starts: Floats, lower: Floats, upper: Floats,
 
 
 @kernel
-def gather(points: Floats, lower: Floats, upper: Floats, projected: bool, near: Floats) -> int:
+def _gather(points: Floats, lower: Floats, upper: Floats, projected: bool, near: Floats) -> int:
     """Copy into `near` the points that can be the nearest to some place in the box."""
     n, d = points.shape
     bound, count = np.inf, 0
