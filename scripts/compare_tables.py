@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 _TIMING = "seconds|megabytes|over_export"
-# These hold nothing but times, or ratios of times.
+# The benchmarks of speed, and two tables whose times are not labelled as such.
 _TIMED_TABLES = ("speed/tables/*", "thesis/tables/figure-2.13.csv", "viana/tables/table-2.csv")
 
 

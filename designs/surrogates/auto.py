@@ -77,7 +77,8 @@ class Auto(Surrogate):
         kriging = next(name for name in ranked if name.startswith("kriging"))
         rivals = [name for name in ranked if name != kriging and errors[name] < _HOPELESS * errors[kriging]]
         finalists = [kriging, *rivals[: _FINALISTS - 1]]
-        residuals, between = zip(*(self._refitted(types[name], cx, cy) for name in finalists), strict=True)
+        places = midpoints(cx)
+        residuals, between = zip(*(self._refitted(types[name], cx, cy, places) for name in finalists), strict=True)
         held_out = np.column_stack(residuals)
         shares = _mix(held_out)
         weights = {name: float(share) for name, share in zip(finalists, shares, strict=True) if share > 0}
@@ -88,9 +89,9 @@ class Auto(Surrogate):
             {name: types[name].fit_output(x, y, None) for name in {*weights, kriging}}, weights, kriging, None
         )
 
-    def _refitted(self, model: Surrogate, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Each point's residual from the other folds, and a row of predictions at the `midpoints` for each fold."""
-        residuals, places, between = np.empty(len(x)), midpoints(x), []
+    def _refitted(self, model: Surrogate, x: Floats, y: Floats, places: Floats) -> tuple[Floats, Floats]:
+        """Each point's residual from the other folds, and a row of predictions at `places` for each fold."""
+        residuals, between = np.empty(len(x)), []
         for test in folds(len(x), self.folds):
             rest = y[~test]
             fit = model.fit_output(x[~test], rest, None) if np.ptp(rest) > 1e-12 else None
