@@ -9,8 +9,8 @@ from designs import registry
 from designs.arrays import Floats, as_count, as_points
 from designs.errors import DesignError, warn
 from designs.history import History
+from designs.names import locate, matches
 from designs.seeds import resolve_seed
-from designs.space.names import locate, matches
 from designs.space.space import Space
 
 SpaceLike = Space | str | Path

@@ -14,7 +14,7 @@ import numpy as np
 from designs.errors import DesignError, warn
 from designs.files.numbers import is_numeric
 from designs.files.text import decode
-from designs.space.names import folded
+from designs.names import folded
 
 MAX_BYTES = 300_000_000
 MAX_ROWS = 1_000_000

@@ -15,7 +15,7 @@ from designs.files import numbers
 from designs.files.grids import MAX_BYTES, Line, read_grid
 from designs.files.text import read_bytes
 from designs.files.writer import unescaped
-from designs.space.names import folded, locate, matches
+from designs.names import folded, locate, matches
 
 _MAX_PREAMBLE = 100
 

@@ -1,21 +1,22 @@
 """A space as plain data: the content of a TOML problem file, and what a campaign stores."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from designs.arrays import Floats
 from designs.errors import DesignError, unknown
 from designs.space.inputs import Choice, Continuous, Distributed, Input, Integer, is_number
 from designs.space.marginals import histogram
-from designs.space.space import Space
 
 _TOP_KEYS = ("inputs", "outputs", "constraints", "correlations")
 _TYPES = ("continuous", "integer")
 
 
-def from_description(description: Mapping[str, Any]) -> Space:
+def arguments_from(description: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `Space`."""
     _only(_TOP_KEYS, description, "key")
     inputs = description.get("inputs")
     if not isinstance(inputs, Mapping) or not inputs:
@@ -25,25 +26,27 @@ def from_description(description: Mapping[str, Any]) -> Space:
             raise DesignError(f"{key} stands under [inputs]. Move it above that line.")
         if not isinstance(description.get(key, []), list):
             raise DesignError(f"{key} must be a list, in square brackets.")
-    return Space(
-        [_input(name, settings) for name, settings in inputs.items()],
-        description.get("constraints", ()),
-        description.get("outputs", ()),
-        _correlation_matrix(description.get("correlations", []), list(inputs)),
-    )
-
-
-def describe(space: Space) -> dict[str, Any]:
-    """The inverse of `from_description`."""
-    if not all(isinstance(constraint, str) for constraint in space.constraints):
-        raise DesignError("A constraint that is a Python function cannot be stored. Write it as an expression.")
-    matrix = np.eye(space.d) if space.rank_correlation is None else space.rank_correlation
-    pairs = combinations(range(space.d), 2) if space.rank_correlation is not None else ()
     return {
-        "inputs": {each.name: _settings(each) | {"weight": float(each.weight)} for each in space.inputs},
-        "outputs": list(space.outputs),
-        "constraints": list(space.constraints),
-        "correlations": [{"inputs": [space.names[a], space.names[b]], "rank": float(matrix[a, b])} for a, b in pairs],
+        "inputs": [_input(name, settings) for name, settings in inputs.items()],
+        "constraints": description.get("constraints", ()),
+        "outputs": description.get("outputs", ()),
+        "rank_correlation": _correlation_matrix(description.get("correlations", []), list(inputs)),
+    }
+
+
+def description_of(
+    inputs: Sequence[Input], constraints: Sequence[Any], outputs: Sequence[str], rank_correlation: Floats | None
+) -> dict[str, Any]:
+    """The inverse of `arguments_from`."""
+    if not all(isinstance(constraint, str) for constraint in constraints):
+        raise DesignError("A constraint that is a Python function cannot be stored. Write it as an expression.")
+    matrix = np.eye(len(inputs)) if rank_correlation is None else rank_correlation
+    pairs = combinations(range(len(inputs)), 2) if rank_correlation is not None else ()
+    return {
+        "inputs": {each.name: _settings(each) | {"weight": float(each.weight)} for each in inputs},
+        "outputs": list(outputs),
+        "constraints": list(constraints),
+        "correlations": [{"inputs": [inputs[a].name, inputs[b].name], "rank": float(matrix[a, b])} for a, b in pairs],
     }
 
 

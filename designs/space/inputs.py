@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from designs.arrays import Floats
 from designs.errors import DesignError, unknown
+from designs.names import folded
 from designs.space.marginals import TAIL, quantiles
-from designs.space.names import folded
 
 _MAX_LEVELS = 10**8
 _MAX_VALUES = 1000

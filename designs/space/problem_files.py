@@ -2,25 +2,26 @@
 
 import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from xml.etree import ElementTree
 
 from designs.errors import DesignError, unknown
 from designs.files.text import decode, read_bytes
-from designs.space.description import from_description
-from designs.space.space import Space
 
 MAX_BYTES = 2_000_000
+T = TypeVar("T")
 _ATTRIBUTES = {"min": "min", "minimum": "min", "max": "max", "maximum": "max", "weight": "weight"}
 
 
-def read_problem(path: Path) -> Space:
+def parse_problem(path: Path, build: Callable[[dict[str, Any]], T]) -> T:
+    """What `build` makes of the file's description. Its errors, too, name the file."""
     data = read_bytes(path, MAX_BYTES)
     try:
         declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
         text = decode(data, declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None)
-        return from_description(_from_xml(text.lstrip()) if text.lstrip().startswith("<") else tomllib.loads(text))
+        return build(_from_xml(text.lstrip()) if text.lstrip().startswith("<") else tomllib.loads(text))
     except (DesignError, tomllib.TOMLDecodeError, ElementTree.ParseError) as error:
         raise DesignError(f"{path}: {error}") from None
     except (RecursionError, ValueError):

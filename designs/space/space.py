@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from designs.arrays import Floats, Mask, as_count, as_points
 from designs.errors import DesignError, unknown
+from designs.names import locate
 from designs.seeds import stream
 from designs.space import expressions
 from designs.space.correlation import checked_correlation
+from designs.space.description import arguments_from, description_of
 from designs.space.feasible import Constraint
 from designs.space.inputs import Continuous, Input
-from designs.space.names import locate
+from designs.space.problem_files import parse_problem
 from designs.space.region import Region
 
 if TYPE_CHECKING:
@@ -76,9 +78,16 @@ class Space:
     @classmethod
     def from_file(cls, path: str | Path) -> "Space":
         """From a TOML problem file, or the SED toolbox's problem.xml."""
-        from designs.space.problem_files import read_problem
+        return parse_problem(Path(path), cls.from_description)
 
-        return read_problem(Path(path))
+    @classmethod
+    def from_description(cls, description: Mapping[str, Any]) -> "Space":
+        """From plain data, laid out as in a TOML problem file."""
+        return cls(**arguments_from(description))
+
+    def describe(self) -> dict[str, Any]:
+        """The inverse of `from_description`."""
+        return description_of(self.inputs, self.constraints, self.outputs, self.rank_correlation)
 
     @property
     def d(self) -> int:

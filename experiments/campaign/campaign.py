@@ -11,9 +11,8 @@ from designs import registry
 from designs.arrays import as_count
 from designs.errors import DesignError
 from designs.history import SAME_POINT, History
+from designs.names import folded
 from designs.sequential_design import SequentialDesign, as_outputs
-from designs.space.description import describe, from_description
-from designs.space.names import folded
 from designs.space.space import Space, Values
 from experiments.campaign.store import STATUSES, Run, Status, Store, Transaction, now
 
@@ -34,7 +33,8 @@ class Campaign:
             settings = transaction.settings()
         if not {"problem", "method", "options", "seed", "model"} <= settings.keys():
             raise DesignError(f"{path} is damaged: it has lost its settings. Restore it from a copy.")
-        self.space, self.seed, self.model = from_description(settings["problem"]), settings["seed"], settings["model"]
+        self.space = Space.from_description(settings["problem"])
+        self.seed, self.model = settings["seed"], settings["model"]
         self.method_name: str = settings["method"]
         self._options: dict[str, Any] = settings["options"]
         self._cache: dict[str, Any] | None = None
@@ -51,7 +51,7 @@ class Campaign:
         for name in [*space.names, *space.outputs]:
             if folded(name) in _RESERVED:
                 raise DesignError(f"A campaign's tables have a column {folded(name)!r} of their own. Rename {name!r}.")
-        problem = describe(space)
+        problem = space.describe()
         if history.y.shape[1]:
             problem["outputs"] = _output_names(space, history.y.shape[1])
         # Every option is stored, so that a later change of defaults cannot alter the campaign.

@@ -9,9 +9,9 @@ import numpy as np
 from designs.api import unit_points
 from designs.errors import DesignError
 from designs.files.reader import Table, read_table
-from designs.files.runs import Runs, read_runs
+from designs.names import folded
 from designs.sequential_design import SequentialDesign
-from designs.space.names import folded
+from designs.space.runs import Runs, read_runs
 from experiments.campaign.campaign import Campaign
 from experiments.campaign.store import Run
 

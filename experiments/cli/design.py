@@ -10,7 +10,7 @@ from experiments.cli.files import Decimal, Encoding, Output, Problem, check_outp
 
 if TYPE_CHECKING:
     from designs.contracts import Method
-    from designs.files.runs import Runs
+    from designs.space.runs import Runs
 
 RunsFile = Annotated[Path, typer.Argument(help="Runs, a row each: CSV, TSV, text, xlsx or npy; - is standard input.")]
 
@@ -131,7 +131,7 @@ def plot(
 def _read(file: Path, problem: Path | None, encoding: str | None, decimal: str | None) -> "Runs":
     from designs import Space
     from designs.api import check_in_unit_cube
-    from designs.files.runs import read_runs
+    from designs.space.runs import read_runs
 
     runs = read_runs(file, Space.from_file(problem) if problem else None, encoding, decimal)
     if problem is None:

@@ -128,7 +128,7 @@ def predict(
 ) -> None:
     """Predict the outputs at new points, with a standard deviation if the model has one."""
     from designs.api import unit_points
-    from designs.files.runs import read_runs
+    from designs.space.runs import read_runs
     from experiments.campaign import Campaign
     from experiments.campaign.model import Model
 

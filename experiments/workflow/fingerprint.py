@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from designs import registry
+from designs import lazy, moved, registry
 
 ROOT = Path(__file__).parents[2]
 _PACKAGES = ("designs", "testfunctions", "experiments")
@@ -14,6 +14,7 @@ _PACKAGES = ("designs", "testfunctions", "experiments")
 _TAKE_A_METHOD = {"generate", "build", "find", "SequentialDesign"}
 
 
+@cache
 def module_file(module: str) -> Path | None:
     """The project's file for this module, if it is one of the project's."""
     base = ROOT.joinpath(*module.split("."))
@@ -55,23 +56,50 @@ def _digest(file: Path) -> str:
 @cache
 def _direct_dependencies(file: Path) -> tuple[Path, ...]:
     nodes = list(ast.walk(ast.parse(file.read_bytes(), filename=str(file))))
-    modules = [module_file(module) for node in nodes for module in _modules_named(node, file)]
+    aliases = _aliases(nodes)
+    modules = [module_file(module) for node in nodes for module in _modules_named(node, file, aliases)]
     methods = [registry.method_files().get(name) for node in nodes for name in _methods_named(node)]
     return tuple(found for found in modules + methods if found)
 
 
-def _modules_named(node: ast.AST, file: Path) -> Iterator[str]:
+def _modules_named(node: ast.AST, file: Path, aliases: dict[str, str]) -> Iterator[str]:
     if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
+        yield from (moved.current(alias.name) for alias in node.names)
     elif isinstance(node, ast.ImportFrom):
         package = file.parents[node.level - 1] if node.level else ROOT
         above = package.relative_to(ROOT).parts if package.is_relative_to(ROOT) else ()
         module = ".".join([*above, *filter(None, [node.module])])
         for alias in node.names:
-            yield f"{module}.{alias.name}" if module_file(f"{module}.{alias.name}") else module
-    elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name) and node.value.id == "designs":
-        # `designs.metrics` and `designs.surrogates` load without an import.
-        yield f"designs.{node.attr}"
+            yield from _homes(module, alias.name)
+    elif isinstance(node, ast.Attribute):
+        # A package that loads late offers names without an import of their own.
+        first, dot, rest = ast.unparse(node.value).partition(".")
+        if first in aliases:
+            yield from _homes(aliases[first] + dot + rest, node.attr)
+
+
+@cache
+def _homes(module: str, name: str) -> list[str]:
+    """The modules that hold what `from module import name` gives, through old paths and late loading."""
+    if module_file(submodule := moved.current(f"{module}.{name}")):
+        return [submodule]
+    module, _, name = moved.current(f"{module}:{name}").partition(":")
+    file = module_file(module)
+    homes = lazy.offered(file) if file and file.with_suffix(".pyi").exists() else {}
+    return [home for each in homes if name in (each, "*") for home in _homes(homes[each], each)] or [module]
+
+
+def _aliases(nodes: list[ast.AST]) -> dict[str, str]:
+    """The names that the imports bind to the project's modules."""
+    bound = {}
+    for node in (node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)):
+        for alias in node.names:
+            if isinstance(node, ast.ImportFrom):
+                bound[alias.asname or alias.name] = f"{node.module}.{alias.name}"
+            else:
+                module = alias.name if alias.asname else alias.name.partition(".")[0]
+                bound[alias.asname or module] = module
+    return {name: module for name, module in bound.items() if module_file(moved.current(module))}
 
 
 def _methods_named(node: ast.AST) -> Iterator[str]:

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from designs import Choice, Continuous, DesignError, DesignWarning, Space
 from designs.files import grids
 from designs.files.reader import read_table
-from designs.files.runs import read_runs
 from designs.files.writer import write_table
+from designs.space.runs import read_runs
 
 SPACE = Space(
     [Continuous("größe", -1, 2000), Continuous("rate", 0, 1), Choice("alloy", ["Stahl A", "титан"])], outputs=["y"]

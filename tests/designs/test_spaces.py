@@ -9,7 +9,6 @@ from scipy.spatial.distance import cdist, pdist
 import designs
 from designs import Choice, Continuous, DesignError, DesignWarning, Distributed, Integer, Space, metrics, registry
 from designs.kernels.exchanges import _crowding
-from designs.space.description import describe, from_description
 from experiments.grid import serves
 
 NAMES = list(registry.method_files())
@@ -150,14 +149,14 @@ def test_the_example_problem(tmp_path):
     assert np.log10(runs["rate"]).mean() == pytest.approx(-5, abs=0.2)
     assert runs["load"].quantile([0.16, 0.5, 0.84]).tolist() == pytest.approx([85, 100, 115], abs=6)
     assert runs["alloy"].value_counts().tolist() == [50, 50]
-    assert np.array_equal(from_description(describe(space)).to_unit(runs), space.to_unit(runs))
+    assert np.array_equal(Space.from_description(space.describe()).to_unit(runs), space.to_unit(runs))
 
 
 def test_distributions_made_in_python_can_be_described():
     space = Space(
         [Distributed("a", stats.gamma(2, scale=3)), Integer("b", 0, 3)], rank_correlation=[[1, 0.5], [0.5, 1]]
     )
-    assert np.array_equal(design("lhs", 9, from_description(describe(space))), design("lhs", 9, space))
+    assert np.array_equal(design("lhs", 9, Space.from_description(space.describe())), design("lhs", 9, space))
 
 
 def test_seds_problem_xml(tmp_path):

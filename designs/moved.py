@@ -1,0 +1,84 @@
+"""The paths of the first release that have changed. Each keeps working for good, so none warns.
+
+A module is "a.b", and a name in it "a.b:c". A package takes its modules along, unless they are listed.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module, util
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "designs.files.runs": "designs.space.runs",
+    "designs.space.description:describe": "designs.space.space:Space.describe",
+    "designs.space.description:from_description": "designs.space.space:Space.from_description",
+    "designs.space.names": "designs.names",
+    "designs.space.problem_files:read_problem": "designs.space.space:Space.from_file",
+}
+
+
+def current(reference: str) -> str:
+    """Where this module or name is now."""
+    if reference in MOVED:
+        return MOVED[reference]
+    above, separator, last = reference.rpartition(":" if ":" in reference else ".")
+    return current(above) + separator + last if above else reference
+
+
+def _resolved(reference: str) -> Any:
+    module, _, names = reference.partition(":")
+    found = import_module(module)
+    for name in filter(None, names.split(".")):
+        found = getattr(found, name)
+    return found
+
+
+def _old_names(module: str) -> dict[str, str]:
+    return {old.partition(":")[2]: new for old, new in MOVED.items() if old.startswith(f"{module}:")}
+
+
+def _serve_late(module: ModuleType, old: str) -> None:
+    """Lets the module answer for the names and modules that have left it."""
+    fallback = vars(module).get("__getattr__")
+
+    def find(name: str) -> Any:
+        if new := MOVED.get(f"{old}:{name}") or MOVED.get(f"{old}.{name}"):
+            return _resolved(new)
+        if fallback:
+            return fallback(name)
+        raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+    vars(module)["__getattr__"] = find
+
+
+class _Alias(SourceFileLoader):
+    """The old path gives the very same module, so classes, pickles and patches agree."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        old = module.__name__
+        new = sys.modules[old] = import_module(current(old))
+        # Set at once, since `import *` sees nothing that is served late.
+        vars(new).update({name: _resolved(reference) for name, reference in _old_names(old).items()})
+        _serve_late(new, old)
+
+
+class _InPlace(SourceFileLoader):
+    """Its old names may now live in a module that imports it, so they are found on first use."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _serve_late(module, module.__name__)
+
+
+class Finder:
+    @staticmethod
+    def find_spec(name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if current(name) != name:
+            new = util.find_spec(current(name))
+            return new and ModuleSpec(name, _Alias(name, str(new.origin)), origin=new.origin)
+        spec = PathFinder.find_spec(name, path) if _old_names(name) else None
+        if spec and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _InPlace(name, spec.loader.path)
+        return spec
