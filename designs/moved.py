@@ -11,11 +11,31 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
+    "designs.adaptive.adaptive:Adaptive": "designs.adaptive.adaptive:WeightedImse",
+    "designs.combinatorics.latin:LevelDesign": "designs.contracts.latin:LevelDesign",
+    "designs.failures": "designs.candidates.failures",
     "designs.files.runs": "designs.space.runs",
+    "designs.parts.adaptive": "designs.contracts.adaptive",
+    "designs.parts.admission": "designs.candidates.filtering",
+    "designs.parts.admission:admitted": "designs.candidates.filtering:filter_candidates",
+    "designs.parts.admission:on_due_levels": "designs.candidates.filtering:balance_levels",
+    "designs.parts.filling": "designs.candidates.filling",
+    "designs.parts.product_grid": "designs.combinatorics.product_grid",
+    "designs.parts.start": "designs.hypercubes.initial_design",
+    "designs.parts.variance": "designs.surrogates.variance",
+    "designs.parts.with_kriging": "designs.contracts.with_kriging",
+    "designs.parts.with_kriging:Belief": "designs.surrogates.output_models:OutputModel",
+    "designs.parts.with_kriging:ByAcquisition": "designs.contracts.by_acquisition:ByAcquisition",
+    "designs.parts.with_kriging:beliefs": "designs.surrogates.output_models:output_models",
+    "designs.parts.with_kriging:ladder_of": "designs.surrogates.output_models:warm_starts_of",
+    "designs.parts.with_kriging:stretched": "designs.candidates.boundary:uniform_and_boundary",
     "designs.space.description:describe": "designs.space.space:Space.describe",
     "designs.space.description:from_description": "designs.space.space:Space.from_description",
     "designs.space.names": "designs.names",
     "designs.space.problem_files:read_problem": "designs.space.space:Space.from_file",
+    "designs.surrogates.ladder": "designs.surrogates.warm_starts",
+    "designs.surrogates.ladder:Ladder": "designs.surrogates.warm_starts:WarmStarts",
+    "designs.surrogates.ladder:RUNGS": "designs.surrogates.warm_starts:REFIT_SIZES",
 }
 
 

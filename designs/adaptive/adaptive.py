@@ -3,13 +3,15 @@ from scipy.spatial.distance import cdist
 
 from designs.adaptive.lola_voronoi import LolaVoronoi
 from designs.arrays import Floats, Ints
+from designs.candidates.boundary import uniform_and_boundary
+from designs.candidates.filtering import usable
+from designs.contracts import WithKriging
 from designs.history import History
-from designs.parts.admission import usable
 from designs.parts.lola import nonlinearity_shares
-from designs.parts.variance import Variance, chosen_in_turn, factors
-from designs.parts.with_kriging import Belief, WithKriging, stretched
 from designs.surrogates.correlations import weighted_squares
+from designs.surrogates.output_models import OutputModel
 from designs.surrogates.process import Process
+from designs.surrogates.variance import Variance, chosen_in_turn, factors
 
 # Kriging's cost is cubic, so from this many runs LOLA-Voronoi takes over.
 _MAX_MODELLED = 600
@@ -23,7 +25,7 @@ _STRETCH = 0.3
 _INSET = 0.025
 
 
-class Adaptive(WithKriging):
+class WeightedImse(WithKriging):
     """The fewest runs to a good model: the most Kriging variance removed, weighted by local difficulty."""
 
     name = "adaptive"
@@ -35,7 +37,7 @@ class Adaptive(WithKriging):
             return LolaVoronoi().propose(history, count, rng)
         return super().propose(history, count, rng)
 
-    def choose(self, history: History, models: list[Belief], count: int, rng: np.random.Generator) -> Floats:
+    def choose(self, history: History, models: list[OutputModel], count: int, rng: np.random.Generator) -> Floats:
         region, nonlinearity = history.region, nonlinearity_shares(history) ** 2
         pool = region.sample(_POOL, rng)
         pool = pool[usable(history, pool)]
@@ -71,7 +73,7 @@ def difficulty(fit: Process, x: Floats, nonlinearity: Floats) -> Floats:
     return (weights @ at_runs / weights.sum(axis=1)) ** 1.15 + _LEAST_DIFFICULTY
 
 
-def _probes(model: Belief, places: Floats, nonlinearity: Floats) -> tuple[Ints, Floats]:
+def _probes(model: OutputModel, places: Floats, nonlinearity: Floats) -> tuple[Ints, Floats]:
     """Rows of `places`, drawn in proportion to the expected squared error, with their weights in its integral."""
     variance = factors(model.planned, places)[2]
     total = np.cumsum(difficulty(model.fit, places, nonlinearity) * variance)
@@ -85,7 +87,7 @@ def _candidates(history: History, probes: Floats, rng: np.random.Generator) -> F
     """Half near the probes, where the error is, and half anywhere."""
     region, near = history.region, probes[rng.integers(len(probes), size=_CANDIDATES // 2)]
     moved = 0.5 + (near - 0.5) * (1 + _STRETCH * rng.random((len(near), 1))) + rng.normal(0, 0.02, near.shape)
-    x = np.vstack([moved, stretched(history, _CANDIDATES // 2, rng, _STRETCH)])
+    x = np.vstack([moved, uniform_and_boundary(history, _CANDIDATES // 2, rng, _STRETCH)])
     # The inset shrinks with the spacing, so that in the end every place is sampled.
     inset = min(_INSET, 0.25 * history.n ** (-1 / history.d))
     ends = [0.0 if axis in region.levels else inset for axis in range(history.d)]

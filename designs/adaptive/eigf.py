@@ -1,6 +1,6 @@
 from designs.arrays import Floats
+from designs.contracts import ByAcquisition
 from designs.kernels.nearest import nearest_points
-from designs.parts.with_kriging import ByAcquisition
 from designs.surrogates.process import Process
 
 

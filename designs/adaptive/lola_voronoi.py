@@ -3,12 +3,12 @@ from typing import Literal
 import numpy as np
 
 from designs.arrays import Floats
+from designs.candidates.filtering import usable
+from designs.contracts import Adaptive
 from designs.history import SAME_POINT, History
 from designs.kernels.farthest import farthest_candidates
 from designs.kernels.nearest import nearest_points
 from designs.options import option
-from designs.parts.adaptive import Adaptive
-from designs.parts.admission import usable
 from designs.parts.lola import nonlinearity_shares
 from designs.parts.standing_cells import standing_cells
 

@@ -1,5 +1,5 @@
 from designs.arrays import Floats
-from designs.parts.with_kriging import ByAcquisition
+from designs.contracts import ByAcquisition
 from designs.surrogates.process import Process
 
 

@@ -6,11 +6,10 @@ from designs import progress, registry
 from designs.adaptive.lola_voronoi import LolaVoronoi
 from designs.adaptive.model_error import ModelError
 from designs.arrays import Floats
-from designs.contracts import Growing
+from designs.contracts import Adaptive, Growing
 from designs.errors import DesignError
 from designs.history import History
 from designs.options import option
-from designs.parts.adaptive import Adaptive
 from designs.space.region import Region
 
 SUMO = {LolaVoronoi.name: 0.7, ModelError.name: 0.3}

@@ -3,13 +3,13 @@ from itertools import combinations
 import numpy as np
 
 from designs.arrays import Floats
+from designs.candidates.filtering import usable
 from designs.combinatorics.grids import floor_root, full_grid
+from designs.contracts import Adaptive
 from designs.history import History
 from designs.options import option
-from designs.parts.adaptive import Adaptive
-from designs.parts.admission import usable
 from designs.surrogates import catalogue
-from designs.surrogates.ladder import RUNGS, Ladder
+from designs.surrogates.warm_starts import REFIT_SIZES, WarmStarts
 
 
 class ModelError(Adaptive):
@@ -27,9 +27,9 @@ class ModelError(Adaptive):
         super().check(n, d)
         catalogue.find(self.model)
 
-    def ladder(self, history: History) -> Ladder:
+    def ladder(self, history: History) -> WarmStarts:
         blank = catalogue.create(self.model, warm=True)
-        return Ladder(blank, history.embedded[history.done], history.y[history.done], history.cache)
+        return WarmStarts(blank, history.embedded[history.done], history.y[history.done], history.cache)
 
     def propose(self, history: History, count: int, rng: np.random.Generator) -> Floats:
         region, ladder, side = history.region, self.ladder(history), floor_root(self.grid, history.d)
@@ -37,7 +37,7 @@ class ModelError(Adaptive):
         if region.is_cube:
             x[: side**history.d] = (full_grid(side, history.d) + x[: side**history.d]) / side
         x = x[usable(history, x)]
-        sizes = [*(rung for rung in RUNGS if rung < len(ladder.x)), len(ladder.x)][-self.models :]
+        sizes = [*(rung for rung in REFIT_SIZES if rung < len(ladder.x)), len(ladder.x)][-self.models :]
         spread, embedded = np.maximum(ladder.y.std(axis=0), 1e-300), region.embed(x)
         predictions = [ladder.at(size).predict(embedded) / spread for size in sizes]
         scores = sum(np.abs(a - b).max(axis=1) for a, b in combinations(predictions, 2)) + np.zeros(len(x))

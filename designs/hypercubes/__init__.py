@@ -1,1 +1,1 @@
-"""The search engine behind `lhd-maximin`: lattices, annealing and relaxation, on integer levels."""
+"""Searches for Latin hypercubes, which `lhd-maximin`, the Latin contract and the adaptive methods' start share."""

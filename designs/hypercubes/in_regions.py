@@ -29,7 +29,7 @@ def without_repeats(x: Floats, history: History) -> Floats:
     """Rounding can make runs equal, if all inputs are discrete. Unused runs, on levels that are due, replace those."""
     if len(history.region.levels) < history.d:
         return x
-    from designs.parts.filling import fill
+    from designs.candidates.filling import fill
 
     first = np.sort(np.unique(np.vstack([history.x, x]), axis=0, return_index=True)[1])
     distinct = x[first[first >= history.n] - history.n]

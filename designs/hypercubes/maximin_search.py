@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from designs.arrays import Ints
 from designs.combinatorics.latin import random_levels
 from designs.hypercubes.lattice_search import lattice_search
 from designs.hypercubes.relaxation import relax, round_cost
-from designs.hypercubes.tasks import Found, Levels, Task
+from designs.hypercubes.tasks import Found, Levels, Task, best_of, default_threads
 from designs.kernels.maximin import anneal
 
+# About two seconds of one core. Designs of fewer points than _FULL_WORK_AT need and get less.
+_WORK = 1.8e9
+_FULL_WORK_AT = 40
 # Above this, moving all points at once beats swapping levels two at a time.
 _MAX_ANNEALED = 700
 # Longer chains gain less than fresh starts do.
@@ -15,6 +19,23 @@ _MOVES_PER_LEVEL = 6000
 _ACCEPTANCE = 0.3
 _MAX_STAGES = 400
 _WORK_PER_YIELD = 1e8
+
+
+def maximin_levels(n: int, d: int, effort: float, threads: int | None, rng: np.random.Generator) -> Ints:
+    """The best Latin hypercube that this effort finds, for n > 2 and d > 1."""
+    work, threads = work_and_threads(n, effort, threads)
+    return shuffled(best_of(*maximin_tasks(n, d, work, rng), threads), rng)
+
+
+def work_and_threads(n: int, effort: float, threads: int | None) -> tuple[float, int]:
+    work = effort * _WORK * min(1, n / _FULL_WORK_AT) ** 2
+    # Short searches end before a pool of threads would pay.
+    return work, (threads or default_threads()) if work > 1e7 else 1
+
+
+def shuffled(found: Found, rng: np.random.Generator) -> Ints:
+    """A lattice lists its rows in the order of one input, which would confound that input with time."""
+    return rng.permutation(found.columns.T[:, rng.permutation(len(found.columns))]).astype(np.int64)
 
 
 def maximin_tasks(n: int, d: int, work: float, rng: np.random.Generator) -> tuple[list[Task], float]:

@@ -5,8 +5,9 @@ import numpy as np
 
 from designs import progress
 from designs.arrays import Floats, Ints
-from designs.combinatorics.latin import LevelDesign, diagonal_levels, random_levels
+from designs.combinatorics.latin import diagonal_levels, random_levels
 from designs.combinatorics.propagation import structured_levels
+from designs.contracts import LevelDesign
 from designs.errors import DesignError
 from designs.kernels.esea import FAR, inner_loop, refresh
 from designs.options import option

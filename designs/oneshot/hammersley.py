@@ -2,7 +2,6 @@ import numpy as np
 
 from designs.arrays import Floats
 from designs.contracts import OneShot
-from designs.sequential.halton import Halton
 
 
 class Hammersley(OneShot):
@@ -13,4 +12,6 @@ class Hammersley(OneShot):
     deterministic = True
 
     def design(self, n: int, d: int, rng: np.random.Generator) -> Floats:
-        return np.column_stack([np.arange(n) / n, Halton().first(n, d, 0)[:, :-1]])
+        from scipy.stats import qmc
+
+        return np.column_stack([np.arange(n) / n, qmc.Halton(d, scramble=False).random(n)[:, :-1]])

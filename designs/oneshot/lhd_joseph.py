@@ -3,7 +3,8 @@ import math
 import numpy as np
 
 from designs.arrays import Ints
-from designs.combinatorics.latin import LevelDesign, random_levels
+from designs.combinatorics.latin import random_levels
+from designs.contracts import LevelDesign
 from designs.kernels.joseph import anneal
 from designs.options import option
 

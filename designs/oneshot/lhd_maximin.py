@@ -5,19 +5,17 @@ import numpy as np
 
 from designs import progress
 from designs.arrays import Ints
-from designs.combinatorics.latin import LevelDesign, diagonal_levels, place
+from designs.combinatorics.latin import diagonal_levels, place
+from designs.contracts import LevelDesign
 from designs.errors import DesignError
 from designs.hypercubes.energy_search import Energy, energy_tasks
-from designs.hypercubes.maximin_search import maximin_tasks
-from designs.hypercubes.tasks import Found, best_of, default_threads
+from designs.hypercubes.maximin_search import maximin_levels, maximin_tasks, shuffled, work_and_threads
+from designs.hypercubes.tasks import Found, best_of
 from designs.kernels import energies
 from designs.options import option
 from designs.space.region import Region
 
 Criterion = Literal["maximin", "phi-p", "audze-eglais", "maxpro", "centred-discrepancy", "correlation"]
-# About two seconds of one core. Designs of fewer points than _FULL_WORK_AT need and get less.
-_WORK = 1.8e9
-_FULL_WORK_AT = 40
 _START_SHARE = 0.15
 _MAX_PAIR_VALUES = 4e10
 # The other criteria hold an n × n table.
@@ -61,17 +59,12 @@ class LhdMaximin(LevelDesign):
         return self.effort
 
     def levels(self, n: int, d: int, rng: np.random.Generator) -> Ints:
-        work = self.effort * _WORK * min(1, n / _FULL_WORK_AT) ** 2
-        # Short searches end before a pool of threads would pay.
-        threads = (self.threads or default_threads()) if work > 1e7 else 1
         if self.criterion == "maximin":
-            found = best_of(*maximin_tasks(n, d, work, rng), threads)
-        else:
-            with progress.listening(None):
-                start = best_of(*maximin_tasks(n, d, _START_SHARE * work, rng), threads)
-            found = best_of(energy_tasks(start.columns, self._energy(start), work, rng), work, threads)
-        # A lattice lists its rows in the order of one input, which would confound that input with time.
-        return rng.permutation(found.columns.T[:, rng.permutation(d)]).astype(np.int64)
+            return maximin_levels(n, d, self.effort, self.threads, rng)
+        work, threads = work_and_threads(n, self.effort, self.threads)
+        with progress.listening(None):
+            start = best_of(*maximin_tasks(n, d, _START_SHARE * work, rng), threads)
+        return shuffled(best_of(energy_tasks(start.columns, self._energy(start), work, rng), work, threads), rng)
 
     def _energy(self, start: Found) -> Energy:
         n = start.columns.shape[1]

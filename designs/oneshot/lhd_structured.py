@@ -1,8 +1,9 @@
 import numpy as np
 
 from designs.arrays import Ints, as_points
-from designs.combinatorics.latin import LevelDesign, ranks
+from designs.combinatorics.latin import ranks
 from designs.combinatorics.propagation import divisions_for, structured_levels
+from designs.contracts import LevelDesign
 from designs.errors import DesignError
 from designs.options import option
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from designs.arrays import Floats
+from designs.candidates.filtering import filter_candidates
 from designs.history import History
 from designs.kernels.herding import descend, potentials
 from designs.kernels.intervals import spread_over_intervals
-from designs.parts.admission import admitted
 from designs.parts.gaps import InGaps, gaps_by_axis
 
 _CHOICES, _CANDIDATES, _PROBES = 20, 300, 2000
@@ -21,7 +21,7 @@ def evenest(history: History, rng: np.random.Generator) -> Floats:
         for axis, gaps in gaps_by_axis(history, 0.5).items():
             spread_over_intervals(choices, axis, *gaps)
         return descend(points, choices[0], choices, gammas, 2 if history.n < 2000 else 1)
-    x, _ = admitted(history, InGaps(-(-_CANDIDATES // history.n))(history, rng).x[:_CANDIDATES], rng)
+    x, _ = filter_candidates(history, InGaps(-(-_CANDIDATES // history.n))(history, rng).x[:_CANDIDATES], rng)
     added = potentials(points, x, gammas, 0.5)
     if region.constraints:
         # Over the cube the kernel's mean is the same everywhere. Over a part of it, it must be measured.

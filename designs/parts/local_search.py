@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from designs.candidates.filtering import usable
 from designs.history import History
 from designs.kernels.gap_search import gap_search
 from designs.kernels.nearest import nearest_points
 from designs.kernels.pattern_search import pattern_search
-from designs.parts.admission import usable
 from designs.parts.gaps import gaps_by_axis
 from designs.parts.pipeline import Candidates
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from designs.arrays import Floats
+from designs.combinatorics.product_grid import farthest_on_grid
 from designs.history import History
 from designs.parts.pipeline import Candidates
-from designs.parts.product_grid import farthest_on_grid
 
 
 @dataclass(frozen=True)

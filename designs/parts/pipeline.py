@@ -7,11 +7,11 @@ from typing import Protocol
 import numpy as np
 
 from designs.arrays import Floats, Ints
+from designs.candidates.filtering import filter_candidates
 from designs.contracts import Sequential
 from designs.errors import DesignError
 from designs.history import History
 from designs.options import option
-from designs.parts.admission import admitted
 from designs.seeds import stream
 
 MAX_CANDIDATE_VALUES = 200_000_000
@@ -75,10 +75,10 @@ class ClosenessThreshold:
         return ranked[chosen]
 
 
-def _admitted(history: History, candidates: Candidates, rng: np.random.Generator) -> Candidates:
+def _filtered(history: History, candidates: Candidates, rng: np.random.Generator) -> Candidates:
     if history.region.is_cube:
         return candidates
-    x, rows = admitted(history, candidates.x, rng)
+    x, rows = filter_candidates(history, candidates.x, rng)
     return Candidates(x) if rows is None else replace(candidates.take(rows), x=x)
 
 
@@ -94,7 +94,7 @@ class Pipeline:
     merge: Merge = ClosenessThreshold()
 
     def select(self, history: History, count: int, rng: np.random.Generator) -> Floats:
-        candidates, ranker = _admitted(history, self.generator(history, rng), rng), self.ranker
+        candidates, ranker = _filtered(history, self.generator(history, rng), rng), self.ranker
         if self.optimiser is not None:
             shortlisted = candidates.take(ranker.best(history, candidates, self.shortlist))
             candidates, ranker = self.optimiser(history, shortlisted), self.final_ranker or ranker

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from designs.arrays import Floats, as_points
+from designs.combinatorics.latin import ranks
 from designs.errors import DesignError
 from designs.space.marginals import TAIL
 
@@ -40,8 +41,6 @@ def with_rank_correlation(x: ArrayLike, target: ArrayLike) -> Floats:
     Every column keeps its values, so a Latin hypercube stays Latin and marginals are untouched.
     """
     from scipy.special import ndtri
-
-    from designs.combinatorics.latin import ranks
 
     points = as_points(x)
     n, d = points.shape

@@ -15,7 +15,7 @@ from designs.space.space import Space
 from designs.surrogates import catalogue
 from designs.surrogates.base import Outputs, Surrogate
 from designs.surrogates.errors import MEASURES
-from designs.surrogates.ladder import RUNGS
+from designs.surrogates.warm_starts import REFIT_SIZES
 from experiments.grid import Row, Trial
 
 TEST_POINTS = 10_000
@@ -77,7 +77,7 @@ class Run:
         n = first
         while n < self.problem.budget:
             yield n
-            n = next(r for r in RUNGS if r > n) if self.shares_model else max(n + 1, int(n * self.problem.growth))
+            n = next(r for r in REFIT_SIZES if r > n) if self.shares_model else max(n + 1, int(n * self.problem.growth))
         yield self.problem.budget
 
     def grow(self, n: int) -> None:
@@ -85,7 +85,7 @@ class Run:
         while (have := self.design.history.n) < n:
             singly = self.design.method.kind == "adaptive" and not self.shares_model
             x = self.design.ask(
-                1 if singly else min(n, next(r for r in RUNGS if r > have) if self.shares_model else n) - have
+                1 if singly else min(n, next(r for r in REFIT_SIZES if r > have) if self.shares_model else n) - have
             )
             self.design.tell(x, self.f.on_unit(x))
 

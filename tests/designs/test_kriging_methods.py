@@ -5,9 +5,9 @@ import pytest
 
 import testfunctions
 from designs import SequentialDesign, Space, registry
-from designs.parts.variance import Variance
 from designs.surrogates.correlations import correlate, weighted_squares
 from designs.surrogates.process import Process
+from designs.surrogates.variance import Variance
 from experiments.measures.sample_count import Problem, Run
 
 

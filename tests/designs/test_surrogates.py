@@ -8,10 +8,10 @@ import testfunctions
 from designs import DesignError, SequentialDesign, Space, surrogates
 from designs.surrogates import Auto, Kriging, Polynomial, Rational, rrse
 from designs.surrogates.catalogue import TYPES
-from designs.surrogates.ladder import Ladder
 from designs.surrogates.network import _Net
 from designs.surrogates.polynomial import _Polynomial
 from designs.surrogates.spline import _Spline
+from designs.surrogates.warm_starts import WarmStarts
 
 X = designs.generate("lhd-maximin", 60, 2, seed=1, effort=0.01)
 NEW = designs.generate("lhs", 400, 2, seed=2)
@@ -119,7 +119,7 @@ def test_the_estimates_of_error_agree_to_an_order_of_magnitude():
 
 
 def test_a_ladders_model_does_not_depend_on_what_was_fitted_before():
-    used, fresh = (Ladder(Kriging(warm_start=True), X, smooth(X), {}) for _ in range(2))
+    used, fresh = (WarmStarts(Kriging(warm_start=True), X, smooth(X), {}) for _ in range(2))
     for n in (12, 33, 58, 20):
         used.at(n)
     assert np.array_equal(used.at(57).predict(NEW), fresh.at(57).predict(NEW))

@@ -93,7 +93,8 @@ def test_the_documented_example_joins_the_comparison(project):
 @pytest.mark.parametrize(
     ("file", "methods"),
     [
-        ("designs/sequential/halton.py", {"halton", "hammersley"}),
+        ("designs/sequential/halton.py", {"halton"}),
+        ("designs/sequential/sfflhd.py", {"sfflhd", "rsfflhd"}),
         ("designs/kernels/joseph.py", {"lhd-joseph"}),
         ("designs/parts/simplices.py", {"delaunay"}),
         (EXAMPLE, {"best-candidate"}),

@@ -11,7 +11,7 @@ from designs.sequential_design import SequentialDesign
 from designs.space.space import Space
 from designs.surrogates.errors import rmse
 from designs.surrogates.kriging import Kriging
-from designs.surrogates.ladder import RUNGS
+from designs.surrogates.warm_starts import REFIT_SIZES
 from experiments.grid import Row, Trial, serves
 from experiments.measures.sample_count import dense_points, dense_test_set
 from experiments.measures.timing import timed
@@ -70,7 +70,7 @@ def _grown(method: Method, function: str, n: int, seed: int) -> Floats:
     """In batches of about a tenth of the runs so far."""
     f = testfunctions.get(function)
     design = SequentialDesign(Space.unit(f.d), method, seed_from(seed, function))
-    for size in [*(rung for rung in RUNGS if 10 <= rung < n), n]:
+    for size in [*(rung for rung in REFIT_SIZES if 10 <= rung < n), n]:
         x = design.ask(size - design.history.n)
         design.tell(x, f.on_unit(x))
     return design.history.x

@@ -1,7 +1,7 @@
 """Chapter 3's runs. In a replicate every method starts from the same initial design."""
 
 import testfunctions
-from designs.parts.start import latin_with_corners
+from designs.hypercubes.initial_design import latin_with_corners
 from designs.seeds import seed_from
 from experiments.grid import Row, Trial
 from experiments.measures.sample_count import Problem, Run, problems

@@ -5,16 +5,19 @@ import numpy as np
 from designs import progress
 from designs.arrays import Floats
 from designs.combinatorics.grids import full_grid
+from designs.combinatorics.latin import diagonal_levels, is_trivial, place
 from designs.combinatorics.orthogonal import orthogonal_array
-from designs.oneshot.lhd_maximin import LhdMaximin
+from designs.hypercubes.maximin_search import maximin_levels
 from designs.seeds import stream
 
 _MAX_CORNERS = 16
+_EFFORT = 0.005
 
 
 def latin_with_corners(n: int, d: int, seed: int, corners: bool = True) -> Floats:
     with progress.listening(None):
-        latin = LhdMaximin(effort=0.005, placement="centres").generate(n, d, seed) if n else np.empty((0, d))
+        levels = diagonal_levels(n, d) if is_trivial(n, d) else maximin_levels(n, d, _EFFORT, None, stream(seed))
+    latin = np.ascontiguousarray(place(levels, "centres"))
     return np.vstack([latin, _corners(d, stream(seed))]) if corners else latin
 
 

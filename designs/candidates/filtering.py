@@ -10,7 +10,7 @@ from designs.history import History, is_among
 _FALLBACK = 2000
 
 
-def admitted(history: History, x: Floats, rng: np.random.Generator) -> tuple[Floats, Ints | None]:
+def filter_candidates(history: History, x: Floats, rng: np.random.Generator) -> tuple[Floats, Ints | None]:
     """The candidates, on levels that are due, feasible, new, and out of harm's way; and which rows they were.
 
     If none is left, points from the whole region stand in and the rows are None. Levels and hazards give
@@ -19,7 +19,7 @@ def admitted(history: History, x: Floats, rng: np.random.Generator) -> tuple[Flo
     region = history.region
     if region.is_cube:
         return x, np.arange(len(x))
-    moved = on_due_levels(history, region.snap(x), rng)
+    moved = balance_levels(history, region.snap(x), rng)
     rows = usable(history, moved)
     if len(rows):
         return moved[rows], rows
@@ -45,7 +45,7 @@ def usable(history: History, x: Floats) -> Ints:
     return rows[~is_among(x[rows], history.x)] if len(region.levels) == region.d else rows
 
 
-def on_due_levels(history: History, x: Floats, rng: np.random.Generator) -> Floats:
+def balance_levels(history: History, x: Floats, rng: np.random.Generator) -> Floats:
     """Move each discrete coordinate whose level has had its share of the runs to one that has not."""
     region, x = history.region, x.copy()
     for axis in _balanced(history):

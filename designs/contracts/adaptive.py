@@ -6,12 +6,12 @@ import numpy as np
 
 from designs import progress
 from designs.arrays import Floats
-from designs.contracts import Growing
+from designs.candidates.filling import fill
+from designs.contracts.growing import Growing
 from designs.errors import DesignError
 from designs.history import SAME_POINT, History, is_among
+from designs.hypercubes.initial_design import latin_with_corners
 from designs.options import option
-from designs.parts.filling import fill
-from designs.parts.start import latin_with_corners
 from designs.seeds import stream
 from designs.space.region import GEOMETRY, Region
 

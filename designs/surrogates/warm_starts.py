@@ -10,13 +10,13 @@ from designs.arrays import Floats
 from designs.surrogates.base import Outputs, Surrogate
 
 # Sizes about a tenth apart.
-RUNGS = sorted({int(1.1**k) for k in range(135)})
+REFIT_SIZES = sorted({int(1.1**k) for k in range(135)})
 # So many rungs follow one fit from scratch. Rebuilding the ladder never needs more.
 _CHAIN = 4
 _KEPT = 8
 
 
-class Ladder:
+class WarmStarts:
     """The model of the first n runs starts from that of the rung below, and not from whatever was fitted last.
 
     So warm starts keep their speed, and a resumed design still equals an unbroken one.
@@ -31,12 +31,16 @@ class Ladder:
         known = self._fitted.get(n)
         if known is not None and np.array_equal(known[0], x) and np.array_equal(known[1], y):
             return known[2]
-        below = bisect_left(RUNGS, n) - 1
-        afresh = below < 0 or RUNGS[below] <= x.shape[1] or (RUNGS[below + 1] == n and (below + 1) % _CHAIN == 0)
-        model = copy.copy(self.blank if afresh else self.at(RUNGS[below])).fit(x, y)
+        below = bisect_left(REFIT_SIZES, n) - 1
+        afresh = (
+            below < 0 or REFIT_SIZES[below] <= x.shape[1] or (REFIT_SIZES[below + 1] == n and (below + 1) % _CHAIN == 0)
+        )
+        model = copy.copy(self.blank if afresh else self.at(REFIT_SIZES[below])).fit(x, y)
         self._fitted[n] = x.copy(), y.copy(), model
         for size in [
-            size for size in self._fitted if size != n and size not in RUNGS[max(below - _KEPT, 0) : below + _KEPT]
+            size
+            for size in self._fitted
+            if size != n and size not in REFIT_SIZES[max(below - _KEPT, 0) : below + _KEPT]
         ]:
             del self._fitted[size]
         return model

@@ -4,9 +4,9 @@ import numpy as np
 
 from designs import progress
 from designs.arrays import Floats
+from designs.candidates.filtering import filter_candidates
 from designs.history import History
 from designs.kernels.farthest import farthest_candidates
-from designs.parts.admission import admitted
 from designs.seeds import stream
 
 _CANDIDATES = 2000
@@ -17,7 +17,7 @@ def fill(history: History, count: int) -> Floats:
     start, region = history.n, history.region
     for _ in range(count):
         rng = stream(history.seed, history.n, 1)
-        x, _ = admitted(history, region.sample(_CANDIDATES, rng), rng)
+        x, _ = filter_candidates(history, region.sample(_CANDIDATES, rng), rng)
         best = farthest_candidates(history.embedded, region.embed(x), np.zeros(len(x)), 1)[0] if history.n else [0]
         history = history.with_pending(x[best])
         progress.report((history.n - start) / count)

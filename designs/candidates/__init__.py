@@ -1,0 +1,1 @@
+"""Candidate points in a constrained or discrete region: what every kind of method needs there."""

@@ -1,0 +1,10 @@
+from designs.contracts.adaptive import Adaptive as Adaptive
+from designs.contracts.by_acquisition import ByAcquisition as ByAcquisition
+from designs.contracts.growing import Growing as Growing
+from designs.contracts.latin import LevelDesign as LevelDesign
+from designs.contracts.method import MAX_VALUES as MAX_VALUES
+from designs.contracts.method import Method as Method
+from designs.contracts.one_shot import OneShot as OneShot
+from designs.contracts.sequential import Sequential as Sequential
+from designs.contracts.stream import Stream as Stream
+from designs.contracts.with_kriging import WithKriging as WithKriging

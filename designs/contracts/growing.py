@@ -1,0 +1,33 @@
+"""What the contracts of all designs that grow have in common."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from designs.arrays import Floats
+from designs.candidates.failures import avoiding_failures
+from designs.contracts.method import Method, distinct_runs
+from designs.history import History
+
+
+class Growing(Method):
+    """A method that can add points to a history."""
+
+    kind = "sequential"
+
+    def step(self, d: int) -> int:
+        """How many points it chooses together."""
+        return 1
+
+    @abstractmethod
+    def _grow(self, history: History, count: int) -> Floats: ...
+
+    def extend(self, history: History, count: int) -> Floats:
+        self.check(history.n + count, history.d)
+        self.check_region(count + distinct_runs(history), history.region)
+        history = avoiding_failures(history) if "constraints" in self.honours else history
+        return self.vetted(self._grow(history, count), count, history.d)
+
+    def generate(self, n: int, d: int, seed: int) -> Floats:
+        self.check(n, d)
+        return self.extend(History(np.empty((0, d)), seed), n)

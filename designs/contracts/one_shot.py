@@ -1,0 +1,60 @@
+"""The contract of designs that are laid out at once."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from designs.arrays import Floats
+from designs.contracts.method import Method, distinct_runs, who_can
+from designs.errors import DesignError
+from designs.history import History
+from designs.seeds import stream
+from designs.space.region import Region
+
+
+class OneShot(Method):
+    """A design whose size is known beforehand. Implement `design`."""
+
+    kind = "one-shot"
+
+    @abstractmethod
+    def design(self, n: int, d: int, rng: np.random.Generator) -> Floats:
+        """n points in the d-dimensional unit cube."""
+
+    def generate(self, n: int, d: int, seed: int) -> Floats:
+        self.check(n, d)
+        return self.vetted(self.design(n, d, stream(seed)), n, d)
+
+    def _generate_in(self, n: int, region: Region, seed: int) -> Floats:
+        """As a Latin hypercube does it. Other designs that honour a feature override this."""
+        from designs.hypercubes.in_regions import correlated, on_levels
+
+        x = on_levels(correlated(self.generate(n, region.d, seed), region), region)
+        return self._settled(x, History(x[:0], seed, region=region))
+
+    def extend(self, history: History, count: int) -> Floats:
+        """A Latin method fills the intervals that the history leaves free."""
+        from designs.hypercubes.in_regions import augmenting
+
+        if not self.latin or "rank correlation" in history.region.features:
+            raise DesignError(
+                f"{self.name} lays out a whole design at once, so it cannot add to one. {who_can(history.region)}"
+            )
+        self.check(history.n + count, history.d)
+        self.check_region(count + distinct_runs(history), history.region)
+        return self._settled(augmenting(history, count, self.jitters(), stream(history.seed, history.n)), history)
+
+    def jitters(self) -> bool:
+        """Whether a Latin method's points lie anywhere in their cells."""
+        return False
+
+    def spreading_effort(self) -> float:
+        """How hard a Latin method works to spread points in a problem's own distances; 0 leaves them at random."""
+        return 0.3
+
+    def _settled(self, x: Floats, history: History) -> Floats:
+        from designs.hypercubes.in_regions import spread, without_repeats
+
+        if self.spreading_effort():
+            x = spread(x, history, self.spreading_effort(), stream(history.seed, history.n, 2))
+        return self.vetted(without_repeats(x, history), *x.shape)
