@@ -11,6 +11,7 @@ from designs.errors import DesignError, warn
 from designs.history import History
 from designs.names import locate, matches
 from designs.seeds import resolve_seed
+from designs.sequential_design import SequentialDesign
 from designs.space.space import Space
 
 SpaceLike = Space | str | Path
@@ -73,8 +74,6 @@ def extend(
     unit = unit_points(runs, problem)
     if built.kind == "adaptive":
         y = _outputs(runs, problem, built.name) if y is None else y
-        from designs.sequential_design import SequentialDesign
-
         design = SequentialDesign(problem, built, seed)
         design.tell(runs, y)
         new = design.ask(n)

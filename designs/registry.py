@@ -1,5 +1,6 @@
 """Finds methods. A file in a method folder is a method: `lhd_joseph.py` holds `lhd-joseph`.
 
+A method with private helpers is a folder, with the method in its `__init__.py`.
 A path to a Python file outside the tree can stand wherever a name can.
 """
 
@@ -25,9 +26,15 @@ MethodLike = str | Path | Method | type[Method]
 
 def method_files() -> dict[str, Path]:
     """Every method in the tree, by name, without importing any."""
-    return {
-        path.stem.replace("_", "-"): path for folder in FOLDERS for path in sorted((_ROOT / folder).glob("[!_.]*.py"))
-    }
+    found: dict[str, Path] = {}
+    for folder in FOLDERS:
+        files = [*(_ROOT / folder).glob("[!_.]*.py"), *(_ROOT / folder).glob("[!_.]*/__init__.py")]
+        found |= dict(sorted((_module_path(file).name.replace("_", "-"), file) for file in files))
+    return found
+
+
+def _module_path(file: Path) -> Path:
+    return file.parent if file.stem == "__init__" else file.with_suffix("")
 
 
 def method_file(reference: str | Path) -> Path:
@@ -36,8 +43,8 @@ def method_file(reference: str | Path) -> Path:
             raise DesignError(f"The method file {reference} does not exist.")
         return Path(reference).resolve()
     if re.fullmatch(NAME_PATTERN, str(reference)):
-        for folder in FOLDERS:
-            path = _ROOT / folder / f"{str(reference).replace('-', '_')}.py"
+        stem = str(reference).replace("-", "_")
+        for path in (_ROOT / folder / file for folder in FOLDERS for file in (f"{stem}.py", f"{stem}/__init__.py")):
             if path.is_file():
                 return path
     raise unknown("method", str(reference), method_files())
@@ -47,7 +54,7 @@ def find(reference: str | Path) -> type[Method]:
     """The method with this name, or the one in this file. Imports that file alone."""
     path = method_file(reference)
     in_tree = not str(reference).endswith(".py")
-    module = import_module(f"designs.{path.parent.name}.{path.stem}") if in_tree else _load(path)
+    module = import_module(".".join(_module_path(path).parts[-3:])) if in_tree else _load(path)
     found = [
         member
         for _, member in inspect.getmembers(module, inspect.isclass)

@@ -2,12 +2,12 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from designs.adaptive.lola_voronoi import LolaVoronoi
+from designs.adaptive.lola_voronoi.lola import nonlinearity_shares
 from designs.arrays import Floats, Ints
 from designs.candidates.boundary import uniform_and_boundary
 from designs.candidates.filtering import usable
 from designs.contracts import WithKriging
 from designs.history import History
-from designs.parts.lola import nonlinearity_shares
 from designs.surrogates.correlations import weighted_squares
 from designs.surrogates.output_models import OutputModel
 from designs.surrogates.process import Process

@@ -27,19 +27,19 @@ class ModelError(Adaptive):
         super().check(n, d)
         catalogue.find(self.model)
 
-    def ladder(self, history: History) -> WarmStarts:
+    def warm_starts(self, history: History) -> WarmStarts:
         blank = catalogue.create(self.model, warm=True)
         return WarmStarts(blank, history.embedded[history.done], history.y[history.done], history.cache)
 
     def propose(self, history: History, count: int, rng: np.random.Generator) -> Floats:
-        region, ladder, side = history.region, self.ladder(history), floor_root(self.grid, history.d)
+        region, fits, side = history.region, self.warm_starts(history), floor_root(self.grid, history.d)
         x = region.sample(self.grid, rng)
         if region.is_cube:
             x[: side**history.d] = (full_grid(side, history.d) + x[: side**history.d]) / side
         x = x[usable(history, x)]
-        sizes = [*(rung for rung in REFIT_SIZES if rung < len(ladder.x)), len(ladder.x)][-self.models :]
-        spread, embedded = np.maximum(ladder.y.std(axis=0), 1e-300), region.embed(x)
-        predictions = [ladder.at(size).predict(embedded) / spread for size in sizes]
+        sizes = [*(size for size in REFIT_SIZES if size < len(fits.x)), len(fits.x)][-self.models :]
+        spread, embedded = np.maximum(fits.y.std(axis=0), 1e-300), region.embed(x)
+        predictions = [fits.at(size).predict(embedded) / spread for size in sizes]
         scores = sum(np.abs(a - b).max(axis=1) for a, b in combinations(predictions, 2)) + np.zeros(len(x))
         # A batch would crowd on one peak, and a pending or failed run has not changed the models yet.
         radius = 0.5 * history.n ** (-1 / history.d)

@@ -5,10 +5,10 @@ from designs.contracts import Sequential
 from designs.history import History
 from designs.oneshot.bmmlhd import Bmmlhd
 from designs.options import option
+from designs.parts.boundary import BoundaryBiased
 from designs.parts.intersite import Intersite
 from designs.parts.local_search import PatternSearch
 from designs.parts.pipeline import Pipeline
-from designs.parts.to_the_faces import ToTheFaces
 
 
 class Mmdist(Sequential):
@@ -27,4 +27,4 @@ class Mmdist(Sequential):
             first = history.cache[self.name]
             if np.allclose(first[: history.n], history.x):
                 return first[history.n]
-        return Pipeline(ToTheFaces(self.candidates), Intersite(), PatternSearch(), 5).select(history, 1, rng)
+        return Pipeline(BoundaryBiased(self.candidates), Intersite(), PatternSearch(), 5).select(history, 1, rng)

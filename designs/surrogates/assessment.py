@@ -59,11 +59,11 @@ def assess(model: Surrogate, history: History) -> Assessment:
     """
     x, y, shares = history.embedded[history.done], history.y[history.done], volume_shares(history)
     singly = model.leave_one_out()
-    if hasattr(model, "cross_validated") and hasattr(model, "unsettled"):
-        folded, unsettled = model.cross_validated(), model.unsettled()
+    if hasattr(model, "cross_validated") and hasattr(model, "fold_disagreement"):
+        folded, between = model.cross_validated(), model.fold_disagreement()
     else:
-        folded, unsettled = _by_folds(model, x, y) if len(x) <= _MAX_FOLDED else (singly, np.zeros(y.shape))
-    low, high, least = (weighted_rms(errors, shares) for errors in (y - singly, y - folded, unsettled))
+        folded, between = _by_folds(model, x, y) if len(x) <= _MAX_FOLDED else (singly, np.zeros(y.shape))
+    low, high, least = (weighted_rms(errors, shares) for errors in (y - singly, y - folded, between))
     return Assessment(np.maximum(np.sqrt(low * high), least), weighted_rms(y - shares @ y, shares), singly)
 
 

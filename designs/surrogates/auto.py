@@ -61,12 +61,15 @@ class Auto(Surrogate):
         columns = [fit.held_out if isinstance(fit, _Ensemble) else fit.leave_one_out() for fit in self.fits_]
         return self.from_residuals(np.column_stack(columns))
 
-    def unsettled(self) -> Floats:
+    def fold_disagreement(self) -> Floats:
         """For each fitted point, how far the folds' models disagree between it and its neighbours; or zero."""
         self._require_fit()
         none = np.zeros(len(self._merged))
-        columns = np.column_stack([none + getattr(fit, "unsettled", 0) for fit in self.fits_])
+        columns = np.column_stack([none + getattr(fit, "fold_disagreement", 0) for fit in self.fits_])
         return np.abs(self._shaped((columns * self._deviation)[self._group]))
+
+    # Its name in the first release.
+    unsettled = fold_disagreement
 
     def fit_output(self, x: Floats, y: Floats, previous: Fit | None) -> Fit:
         types, contest = _contenders(), np.unique(np.linspace(0, len(x) - 1, _MAX_CONTEST_POINTS).astype(int))
@@ -83,8 +86,8 @@ class Auto(Surrogate):
         shares = _mix(held_out)
         weights = {name: float(share) for name, share in zip(finalists, shares, strict=True) if share > 0}
         if len(contest) == len(x):
-            unsettled = disagreement(np.dstack(between) @ shares, len(x))
-            return _Ensemble(fits, weights, kriging, held_out @ shares, unsettled)
+            apart = disagreement(np.dstack(between) @ shares, len(x))
+            return _Ensemble(fits, weights, kriging, held_out @ shares, apart)
         return _Ensemble(
             {name: types[name].fit_output(x, y, None) for name in {*weights, kriging}}, weights, kriging, None
         )
@@ -126,9 +129,9 @@ class _Ensemble(Fit):
         weights: dict[str, float],
         kriging: str,
         held_out: Floats | None,
-        unsettled: Floats | float = 0.0,
+        fold_disagreement: Floats | float = 0.0,
     ) -> None:
-        self.weights, self.kriging, self.unsettled = weights, fits[kriging], unsettled
+        self.weights, self.kriging, self.fold_disagreement = weights, fits[kriging], fold_disagreement
         self.members = [(fits[name], weight) for name, weight in weights.items()]
         self.held_out = self.leave_one_out() if held_out is None else held_out
 

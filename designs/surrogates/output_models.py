@@ -49,15 +49,15 @@ def _standardised(y: Floats) -> Floats:
 
 def output_models(history: History) -> list[OutputModel]:
     """One for each output that varies. Hyperparameters are refitted each time the runs grow by a tenth."""
-    ladder = warm_starts_of(history)
-    size = REFIT_SIZES[bisect_right(REFIT_SIZES, len(ladder.x)) - 1]
-    model, found = ladder.at(size), []
-    first = np.sort(np.unique(ladder.x.round(9), axis=0, return_index=True)[1])
-    span = np.ptp(ladder.x[:size], axis=0)
-    for fit, y in zip(model.fits_, _standardised(ladder.y[first]).T, strict=True):
+    fits = warm_starts_of(history)
+    size = REFIT_SIZES[bisect_right(REFIT_SIZES, len(fits.x)) - 1]
+    model, found = fits.at(size), []
+    first = np.sort(np.unique(fits.x.round(9), axis=0, return_index=True)[1])
+    span = np.ptp(fits.x[:size], axis=0)
+    for fit, y in zip(model.fits_, _standardised(fits.y[first]).T, strict=True):
         if isinstance(fit, Process) and y.any():
             # An input that has not varied yet may matter as much as any.
             theta = np.where(span > 0, fit.theta / np.where(span > 0, span, 1) ** 2, fit.theta.max())
-            process = Process(ladder.x[first], y, fit.kernel, theta, max(fit.nugget, 1e-14 * history.n))
+            process = Process(fits.x[first], y, fit.kernel, theta, max(fit.nugget, 1e-14 * history.n))
             found.append(OutputModel(process, first, history.embedded[~history.done]))
     return found

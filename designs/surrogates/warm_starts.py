@@ -11,20 +11,20 @@ from designs.surrogates.base import Outputs, Surrogate
 
 # Sizes about a tenth apart.
 REFIT_SIZES = sorted({int(1.1**k) for k in range(135)})
-# So many rungs follow one fit from scratch. Rebuilding the ladder never needs more.
+# So many warm starts follow one fit from scratch. A resumed design never has to repeat more.
 _CHAIN = 4
 _KEPT = 8
 
 
 class WarmStarts:
-    """The model of the first n runs starts from that of the rung below, and not from whatever was fitted last.
+    """The model of the first n runs starts from that of the refit size below, and not from whatever was fitted last.
 
     So warm starts keep their speed, and a resumed design still equals an unbroken one.
     """
 
     def __init__(self, blank: Surrogate, x: Floats, y: Outputs, cache: dict[str, Any]) -> None:
         self.blank, self.x, self.y = blank, x, y
-        self._fitted = cache.setdefault(f"~ladder {blank!r}", {})
+        self._fitted = cache.setdefault(f"~warm starts {blank!r}", {})
 
     def at(self, n: int) -> Surrogate:
         x, y = self.x[:n], self.y[:n]
@@ -32,15 +32,10 @@ class WarmStarts:
         if known is not None and np.array_equal(known[0], x) and np.array_equal(known[1], y):
             return known[2]
         below = bisect_left(REFIT_SIZES, n) - 1
-        afresh = (
-            below < 0 or REFIT_SIZES[below] <= x.shape[1] or (REFIT_SIZES[below + 1] == n and (below + 1) % _CHAIN == 0)
-        )
+        starts_chain = REFIT_SIZES[below + 1] == n and (below + 1) % _CHAIN == 0
+        afresh = below < 0 or REFIT_SIZES[below] <= x.shape[1] or starts_chain
         model = copy.copy(self.blank if afresh else self.at(REFIT_SIZES[below])).fit(x, y)
         self._fitted[n] = x.copy(), y.copy(), model
-        for size in [
-            size
-            for size in self._fitted
-            if size != n and size not in REFIT_SIZES[max(below - _KEPT, 0) : below + _KEPT]
-        ]:
+        for size in self._fitted.keys() - {n, *REFIT_SIZES[max(below - _KEPT, 0) : below + _KEPT]}:
             del self._fitted[size]
         return model

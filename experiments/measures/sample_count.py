@@ -68,8 +68,8 @@ class Run:
     def __init__(self, problem: Problem, method: Method, seed: int, start: Floats | None = None) -> None:
         self.problem, self.f, self.model = problem, testfunctions.get(problem.function), problem.new_model()
         self.design = SequentialDesign(Space.unit(self.f.d), method, seed)
-        # A method that fits the problem's model itself does so at the ladder's rungs, and its fits serve here too.
-        self.shares_model = getattr(method, "model", None) == problem.model and hasattr(method, "ladder")
+        # A method that fits the problem's model itself does so at the refit sizes, and its fits serve here too.
+        self.shares_model = getattr(method, "model", None) == problem.model and hasattr(method, "warm_starts")
         if start is not None:
             self.design.tell(start, self.f.on_unit(start))
 
@@ -92,7 +92,7 @@ class Run:
     def error_at(self, n: int) -> float:
         self.grow(n)
         if self.shares_model:
-            return self.problem.error(self.design.method.ladder(self.design.history).at(n))  # type: ignore[attr-defined]
+            return self.problem.error(self.design.method.warm_starts(self.design.history).at(n))  # type: ignore[attr-defined]
         return self.problem.error(self.model.fit(self.design.x[:n], self.design.y[:n]))
 
     def until_target(self, first: int) -> list[Row]:

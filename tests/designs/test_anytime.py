@@ -7,7 +7,7 @@ from scipy.stats import qmc
 
 import designs
 from designs import History, Space, metrics, registry
-from designs.parts.planning import spread
+from designs.sequential.anytime.planning import spread
 from experiments.studies.leaderboard.geometry import prefixes
 
 

@@ -13,7 +13,7 @@ from designs.kernels.gap_search import nearest_open
 from designs.parts.gaps import InGaps, gaps_by_axis, open_gaps
 from designs.parts.local_search import GapSearch
 from designs.parts.pipeline import Candidates
-from designs.parts.planning import schedule
+from designs.sequential.anytime.planning import schedule
 from designs.space.region import Region
 
 N, SCALES = 12, np.float32([1, 0.3])

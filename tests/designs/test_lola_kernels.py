@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from designs import History
+from designs.adaptive.lola_voronoi.cached_cells import cached_cells
+from designs.adaptive.lola_voronoi.lola import neighbourhood_score, neighbourhoods, nonlinearity
 from designs.kernels.neighbourhoods import TOO_FAR, add_points
-from designs.parts.lola import neighbourhood_score, neighbourhoods, nonlinearity
-from designs.parts.standing_cells import standing_cells
 
 
 def naive_neighbourhoods(x, too_far):
@@ -65,10 +65,10 @@ def test_the_cache_changes_nothing_as_results_come_back_out_of_order():
         assert np.array_equal(neighbourhoods(cached), neighbourhoods(fresh))
 
 
-def test_standing_cells_equal_a_fresh_search():
+def test_cached_cells_equal_a_fresh_search():
     x, cache = np.random.default_rng(2).random((12, 3)), {}
     for n in (3, 4, 9, 12, 5):
-        cells = standing_cells(History(x[:n], 0, cache), 40 * n)
+        cells = cached_cells(History(x[:n], 0, cache), 40 * n)
         assert np.array_equal(cells.owner, cdist(cells.probes, x[:n]).argmin(axis=1))
 
 

@@ -118,7 +118,7 @@ def test_the_estimates_of_error_agree_to_an_order_of_magnitude():
     assert np.abs(np.log10(np.divide(estimates, surrogates.validation_set(model, NEW, smooth(NEW))))).max() < 1
 
 
-def test_a_ladders_model_does_not_depend_on_what_was_fitted_before():
+def test_a_warm_started_model_does_not_depend_on_what_was_fitted_before():
     used, fresh = (WarmStarts(Kriging(warm_start=True), X, smooth(X), {}) for _ in range(2))
     for n in (12, 33, 58, 20):
         used.at(n)

@@ -70,7 +70,7 @@ def _grown(method: Method, function: str, n: int, seed: int) -> Floats:
     """In batches of about a tenth of the runs so far."""
     f = testfunctions.get(function)
     design = SequentialDesign(Space.unit(f.d), method, seed_from(seed, function))
-    for size in [*(rung for rung in REFIT_SIZES if 10 <= rung < n), n]:
+    for size in [*(each for each in REFIT_SIZES if 10 <= each < n), n]:
         x = design.ask(size - design.history.n)
         design.tell(x, f.on_unit(x))
     return design.history.x

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 import testfunctions
+from designs.adaptive.lola_voronoi.cached_cells import cached_cells
+from designs.adaptive.lola_voronoi.lola import neighbourhood_score, nonlinearity_shares
 from designs.arrays import Floats
 from designs.history import History
 from designs.kernels.neighbourhoods import TOO_FAR, add_points
-from designs.parts.lola import neighbourhood_score, nonlinearity_shares
-from designs.parts.standing_cells import standing_cells
 from designs.surrogates.errors import rrse
 from designs.surrogates.kriging import Kriging
 from experiments.analysis.surfaces import surface_table
@@ -82,7 +82,7 @@ def _score_surface(panel: str, fixed: list, which: int, edge: float = 2.0) -> pd
 
 def _components(x: Floats) -> pd.DataFrame:
     history = History(x, 0, y=testfunctions.get("peaks-5").on_unit(x)[:, None])
-    scores = {"Voronoi": standing_cells(history, 100 * len(x)).volumes, "LOLA": nonlinearity_shares(history)}
+    scores = {"Voronoi": cached_cells(history, 100 * len(x)).volumes, "LOLA": nonlinearity_shares(history)}
     return pd.concat(
         points_table(10 * x - 5, panel=f"{name}, {len(x)} points", score=score) for name, score in scores.items()
     )

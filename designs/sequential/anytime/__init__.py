@@ -4,13 +4,13 @@ from designs.arrays import Floats
 from designs.contracts import Sequential
 from designs.history import SAME_POINT, History
 from designs.options import option
-from designs.parts.evenness import evenest
 from designs.parts.gaps import InGaps
 from designs.parts.intersite import Intersite
 from designs.parts.local_search import GapSearch
 from designs.parts.pipeline import Pipeline
-from designs.parts.planning import has_room, plan, spread
 from designs.seeds import stream
+from designs.sequential.anytime.discrepancy import least_discrepancy
+from designs.sequential.anytime.planning import has_room, plan, spread
 from designs.space.region import GEOMETRY
 
 # From here, maximin puts most points on the boundary, and models suffer.
@@ -33,7 +33,7 @@ class Anytime(Sequential):
     def next_points(self, history: History, rng: np.random.Generator) -> Floats:
         region = history.region
         if history.d >= _EVEN_FROM:
-            return evenest(history, rng) if history.n else region.sample(1, rng)
+            return least_discrepancy(history, rng) if history.n else region.sample(1, rng)
         if region.levels or region.hazard or history.n >= self.horizon:
             return _farthest(history)
         planned = self._plan_under_way(history)

@@ -2,6 +2,8 @@ from typing import Literal
 
 import numpy as np
 
+from designs.adaptive.lola_voronoi.cached_cells import cached_cells
+from designs.adaptive.lola_voronoi.lola import nonlinearity_shares
 from designs.arrays import Floats
 from designs.candidates.filtering import usable
 from designs.contracts import Adaptive
@@ -9,8 +11,6 @@ from designs.history import SAME_POINT, History
 from designs.kernels.farthest import farthest_candidates
 from designs.kernels.nearest import nearest_points
 from designs.options import option
-from designs.parts.lola import nonlinearity_shares
-from designs.parts.standing_cells import standing_cells
 
 _EXTRA_CANDIDATES = 300
 
@@ -29,7 +29,7 @@ class LolaVoronoi(Adaptive):
 
     def propose(self, history: History, count: int, rng: np.random.Generator) -> Floats:
         """Algorithm 7: one point in each of the best cells. A cell that awaits a run has had its turn."""
-        cells, done = standing_cells(history, min(self.k * history.n, self.max_probes)), np.flatnonzero(history.done)
+        cells, done = cached_cells(history, min(self.k * history.n, self.max_probes)), np.flatnonzero(history.done)
         hybrid = cells.volumes[done] + nonlinearity_shares(history, self.outputs == "scaled")
         waiting = np.bincount(
             nearest_points(history.embedded[done], history.embedded[history.pending])[0], minlength=len(done)

@@ -9,7 +9,7 @@ from designs.parts.pipeline import Candidates
 
 
 @dataclass(frozen=True)
-class ToTheFaces:
+class BoundaryBiased:
     """Random points of a larger cube, moved onto the unit cube. Each may then roam the whole cube."""
 
     count: int = 2000

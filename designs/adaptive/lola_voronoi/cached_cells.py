@@ -13,7 +13,7 @@ _CHUNK = 4096
 _PROBES = 2**40
 
 
-def standing_cells(history: History, count: int) -> Cells:
+def cached_cells(history: History, count: int) -> Cells:
     """The cells of all the history's points, from the first `count` probes. The cache changes only the time."""
     cache, region, points = history.cache, history.region, history.embedded
     probes = cache.get("~probes", np.empty((0, history.d)))

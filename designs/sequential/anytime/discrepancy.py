@@ -12,7 +12,7 @@ from designs.parts.gaps import InGaps, gaps_by_axis
 _CHOICES, _CANDIDATES, _PROBES = 20, 300, 2000
 
 
-def evenest(history: History, rng: np.random.Generator) -> Floats:
+def least_discrepancy(history: History, rng: np.random.Generator) -> Floats:
     region, points = history.region, np.ascontiguousarray(np.clip(history.x, 0, 1).T)
     # In many dimensions, unscaled weights would let the highest interactions drown the rest.
     gammas = min(1, 10 / history.d) * np.square(region.weights or np.ones(history.d))
