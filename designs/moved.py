@@ -44,7 +44,22 @@ MOVED = {
     "designs.surrogates.ladder": "designs.surrogates.warm_starts",
     "designs.surrogates.ladder:Ladder": "designs.surrogates.warm_starts:WarmStarts",
     "designs.surrogates.ladder:RUNGS": "designs.surrogates.warm_starts:REFIT_SIZES",
+    "experiments.campaign": "doebench.campaign",
+    "experiments.campaign.call_function": "doebench.simulators.call_function",
+    "experiments.campaign.outputs": "doebench.simulators.outputs",
+    "experiments.campaign.report": "doebench.pages.campaign",
+    "experiments.campaign.simulators": "doebench.simulators",
+    "experiments.campaign.store:STATUSES": "doebench.runs:STATUSES",
+    "experiments.campaign.store:now": "doebench.runs:now",
+    "experiments.campaign.supervisor": "doebench.simulators.supervisor",
+    "experiments.cli": "doebench.cli",
+    "experiments.cli.benchmark": "experiments.commands",
+    "experiments.report.page": "doebench.pages.page",
 }
+
+
+# So that `from doebench.surrogates import Kriging` works as `doebench.surrogates.Kriging` does.
+MOVED |= {f"doebench.{name}": f"designs.{name}" for name in ("metrics", "parts", "stopping", "surrogates")}
 
 
 def current(reference: str) -> str:

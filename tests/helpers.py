@@ -30,7 +30,7 @@ def has_strength(array, levels, strength):
 
 
 def command(*arguments):
-    return [sys.executable, "-m", "experiments.cli.main", *map(str, arguments)]
+    return [sys.executable, "-m", "doebench", *map(str, arguments)]
 
 
 def environment(**more):

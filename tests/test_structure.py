@@ -31,7 +31,7 @@ def test_kernels_pass_with_the_compiler_off():
     assert result.returncode == 0, result.stdout
 
 
-@pytest.mark.parametrize("module", ["designs", "experiments.cli.main", "experiments.workflow.job"])
+@pytest.mark.parametrize("module", ["designs", "doebench.cli.main", "experiments.workflow.job"])
 def test_heavy_libraries_load_late(module):
     code = f"import sys, {module}; print(*{{'scipy', 'pandas', 'numba', 'matplotlib'}} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], env=environment(), text=True).strip() == ""

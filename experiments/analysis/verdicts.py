@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from doebench.pages.numbers import number
 from experiments.analysis.estimates import Estimate, exact
 from experiments.grid import Row
 
@@ -75,10 +76,6 @@ class Claim:
             "lowest": self.lowest,
             "highest": self.highest,
         }
-
-
-def number(value: float, digits: int = 4) -> str:
-    return f"{value:.0f}" if 10**digits <= abs(value) < 1e10 else f"{value:.{digits}g}"
 
 
 def near(text: str, source: str, published: float, ours: Estimate, tolerance: float) -> Claim:

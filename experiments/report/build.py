@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from designs.files.atomic import replacing
+from doebench.pages import page
 from experiments.analysis.tidy import read_table, write_table
 from experiments.analysis.verdicts import COLUMNS, VERDICTS
-from experiments.report import page
 from experiments.report.provenance import provenance
 from experiments.studies import STUDIES
 
@@ -34,6 +34,7 @@ def main(folder: Path, studies: list[str]) -> None:
     board = read_table(folder / "leaderboard/tables/leaderboard.csv") if "leaderboard" in studies else pd.DataFrame()
     html = page.render(
         "report.html.j2",
+        Path(__file__).with_name("assets"),
         board=board.to_dict("records"),
         scale=folder.name,
         studies=sections,

@@ -9,7 +9,7 @@ from pathlib import Path
 from designs import lazy, moved, registry
 
 ROOT = Path(__file__).parents[2]
-_PACKAGES = ("designs", "testfunctions", "experiments")
+_PACKAGES = ("designs", "doebench", "testfunctions", "experiments")
 # These take a method by name, so a literal name among their arguments is a dependency.
 _TAKE_A_METHOD = {"generate", "build", "find", "SequentialDesign"}
 
@@ -43,9 +43,9 @@ def of_modules(*modules: str) -> str:
     return fingerprint(file for file in map(module_file, modules) if file)
 
 
-def of_folder(folder: Path) -> str:
+def of_folders(*folders: Path) -> str:
     """For files that are not Python."""
-    return fingerprint([], *(_digest(file) for file in sorted(folder.iterdir())))
+    return fingerprint([], *(_digest(file) for folder in folders for file in sorted(folder.iterdir())))
 
 
 @cache

@@ -5,7 +5,7 @@ import pytest
 
 from designs import DesignError, SequentialDesign, Space, registry
 from designs.history import is_among
-from experiments.campaign import Campaign
+from doebench.campaign import Campaign
 
 GROWING = [name for name in registry.method_files() if registry.find(name).kind != "one-shot"]
 

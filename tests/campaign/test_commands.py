@@ -8,7 +8,7 @@ import pytest
 from helpers import doebench, refused
 
 from designs import SequentialDesign, Space
-from experiments.campaign import Campaign
+from doebench.campaign import Campaign
 
 PROBLEM = 'outputs = ["<b>y</b>"]\n[inputs]\na = { min = 0, max = 10 }\nb = { min = 1, max = 2 }\n'
 

@@ -13,9 +13,9 @@ from helpers import command, doebench, environment
 
 from designs import DesignError, SequentialDesign, Space
 from designs.space.inputs import Choice, Continuous
-from experiments.campaign import Campaign, Command, PythonFunction, Stop, run
-from experiments.campaign.model import Model
-from experiments.campaign.outputs import read_outputs
+from doebench.campaign import Campaign, Command, PythonFunction, Stop, run
+from doebench.campaign.model import Model
+from doebench.simulators.outputs import read_outputs
 
 
 @pytest.fixture(autouse=True)

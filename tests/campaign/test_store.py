@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 from designs import DesignError, SequentialDesign, Space
-from experiments.campaign import Campaign, store
+from doebench.campaign import Campaign, store
 
 FIXTURE = Path(__file__).parent / "fixtures" / "format-1.db"
 # Forked workers start with everything imported, so a kill lands in the store's code and not in the imports.

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from helpers import ROOT, doebench, refused
 
-PACKAGES = ("designs", "testfunctions", "experiments")
+PACKAGES = ("doebench", "designs", "testfunctions", "experiments")
 
 
 def test_a_wheel_holds_every_file_and_runs_among_a_users_own_modules(tmp_path):

@@ -40,7 +40,7 @@ def methods_to_rerun(project):
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a project")
-    for name in ("designs", "testfunctions", "experiments", "docs", "profiles"):
+    for name in ("doebench", "designs", "testfunctions", "experiments", "docs", "profiles"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
     snakemake(folder, f"plugins={EXAMPLE}")

@@ -7,7 +7,7 @@ from designs.space.space import Space
 from designs.surrogates import catalogue
 from designs.surrogates.assessment import assess
 from designs.surrogates.errors import rmse
-from experiments.campaign.stops import check_is_due, trusted_from
+from doebench.campaign.stops import check_is_due, trusted_from
 from experiments.grid import Row, Trial
 from experiments.measures.sample_count import dense_test_set
 

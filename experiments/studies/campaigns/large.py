@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from designs.seeds import stream
 from designs.sequential_design import SequentialDesign
 from designs.space.space import Space
-from experiments.campaign.campaign import Campaign
+from doebench.campaign.campaign import Campaign
 from experiments.grid import Row, Trial
 from experiments.measures.timing import timed
 
@@ -21,7 +21,7 @@ def ask(trial: Trial) -> list[Row]:
         path = Campaign.create(Path(folder) / "campaign.db", design).path
 
         def seconds(name: str) -> float:
-            command = [sys.executable, "-P", "-m", "experiments.cli.main", name, str(path)]
+            command = [sys.executable, "-P", "-m", "doebench", name, str(path)]
             return timed(lambda: subprocess.run(command, check=True, capture_output=True), repeat=False)[1]
 
         # The first call replays the runs, and stores its cache. Exporting is the baseline: it only reads them.

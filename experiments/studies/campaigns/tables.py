@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 
+from doebench.campaign.stops import Stop
 from experiments.analysis.tidy import Tables
-from experiments.campaign.stops import Stop
 
 # As shares of each function's standard deviation.
 TARGETS = (0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.003, 0.002, 0.001)

@@ -60,7 +60,7 @@ rule report:
         OUT / "logs" / "report.log",
     params:
         code=fingerprint.of_modules("experiments.report.build"),
-        assets=fingerprint.of_folder(ROOT / "experiments" / "report" / "assets"),
+        assets=fingerprint.of_folders(ROOT / "experiments/report/assets", ROOT / "doebench/pages/assets"),
         studies=CONFIG.studies,
     threads: 1
     resources:

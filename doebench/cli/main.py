@@ -3,10 +3,14 @@
 import os
 import sys
 import warnings
+from importlib import import_module
+from typing import Annotated
 
 import typer
 
-from experiments.cli import benchmark, campaign, design, modelling
+from doebench import __version__
+from doebench.cli import campaign, design, modelling
+from doebench.installation import hidden
 
 app = typer.Typer(
     help="Choose where to run an expensive simulation.",
@@ -15,8 +19,38 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (*design.COMMANDS, *campaign.COMMANDS, *modelling.COMMANDS, *benchmark.COMMANDS):
-    app.command()(command)
+_BENCHMARK = ("reproduce", "check", "catalogue")
+
+
+def _add_commands() -> None:
+    for command in (*design.COMMANDS, *campaign.COMMANDS, *modelling.COMMANDS):
+        app.command()(command)
+    # The benchmark builds on this package, so its commands are found by name, and the rest work without them.
+    problem = hidden("experiments")
+    for name in _BENCHMARK:
+        if problem:
+            anything = {"ignore_unknown_options": True, "allow_extra_args": True}
+            app.command(name, help=problem, context_settings=anything)(lambda: _fail(problem))
+        else:
+            app.command(name)(getattr(import_module("experiments.commands"), name))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"doebench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+_add_commands()
 
 
 def main() -> None:

@@ -12,8 +12,8 @@ from designs.files.reader import Table, read_table
 from designs.names import folded
 from designs.sequential_design import SequentialDesign
 from designs.space.runs import Runs, read_runs
-from experiments.campaign.campaign import Campaign
-from experiments.campaign.store import Run
+from doebench.campaign.campaign import Campaign
+from doebench.runs import Run
 
 _TIMES = ("asked", "started", "finished", "note")
 

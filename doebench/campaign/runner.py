@@ -13,10 +13,10 @@ from typing import Any
 
 from designs.arrays import as_count
 from designs.errors import DesignError
-from experiments.campaign.campaign import Campaign
-from experiments.campaign.simulators import Command, Interrupted, PythonFunction, SimulationFailed, Simulator
-from experiments.campaign.stops import Check, Stop, check_is_due
-from experiments.campaign.store import Run, now
+from doebench.campaign.campaign import Campaign
+from doebench.campaign.stops import Check, Stop, check_is_due
+from doebench.runs import Run, now
+from doebench.simulators import Command, Interrupted, PythonFunction, SimulationFailed, Simulator
 
 # So many failures in a row, before any success, point to the set-up and not to the inputs.
 _HOPELESS = 5
@@ -219,7 +219,7 @@ class _Loop:
 
     def _check(self, final: bool) -> bool:
         """Fit and measure if it is due. Returns whether the last check is of just the runs that are done."""
-        from experiments.campaign.model import Model
+        from doebench.campaign.model import Model
 
         checks, done = self.progress.checks, self.progress.done
         last = checks[-1]["runs"] if checks else 0

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from experiments.cli.console import AsJson, Seed, Settings, parse_settings, print_json, progress_bar, say
-from experiments.cli.files import Decimal, Encoding, Output, Problem, check_output, emit
+from doebench.cli.console import AsJson, Seed, Settings, parse_settings, print_json, progress_bar, say
+from doebench.cli.files import Decimal, Encoding, Output, Problem, check_output, emit
 
 if TYPE_CHECKING:
     from designs.contracts import Method

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from experiments.cli.campaign import CampaignFile
-from experiments.cli.console import say
-from experiments.cli.files import Decimal, Encoding, Output, check_output, emit
+from doebench.cli.campaign import CampaignFile
+from doebench.cli.console import say
+from doebench.cli.files import Decimal, Encoding, Output, check_output, emit
 
 if TYPE_CHECKING:
-    from experiments.campaign import Stop
-    from experiments.campaign.runner import Progress
+    from doebench.campaign import Stop
+    from doebench.campaign.runner import Progress
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86_400}
 
@@ -49,7 +49,7 @@ def run(
 ) -> None:
     """Run a simulator until the model is good enough. After any interruption, the same command carries on."""
     from designs import DesignError
-    from experiments import campaign as campaigns
+    from doebench import campaign as campaigns
 
     if (command is None) == (function is None):
         raise DesignError("Give the simulator, with either --command or --function.")
@@ -129,8 +129,8 @@ def predict(
     """Predict the outputs at new points, with a standard deviation if the model has one."""
     from designs.api import unit_points
     from designs.space.runs import read_runs
-    from experiments.campaign import Campaign
-    from experiments.campaign.model import Model
+    from doebench.campaign import Campaign
+    from doebench.campaign.model import Model
 
     check_output(output, path, file)
     campaign = Campaign(path)
@@ -151,8 +151,8 @@ def report(
 ) -> None:
     """Write a page with the error against runs, predicted against actual, the surface and the points."""
     from designs.files.atomic import replacing
-    from experiments.campaign import Campaign
-    from experiments.campaign.report import campaign_page
+    from doebench.campaign import Campaign
+    from doebench.pages.campaign import campaign_page
 
     check_output(output, path)
     html = campaign_page(Campaign(path))

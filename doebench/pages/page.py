@@ -8,16 +8,16 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from experiments.analysis.verdicts import number
+from doebench.pages.numbers import number
 
 _ASSETS = Path(__file__).parent / "assets"
 MAX_ROWS = 400
 
 
-def render(template: str, **values: Any) -> str:
-    """Every value is escaped, so names from users stay text."""
+def render(template: str, assets: Path = _ASSETS, **values: Any) -> str:
+    """A template in `assets` may extend the shared ones. Every value is escaped, so names from users stay text."""
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_ASSETS),
+        loader=jinja2.FileSystemLoader([assets, _ASSETS]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

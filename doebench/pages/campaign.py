@@ -14,10 +14,10 @@ from designs.combinatorics.grids import full_grid
 from designs.seeds import stream
 from designs.surrogates import catalogue
 from designs.surrogates.assessment import assess
-from experiments.campaign.campaign import Campaign
-from experiments.campaign.model import MAX_FITTED, Model, fewest_runs
-from experiments.campaign.tables import export
-from experiments.report import page
+from doebench.campaign.campaign import Campaign
+from doebench.campaign.model import MAX_FITTED, Model, fewest_runs
+from doebench.campaign.tables import export
+from doebench.pages import page
 
 _MAX_OUTPUTS = 6
 _BLUE, _RED = "#0b6fa4", "#c0392b"

@@ -7,19 +7,16 @@ import secrets
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from designs.errors import DesignError
+from doebench.runs import Run, Status
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"doeb", "big")
-Status = Literal["pending", "done", "failed", "cancelled"]
-STATUSES: tuple[Status, ...] = ("done", "pending", "failed", "cancelled")
 # Another process may hold the lock for as long as it takes to choose its points.
 _WAIT_SECONDS = 900
 _SCHEMA = f"""
@@ -41,27 +38,6 @@ CREATE TABLE runs (
 CREATE TABLE checks (runs INTEGER NOT NULL, model TEXT NOT NULL, result TEXT NOT NULL, PRIMARY KEY (runs, model));
 CREATE TABLE cache (key TEXT PRIMARY KEY, npy BLOB NOT NULL);
 """
-
-
-def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="microseconds")
-
-
-@dataclass(frozen=True)
-class Run:
-    id: int
-    status: Status
-    # Where the method put it. Mapping the inputs back would round, and a resumed design would then differ.
-    unit: list[float]
-    inputs: list[Any]
-    # Empty until told. A failed run may have some that are not NaN.
-    outputs: list[complex]
-    asked: str
-    started: str | None = None
-    finished: str | None = None
-    # Set if `doebench run` took it on.
-    simulator: str | None = None
-    note: str | None = None
 
 
 class Transaction:

@@ -1,4 +1,4 @@
-"""What turns a run's inputs into its outputs: a program, or a Python function."""
+"""A program as a simulator."""
 
 import contextlib
 import fcntl
@@ -11,8 +11,6 @@ import signal
 import subprocess
 import sys
 import threading
-import traceback
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, Any
@@ -21,39 +19,14 @@ import numpy as np
 
 from designs.errors import DesignError, unknown, warn
 from designs.space.space import Space
-from experiments.campaign import supervisor
-from experiments.campaign.call_function import call
-from experiments.campaign.outputs import from_python, read_outputs, tail
-from experiments.campaign.store import Run
+from doebench.runs import Run
+from doebench.simulators import supervisor
+from doebench.simulators.base import Interrupted, SimulationFailed, Simulator
+from doebench.simulators.outputs import read_outputs, tail
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}:\"']+)(?::([^{}]*))?\}")
 _SHELL_SYNTAX = {"|", "||", "&&", ";", ">", ">>", "<", "2>", "2>&1", "&"}
 _POLL_SECONDS = 0.02
-
-
-class SimulationFailed(Exception):
-    """One attempt at a run failed. The message says how."""
-
-
-class Interrupted(Exception):
-    """The attempt was stopped from outside, so its run is still to do."""
-
-
-class Simulator(ABC):
-    # Recorded with each run.
-    label: str
-
-    def check(self, space: Space) -> None:  # noqa: B027
-        """Refuse, before any run, what could never work."""
-
-    @abstractmethod
-    def simulate(
-        self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event
-    ) -> list[complex]:
-        """The outputs with these names. Raises SimulationFailed, or Interrupted once `stopping` is set."""
-
-    def forget(self, folder: Path) -> None:  # noqa: B027
-        """Set the last attempt aside, so that the next call makes a new one."""
 
 
 class Command(Simulator):
@@ -182,32 +155,3 @@ def _read_json(path: Path) -> dict[str, Any]:
         return json.loads(path.read_text())
     except (FileNotFoundError, ValueError):
         return {}
-
-
-class PythonFunction(Simulator):
-    """A function whose parameters name the inputs, or that takes one array of them. It runs on a thread.
-
-    A thread cannot be stopped or outlive its process. For a time limit, or to survive a kill, use `in_process`.
-    """
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function, self.label = function, f"python:{getattr(function, '__qualname__', type(function).__name__)}"
-
-    @staticmethod
-    def in_process(reference: str, timeout: float | None = None) -> Command:
-        """The function "file.py:name", run in a process of its own for each run."""
-        file, _, name = reference.rpartition(":")
-        if not (file.endswith(".py") and os.path.isfile(file) and name.isidentifier()):
-            raise DesignError(f"A function is given as file.py:name, and the file must exist; got {reference!r}.")
-        caller = str(Path(__file__).with_name("call_function.py"))
-        return Command([sys.executable, "-P", caller, file, name, "inputs.json"], timeout, "outputs.json")
-
-    def simulate(
-        self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event
-    ) -> list[complex]:
-        try:
-            return from_python(call(self.function, inputs), names)
-        except DesignError as error:
-            raise SimulationFailed(str(error)) from None
-        except Exception:
-            raise SimulationFailed(f"it raised an exception\n{traceback.format_exc(-3).strip()}") from None

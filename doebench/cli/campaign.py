@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli.console import AsJson, Seed, Settings, parse_settings, print_json, progress_bar, say
-from experiments.cli.files import Decimal, Encoding, Output, check_output, emit
+from doebench.cli.console import AsJson, Seed, Settings, parse_settings, print_json, progress_bar, say
+from doebench.cli.files import Decimal, Encoding, Output, check_output, emit
 
 CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="The campaign's file.")]
 
@@ -24,8 +24,8 @@ def init(
 ) -> None:
     """Start a campaign: one file that holds the problem and every run."""
     from designs import SequentialDesign, Space, registry
-    from experiments.campaign import Campaign
-    from experiments.campaign.tables import add_earlier_runs
+    from doebench.campaign import Campaign
+    from doebench.campaign.tables import add_earlier_runs
 
     check_output(path)
     space = Space.from_file(problem)
@@ -46,7 +46,7 @@ def ask(
     output: Output = None,
 ) -> None:
     """Get the next runs, as id and inputs. They are pending until told."""
-    from experiments.campaign import Campaign
+    from doebench.campaign import Campaign
 
     check_output(output, path)
     campaign = Campaign(path)
@@ -63,8 +63,8 @@ def tell(
     decimal: Decimal = None,
 ) -> None:
     """Record results: all of them, or none. An empty or NaN output marks a failed run."""
-    from experiments.campaign import Campaign
-    from experiments.campaign.tables import tell_from_file
+    from doebench.campaign import Campaign
+    from doebench.campaign.tables import tell_from_file
 
     campaign = Campaign(path)
     total, new = tell_from_file(campaign, file, force, encoding, decimal)
@@ -79,7 +79,7 @@ def cancel(
 ) -> None:
     """Give up pending runs."""
     from designs import DesignError
-    from experiments.campaign import Campaign
+    from doebench.campaign import Campaign
 
     if bool(ids) == everything:
         raise DesignError("Give the ids of the runs to cancel, or --all.")
@@ -95,8 +95,8 @@ def status(
     fit: Annotated[bool, typer.Option(help="Fit the model to estimate its error, if no check is on record.")] = True,
 ) -> None:
     """Count the runs, and estimate the model's error."""
-    from experiments.campaign import Campaign
-    from experiments.campaign.model import Model
+    from doebench.campaign import Campaign
+    from doebench.campaign.model import Model
 
     campaign = Campaign(path)
     check = Model(campaign).check() if fit else None
@@ -119,7 +119,7 @@ def export(
     details: Annotated[bool, typer.Option("--details", help="Add each run's times, and why it failed.")] = False,
 ) -> None:
     """List every run: id, status, inputs and outputs."""
-    from experiments.campaign import Campaign, tables
+    from doebench.campaign import Campaign, tables
 
     check_output(output, path)
     emit(*tables.export(Campaign(path), details), output)

@@ -14,7 +14,8 @@ from designs.history import SAME_POINT, History
 from designs.names import folded
 from designs.sequential_design import SequentialDesign, as_outputs
 from designs.space.space import Space, Values
-from experiments.campaign.store import STATUSES, Run, Status, Store, Transaction, now
+from doebench.campaign.store import Store, Transaction
+from doebench.runs import STATUSES, Run, Status, now
 
 # Replay is quick below this many runs, so the file is spared a cache.
 _CACHE_FROM = 500

@@ -15,7 +15,7 @@ from designs.stopping import rimse
 from designs.surrogates import catalogue
 from designs.surrogates.assessment import Assessment, assess
 from designs.surrogates.base import Outputs, Surrogate
-from experiments.campaign.campaign import Campaign
+from doebench.campaign.campaign import Campaign
 
 # Fitting more would take minutes, and gains little.
 MAX_FITTED = 3000

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.cli.console import progress_bar, say
+from doebench.cli.console import progress_bar, say
 
 
 def reproduce(
@@ -77,6 +77,3 @@ def catalogue(
     with progress_bar("catalogue"):
         summary = compare(file, out, cores)
     print(summary.to_csv(index=False), end="")
-
-
-COMMANDS = (reproduce, check, catalogue)

@@ -1,0 +1,16 @@
+"""Choose where to run an expensive simulation. All that a user needs is here, and loads on first use.
+
+>>> import doebench
+>>> doebench.generate("lhs", n=50, d=3, seed=1).shape
+(50, 3)
+"""
+
+from doebench.installation import hidden
+
+if _problem := hidden("designs"):
+    raise ImportError(_problem)
+
+from designs import lazy
+
+__version__ = "0.2.0"
+__getattr__, __dir__, __all__ = lazy.attach(__name__)

@@ -1,0 +1,29 @@
+"""One run of a simulator, as a campaign records it."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+Status = Literal["pending", "done", "failed", "cancelled"]
+STATUSES: tuple[Status, ...] = ("done", "pending", "failed", "cancelled")
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    status: Status
+    # Where the method put it. Mapping the inputs back would round, and a resumed design would then differ.
+    unit: list[float]
+    inputs: list[Any]
+    # Empty until told. A failed run may have some that are not NaN.
+    outputs: list[complex]
+    asked: str
+    started: str | None = None
+    finished: str | None = None
+    # Set if `doebench run` took it on.
+    simulator: str | None = None
+    note: str | None = None

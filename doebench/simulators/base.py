@@ -1,0 +1,35 @@
+"""What a simulator must provide."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from designs.space.space import Space
+from doebench.runs import Run
+
+
+class SimulationFailed(Exception):
+    """One attempt at a run failed. The message says how."""
+
+
+class Interrupted(Exception):
+    """The attempt was stopped from outside, so its run is still to do."""
+
+
+class Simulator(ABC):
+    # Recorded with each run.
+    label: str
+
+    def check(self, space: Space) -> None:  # noqa: B027
+        """Refuse, before any run, what could never work."""
+
+    @abstractmethod
+    def simulate(
+        self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event
+    ) -> list[complex]:
+        """The outputs with these names. Raises SimulationFailed, or Interrupted once `stopping` is set."""
+
+    def forget(self, folder: Path) -> None:  # noqa: B027
+        """Set the last attempt aside, so that the next call makes a new one."""

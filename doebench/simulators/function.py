@@ -1,0 +1,45 @@
+"""A Python function as a simulator."""
+
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from designs.errors import DesignError
+from doebench.runs import Run
+from doebench.simulators.base import SimulationFailed, Simulator
+from doebench.simulators.call_function import call
+from doebench.simulators.command import Command
+from doebench.simulators.outputs import from_python
+
+
+class PythonFunction(Simulator):
+    """A function whose parameters name the inputs, or that takes one array of them. It runs on a thread.
+
+    A thread cannot be stopped or outlive its process. For a time limit, or to survive a kill, use `in_process`.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function, self.label = function, f"python:{getattr(function, '__qualname__', type(function).__name__)}"
+
+    @staticmethod
+    def in_process(reference: str, timeout: float | None = None) -> Command:
+        """The function "file.py:name", run in a process of its own for each run."""
+        file, _, name = reference.rpartition(":")
+        if not (file.endswith(".py") and os.path.isfile(file) and name.isidentifier()):
+            raise DesignError(f"A function is given as file.py:name, and the file must exist; got {reference!r}.")
+        caller = str(Path(__file__).with_name("call_function.py"))
+        return Command([sys.executable, "-P", caller, file, name, "inputs.json"], timeout, "outputs.json")
+
+    def simulate(
+        self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event
+    ) -> list[complex]:
+        try:
+            return from_python(call(self.function, inputs), names)
+        except DesignError as error:
+            raise SimulationFailed(str(error)) from None
+        except Exception:
+            raise SimulationFailed(f"it raised an exception\n{traceback.format_exc(-3).strip()}") from None
