@@ -31,7 +31,9 @@ def test_kernels_pass_with_the_compiler_off():
     assert result.returncode == 0, result.stdout
 
 
-@pytest.mark.parametrize("module", ["designs", "doebench.cli.main", "experiments.workflow.job"])
+@pytest.mark.parametrize(
+    "module", ["doebench", "doebench.campaign.runner", "doebench.cli.main", "experiments.workflow.job"]
+)
 def test_heavy_libraries_load_late(module):
     code = f"import sys, {module}; print(*{{'scipy', 'pandas', 'numba', 'matplotlib'}} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], env=environment(), text=True).strip() == ""
@@ -39,7 +41,11 @@ def test_heavy_libraries_load_late(module):
 
 def test_examples_in_docstrings():
     attempted = 0
-    for file in [*(ROOT / "designs").rglob("*.py"), *(ROOT / "testfunctions").glob("*.py")]:
+    for file in [
+        *(ROOT / "designs").rglob("*.py"),
+        *(ROOT / "doebench").rglob("*.py"),
+        *(ROOT / "testfunctions").glob("*.py"),
+    ]:
         if ">>>" in file.read_text():
             name = ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
             failed, tried = doctest.testmod(import_module(name))

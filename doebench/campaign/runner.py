@@ -1,6 +1,5 @@
 """The loop: sample, simulate, fit, measure, and stop when the model is good enough."""
 
-import fcntl
 import math
 import queue
 import threading
@@ -15,6 +14,7 @@ from designs.arrays import as_count
 from designs.errors import DesignError
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.stops import Check, Stop, check_is_due
+from doebench.locks import require_locks, try_lock
 from doebench.runs import Run, now
 from doebench.simulators import Command, Interrupted, PythonFunction, SimulationFailed, Simulator
 
@@ -55,6 +55,7 @@ def run(
 
     Runs that were asked for by hand may be under way elsewhere, so they are left alone unless `take_pending`.
     """
+    require_platform()
     if not isinstance(simulator, Simulator):
         simulator = Command(simulator) if isinstance(simulator, str) else PythonFunction(simulator)
     simulator.check(campaign.space)
@@ -66,16 +67,16 @@ def run(
             loop.stop_workers()
 
 
+def require_platform() -> None:
+    require_locks("`run`", " `ask` and `tell` work without them.")
+
+
 @contextmanager
 def _sole_runner(folder: Path) -> Iterator[None]:
     folder.mkdir(exist_ok=True)
     with (folder / ".lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise DesignError(
-                "Another `doebench run` is driving this campaign. Use its --jobs for more at once."
-            ) from None
+        if not try_lock(lock):
+            raise DesignError("Another `doebench run` is driving this campaign. Use its --jobs for more at once.")
         yield
 
 

@@ -50,7 +50,9 @@ def run(
     """Run a simulator until the model is good enough. After any interruption, the same command carries on."""
     from designs import DesignError
     from doebench import campaign as campaigns
+    from doebench.campaign.runner import require_platform
 
+    require_platform()
     if (command is None) == (function is None):
         raise DesignError("Give the simulator, with either --command or --function.")
     campaign, stop = (

@@ -1,7 +1,6 @@
 """A program as a simulator."""
 
 import contextlib
-import fcntl
 import json
 import os
 import re
@@ -13,12 +12,13 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from designs.errors import DesignError, unknown, warn
 from designs.space.space import Space
+from doebench.locks import try_lock
 from doebench.runs import Run
 from doebench.simulators import supervisor
 from doebench.simulators.base import Interrupted, SimulationFailed, Simulator
@@ -90,7 +90,7 @@ class Command(Simulator):
         folder.mkdir(parents=True, exist_ok=True)
         with (folder / ".lock").open("w") as lock:
             # A killed campaign may have left this run going. Wait for it; its result is as good as any.
-            _await(lambda: _take(lock), folder, stopping)
+            _await(lambda: try_lock(lock), folder, stopping)
             ours = _read_json(folder / supervisor.JOB).get("asked") == run.asked
             if not (ours and _read_json(folder / supervisor.ENDING)):
                 self.forget(folder)
@@ -131,14 +131,6 @@ class Command(Simulator):
         for file in (folder / name for name in names if (folder / name).exists()):
             earlier.mkdir(exist_ok=True)
             file.replace(earlier / file.name)
-
-
-def _take(lock: IO[str]) -> bool:
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
 
 
 def _await(ended: Callable[[], bool], folder: Path, stopping: threading.Event) -> None:

@@ -19,6 +19,6 @@ properties:
     type: [string, array]
     items: {type: string}
   out:
-    description: the folder that receives a folder for each scale
+    description: the folder that receives a folder for each scale, with no braces in its path
     type: string
     pattern: "^[^{}]+$"

@@ -14,7 +14,7 @@ PACKAGES = ("doebench", "designs", "testfunctions", "experiments")
 
 
 def test_a_wheel_holds_every_file_and_runs_among_a_users_own_modules(tmp_path):
-    source, site, folder = (tmp_path / name for name in ("source", "site", "my work"))
+    source, site, folder = (tmp_path / name for name in ("source", "site", "Run: #2, {my} work"))
     for name in PACKAGES:
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     files = {str(file.relative_to(source)) for file in source.rglob("*") if file.is_file()}
@@ -40,9 +40,9 @@ def test_a_wheel_holds_every_file_and_runs_among_a_users_own_modules(tmp_path):
         "--out",
         "2",
     ]
-    result = subprocess.run(
-        command, cwd=folder, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True, text=True
-    )
+    # As in a container, there is no home to write to.
+    settings = {"PYTHONPATH": str(site), "HOME": os.devnull, "XDG_CACHE_HOME": "", "TMPDIR": str(tmp_path)}
+    result = subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr[-3000:]
     assert set(pd.read_csv(folder / "2/smoke/claims.csv")["study"]) == {"giunta"}
     assert "not run from a checkout" in (folder / "2/smoke/report.html").read_text(encoding="utf-8")
@@ -52,3 +52,15 @@ def test_a_wheel_holds_every_file_and_runs_among_a_users_own_modules(tmp_path):
 def test_a_mistake_is_refused_before_any_job(arguments, phrase, tmp_path):
     refused(doebench("reproduce", *arguments, cwd=tmp_path), phrase)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["Study #2", "Run: 2", "[a, b] {c} & 'd' \"é\" \\ $HOME *"])
+def test_the_folders_name_reaches_snakemake_as_it_is(name, tmp_path):
+    folder = tmp_path / name
+    folder.mkdir()
+    shutil.copy(ROOT / "docs/examples/best_candidate.py", folder)
+    options = ["--scale", "smoke", "--study", "giunta", "--plugin", "best_candidate.py"]
+    result = doebench("reproduce", *options, "--", "--summary", cwd=folder)
+    assert result.returncode == 0, result.stderr[-3000:]
+    planned = [line.split("\t")[0] for line in result.stderr.splitlines() if "report.html" in line]
+    assert [folder / file for file in planned] == [folder / "results/smoke/report.html"]
