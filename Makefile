@@ -1,25 +1,38 @@
 PYTHON ?= python3
+NEWEST_PYTHON ?= python3.13
 CORES ?= all
 SCALE ?= quick
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The tests fill the cores by themselves.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup
 
-.PHONY: results test lint
+.PHONY: results test test-slow test-versions lint
 
-results: .venv/installed
+results: $(VENV)/installed
 	$(BIN)/snakemake --cores $(CORES) --quiet rules --config scale=$(SCALE)
 
-test: .venv/installed
+test: $(VENV)/installed
 	$(BIN)/doebench check
-	$(BIN)/pytest -q -n auto --dist loadgroup
+	$(PYTEST) -m 'not slow'
 
-lint: .venv/installed
+test-slow: $(VENV)/installed
+	$(PYTEST) -m slow
+
+# Each in an environment of its own: the lower bounds of pyproject.toml, then the newest Python.
+test-versions:
+	$(MAKE) test test-slow VENV=.venv-lowest LOWEST=yes
+	$(MAKE) test test-slow VENV=.venv-newest PYTHON=$(NEWEST_PYTHON)
+
+lint: $(VENV)/installed
 	$(BIN)/pip install -q -e '.[lint]'
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-.venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e '.[test]'
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(if $(LOWEST),$(BIN)/python scripts/lower_bounds.py > $(VENV)/pins.txt)
+	$(BIN)/pip install -q -e '.[test]' $(if $(LOWEST),-c $(VENV)/pins.txt)
 	touch $@

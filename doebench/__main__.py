@@ -9,6 +9,7 @@ from doebench.installation import ROOT
 if not sys.flags.safe_path and sys.path[0] == os.getcwd() != str(ROOT):
     del sys.path[0]
 
-from doebench.cli.main import main
+if __name__ == "__main__":
+    from doebench.cli.main import main
 
-main()
+    main()

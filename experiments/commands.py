@@ -31,10 +31,11 @@ def check(
         bool, typer.Option("--accept", help="Take what moved, and what is new, as the baseline.")
     ] = False,
     baseline: Annotated[Path | None, typer.Option(help="Default: results/baseline.json.")] = None,
+    cores: Annotated[int | None, typer.Option(help="Default: all.", min=1)] = None,
 ) -> None:
     """Compare every method's metric values with the baseline; exit 1 if any moved."""
-    from designs import progress
     from designs.errors import unknown
+    from designs.hypercubes.tasks import default_threads
     from experiments import regression
 
     path, known = baseline or regression.default_baseline(), regression.subjects()
@@ -42,14 +43,13 @@ def check(
     for subject in only or ():
         if subject not in known:
             raise unknown("method or study", subject, known)
-    measured = {}
-    with progress_bar("check"):
-        for subject in only or known:
-            with progress.listening(None):
-                measured[subject] = regression.measure(subject)
-            progress.report(len(measured) / len(only or known))
+    chosen, measured = list(dict.fromkeys(only or known)), {}
+    say(f"Checking {len(chosen)} of the methods and studies. The first time, compiling takes a minute.")
+    for subject, values in regression.measure_all(chosen, cores or default_threads()):
+        measured[subject] = values
+        say(f"[{len(measured)}/{len(chosen)}] {subject}")
     moved = list(regression.drifts({s: stored[s] for s in stored if not only or s in only}, measured))
-    new = [subject for subject in measured if measured[subject].keys() - stored.get(subject, {}).keys()]
+    new = [subject for subject in chosen if measured[subject].keys() - stored.get(subject, {}).keys()]
     for drift in moved:
         say(str(drift))
     if accept:

@@ -2,7 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterator
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -107,6 +109,21 @@ def subjects() -> list[str]:
 
 def measure(subject: str) -> dict[str, list[float]]:
     return measure_study(subject) if subject in STUDIES else measure_method(registry.build(subject))
+
+
+def measure_all(chosen: Sequence[str], cores: int) -> Iterator[tuple[str, dict[str, list[float]]]]:
+    """Each subject with its values, as soon as it is done. The values do not depend on the cores."""
+    if min(cores, len(chosen)) <= 1:
+        yield from ((subject, measure(subject)) for subject in chosen)
+        return
+    # Ctrl-C ends the workers at once, and without a traceback each.
+    quiet = (signal.SIGINT, signal.SIG_DFL)
+    pool = ProcessPoolExecutor(min(cores, len(chosen)), initializer=signal.signal, initargs=quiet)
+    try:
+        futures = {pool.submit(measure, subject): subject for subject in chosen}
+        yield from ((futures[future], future.result()) for future in as_completed(futures))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def drifts(baseline: Measured, measured: Measured) -> Iterator[Drift]:

@@ -1,13 +1,21 @@
 """Checks and runners that several test files use."""
 
+import io
 import os
+import signal
 import subprocess
 import sys
+import warnings
 from collections import Counter
+from contextlib import chdir
 from itertools import combinations
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
+import pytest
+
+from doebench.cli.main import main
 
 ROOT = Path(__file__).parents[1]
 
@@ -37,8 +45,24 @@ def environment(**more):
     return os.environ | {"PYTHONPATH": str(ROOT)} | more
 
 
-def doebench(*arguments, **keywords):
+def installed(*arguments, **keywords):
+    """The command in a process of its own."""
     return subprocess.run(command(*arguments), capture_output=True, text=True, env=environment(), **keywords)
+
+
+def doebench(*arguments, input="", cwd="."):
+    """The command in this process, which spares its imports."""
+    streams = {name: io.TextIOWrapper(io.BytesIO(), "utf-8") for name in ("stdout", "stderr")}
+    stdin, argv = io.TextIOWrapper(io.BytesIO(input.encode())), ["doebench", *map(str, arguments)]
+    on_term = signal.getsignal(signal.SIGTERM)
+    with chdir(cwd), mock.patch.multiple(sys, argv=argv, stdin=stdin, **streams), warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        with pytest.raises(SystemExit) as end:
+            main()
+    signal.signal(signal.SIGTERM, on_term)
+    for stream in streams.values():
+        stream.seek(0)
+    return subprocess.CompletedProcess(argv, end.value.code, *(stream.read() for stream in streams.values()))
 
 
 def refused(result, *phrases):

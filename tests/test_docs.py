@@ -5,13 +5,14 @@ import shlex
 import sys
 
 import pytest
-from helpers import ROOT, doebench
+from helpers import ROOT, installed
 
 from designs import registry
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_resolve(page, monkeypatch, tmp_path):
     text, names = page.read_text(encoding="utf-8"), {"__name__": __name__}
@@ -29,7 +30,7 @@ def test_examples_run_and_links_resolve(page, monkeypatch, tmp_path):
                 word.replace("python3 ", f"{shlex.quote(sys.executable)} ") for word in shlex.split(line, comments=True)
             ]
             assert arguments[0] == "doebench"
-            result = doebench(*arguments[1:])
+            result = installed(*arguments[1:])
             assert result.returncode == 0, (line, result.stderr)
 
 

@@ -71,6 +71,7 @@ def test_only_intel_macs_are_kept_from_a_numba_without_wheels(system, machine, a
     assert all("0.62.1" in each for each in applying) and all("0.63.0" in each for each in applying) == allowed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("private", [True, False])
 def test_kernels_run_where_neither_the_installation_nor_the_home_can_be_written(private, tmp_path):
     site, blocked, cache = tmp_path / "site", tmp_path / "a file", tmp_path / f"doebench-cache-{os.geteuid()}"
@@ -95,6 +96,7 @@ def test_a_cache_folder_that_is_a_link_is_not_trusted(tmp_path, monkeypatch):
     assert scratch.private_folder.__wrapped__() == ""
 
 
+@pytest.mark.slow
 def test_without_fcntl_a_campaign_is_kept_by_hand_and_run_says_what_it_needs(tmp_path):
     def without(*arguments):
         code = "import sys; sys.modules['fcntl'] = None; from doebench.cli.main import main; main()"

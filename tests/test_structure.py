@@ -32,7 +32,7 @@ def test_kernels_pass_with_the_compiler_off():
 
 
 @pytest.mark.parametrize(
-    "module", ["doebench", "doebench.campaign.runner", "doebench.cli.main", "experiments.workflow.job"]
+    "module", ["doebench", "doebench.campaign.campaign", "doebench.cli.main", "experiments.workflow.job"]
 )
 def test_heavy_libraries_load_late(module):
     code = f"import sys, {module}; print(*{{'scipy', 'pandas', 'numba', 'matplotlib'}} & sys.modules.keys())"

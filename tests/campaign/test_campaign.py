@@ -7,6 +7,7 @@ from designs import DesignError, SequentialDesign, Space, registry
 from designs.history import is_among
 from doebench.campaign import Campaign
 
+pytestmark = pytest.mark.usefixtures("short_searches")
 GROWING = [name for name in registry.method_files() if registry.find(name).kind != "one-shot"]
 
 

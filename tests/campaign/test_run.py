@@ -117,6 +117,7 @@ def test_a_simulator_that_never_works_stops_early_and_costs_no_point():
     assert campaign.counts()["done"] == len(campaign.runs()) == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("how", "starts"), [(signal.SIGKILL, [1, 2, 3, 4]), (signal.SIGINT, [1, 2, 3, 3, 4])])
 def test_after_a_kill_the_same_command_carries_on_and_repeats_no_finished_run(how, starts, tmp_path):
     campaign, log = start(), tmp_path / "starts"

@@ -50,6 +50,7 @@ def received(pipe):
     return ids
 
 
+@pytest.mark.slow
 def test_200_kills_lose_no_acknowledged_run(tmp_path):
     path, (ours, theirs), moments, acknowledged, torn = start(tmp_path), FORK.Pipe(), random.Random(0), [], 0
     for kill in range(200):

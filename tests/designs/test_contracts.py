@@ -8,6 +8,7 @@ from designs import DesignError, History, registry
 from designs.contracts import Growing
 from experiments.grid import serves
 
+pytestmark = pytest.mark.usefixtures("short_searches")
 NAMES = [name for name in registry.method_files() if registry.find(name).kind != "adaptive"]
 GROWING = [name for name in NAMES if issubclass(registry.find(name), Growing)]
 

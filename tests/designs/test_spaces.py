@@ -11,6 +11,7 @@ from designs import Choice, Continuous, DesignError, DesignWarning, Distributed,
 from designs.kernels.exchanges import _crowding
 from experiments.grid import serves
 
+pytestmark = pytest.mark.usefixtures("short_searches")
 NAMES = list(registry.method_files())
 PROBLEM = """
 outputs = ["stress"]

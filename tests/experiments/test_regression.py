@@ -41,3 +41,9 @@ def test_the_command_fails_on_drift_and_accepts_on_request(tmp_path):
     assert doebench("check", "factorial", "--baseline", path).returncode == 0
     assert json.loads(path.read_text(encoding="utf-8")).keys() == stored.keys()
     refused(doebench("check", "--baseline", tmp_path / "none.json"), "no baseline")
+
+
+def test_the_values_do_not_depend_on_the_cores_and_progress_shows_without_a_terminal():
+    chosen = ["lhs", "sobol", "giunta"]
+    assert dict(regression.measure_all(chosen, 2)) == dict(regression.measure_all(chosen, 1))
+    assert "[2/2]" in doebench("check", "factorial", "halton").stderr

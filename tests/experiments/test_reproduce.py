@@ -8,8 +8,9 @@ import zipfile
 
 import pandas as pd
 import pytest
-from helpers import ROOT, doebench, refused
+from helpers import ROOT, installed, refused
 
+pytestmark = pytest.mark.slow
 PACKAGES = ("doebench", "designs", "testfunctions", "experiments")
 
 
@@ -50,7 +51,7 @@ def test_a_wheel_holds_every_file_and_runs_among_a_users_own_modules(tmp_path):
 
 @pytest.mark.parametrize(("arguments", "phrase"), [(["--study", "duann"], "'duan'"), (["--scale", "huge"], "smoke")])
 def test_a_mistake_is_refused_before_any_job(arguments, phrase, tmp_path):
-    refused(doebench("reproduce", *arguments, cwd=tmp_path), phrase)
+    refused(installed("reproduce", *arguments, cwd=tmp_path), phrase)
     assert not list(tmp_path.iterdir())
 
 
@@ -60,7 +61,7 @@ def test_the_folders_name_reaches_snakemake_as_it_is(name, tmp_path):
     folder.mkdir()
     shutil.copy(ROOT / "docs/examples/best_candidate.py", folder)
     options = ["--scale", "smoke", "--study", "giunta", "--plugin", "best_candidate.py"]
-    result = doebench("reproduce", *options, "--", "--summary", cwd=folder)
+    result = installed("reproduce", *options, "--", "--summary", cwd=folder)
     assert result.returncode == 0, result.stderr[-3000:]
     planned = [line.split("\t")[0] for line in result.stderr.splitlines() if "report.html" in line]
     assert [folder / file for file in planned] == [folder / "results/smoke/report.html"]

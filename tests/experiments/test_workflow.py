@@ -13,12 +13,10 @@ import pytest
 from browser import CHROMIUM, evaluate
 from helpers import ROOT
 
-from designs import DesignError
 from experiments.analysis.verdicts import COLUMNS, VERDICTS
 from experiments.studies import STUDIES
-from experiments.workflow import config, job, plan, raw
 
-pytestmark = pytest.mark.xdist_group("workflow")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("workflow")]
 EXAMPLE = "docs/examples/best_candidate.py"
 
 
@@ -139,30 +137,6 @@ def test_a_killed_run_resumes_to_the_same_tables_with_other_blocks_and_cores(pro
     snakemake(project, *settings, cores=3)
     for table in (project / "results/smoke/crombecq2011").rglob("*.csv"):
         assert table.read_bytes() == (folder / table.relative_to(project / "results/smoke/crombecq2011")).read_bytes()
-
-
-def test_a_job_that_fails_while_writing_leaves_no_file(tmp_path, monkeypatch):
-    name, spec = next(iter(plan.jobs(config.load({"scale": "smoke"}), "crombecq2011").items()))
-    monkeypatch.setattr(os, "fsync", lambda _: (_ for _ in ()).throw(OSError("disk full")))
-    with pytest.raises(OSError, match="disk full"):
-        job.main(spec, tmp_path / (name.rpartition("/")[2] + raw.SUFFIX))
-    assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize(
-    ("overrides", "message"),
-    [
-        ({"scael": "smoke"}, "Did you mean 'scale'"),
-        ({"scale": "smok"}, "smoke, quick or paper"),
-        ({"replicates_per_job": 0}, "at least 1"),
-        ({"studies": "theses"}, "Did you mean 'thesis'"),
-        ({"plugins": "nowhere.py"}, "does not exist"),
-        ({"plugins": [str(ROOT / "designs/sequential/halton.py")]}, "already a method"),
-    ],
-)
-def test_a_mistake_in_the_config_is_an_error(overrides, message):
-    with pytest.raises(DesignError, match=message):
-        config.load(overrides)
 
 
 def test_every_file_in_the_docs_index_is_built(project):
