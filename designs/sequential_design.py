@@ -35,7 +35,7 @@ class SequentialDesign:
         if not isinstance(built, Growing):
             raise DesignError(
                 f"{built.name} must know the number of points beforehand, so it cannot grow a design. "
-                "Use designs.generate, or a sequential method such as mc-intersite-proj-th."
+                "Use doebench.generate, or a sequential method such as mc-intersite-proj-th."
             )
         built.check(1, space.d)
         built.check_region(1, space.region)

@@ -93,7 +93,7 @@ def read_table(
     data = read_bytes(Path(path), MAX_BYTES)
     try:
         grid = read_grid(data, encoding, [*names, *words])
-        lines = [(row, [unescaped(cell) for cell in cells]) for row, cells in grid.lines]
+        lines = [(row, [unescaped(cell) if grid.delimiter else cell for cell in cells]) for row, cells in grid.lines]
         table = _tidied(Path(path), *_split(lines, names, words))
     except DesignError as error:
         raise DesignError(f"{path}: {error}") from None

@@ -50,7 +50,7 @@ class Space:
         self.inputs, self.constraints, self.outputs = tuple(inputs), tuple(constraints), tuple(outputs)
         if not 1 <= self.d <= MAX_INPUTS or not all(isinstance(each, Input) for each in self.inputs):
             raise DesignError(
-                f"A problem needs 1 to {MAX_INPUTS:,} inputs, such as designs.Continuous('width', 1, 10)."
+                f"A problem needs 1 to {MAX_INPUTS:,} inputs, such as doebench.Continuous('width', 1, 10)."
             )
         if len(self.constraints) > MAX_CONSTRAINTS:
             raise DesignError(f"A problem has at most {MAX_CONSTRAINTS} constraints; got {len(self.constraints):,}.")

@@ -1,6 +1,6 @@
 import numpy as np
 
-from designs import History, Sequential, option
+from doebench import History, Sequential, option
 
 
 class BestCandidate(Sequential):
