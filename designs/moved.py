@@ -59,6 +59,7 @@ MOVED = {
 
 
 # So that `from doebench.surrogates import Kriging` works as `doebench.surrogates.Kriging` does.
+# Type checkers go by the stubs of those names.
 MOVED |= {f"doebench.{name}": f"designs.{name}" for name in ("metrics", "parts", "stopping", "surrogates")}
 
 
@@ -78,8 +79,8 @@ def _resolved(reference: str) -> Any:
     return found
 
 
-def _old_names(module: str) -> dict[str, str]:
-    return {old.partition(":")[2]: new for old, new in MOVED.items() if old.startswith(f"{module}:")}
+def _old_names(module: str) -> list[str]:
+    return [old.partition(":")[2] for old in MOVED if old.startswith(f"{module}:")]
 
 
 def _serve_late(module: ModuleType, old: str) -> None:
@@ -89,6 +90,9 @@ def _serve_late(module: ModuleType, old: str) -> None:
     def find(name: str) -> Any:
         if new := MOVED.get(f"{old}:{name}") or MOVED.get(f"{old}.{name}"):
             return _resolved(new)
+        if name == "__all__" and _old_names(old):
+            # So that `import *` brings the old names too.
+            return [*(each for each in vars(module) if not each.startswith("_")), *_old_names(old)]
         if fallback:
             return fallback(name)
         raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
@@ -102,8 +106,6 @@ class _Alias(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         old = module.__name__
         new = sys.modules[old] = import_module(current(old))
-        # Set at once, since `import *` sees nothing that is served late.
-        vars(new).update({name: _resolved(reference) for name, reference in _old_names(old).items()})
         _serve_late(new, old)
 
 

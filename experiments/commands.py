@@ -63,7 +63,8 @@ def check(
     if moved:
         say(f"{len(moved)} values moved. If that is intended, run `doebench check --accept`.")
         raise typer.Exit(1)
-    say(f"All {sum(len(stored.get(subject, ())) for subject in measured)} values match the baseline.")
+    count = sum(len(stored.get(subject, ())) for subject in measured)
+    say(f"All {count} values match the baseline." if count else "Nothing was compared.")
 
 
 def catalogue(

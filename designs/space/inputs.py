@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Any
@@ -119,7 +120,7 @@ class Integer(_Range):
 class Choice(Input):
     """One of a list: texts are categories, all equally far apart; numbers are evenly spaced steps in rising order."""
 
-    values: tuple[Any, ...]
+    values: Sequence[Any]
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -138,7 +139,7 @@ class Choice(Input):
 
     @property
     def categories(self) -> tuple[str, ...]:
-        return self.values if isinstance(self.values[0], str) else ()
+        return tuple(self.values) if isinstance(self.values[0], str) else ()
 
     def from_unit(self, unit: Floats) -> NDArray[Any]:
         return np.array(self.values, dtype=object if self.categories else None)[self._level(unit)]

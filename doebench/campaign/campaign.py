@@ -48,7 +48,11 @@ class Campaign:
         catalogue.module_of(model)
         method, space, history = design.method, design.space, design.history
         if method.name not in registry.method_files() or registry.find(method.name) is not type(method):
-            raise DesignError(f"A campaign stores its method by name, so {method.name} must be in the designs folder.")
+            raise DesignError(
+                f"A campaign stores its method by name, so it takes only those of `doebench methods`. "
+                f"Use {method.name} "
+                "through SequentialDesign, or add its file to a clone of doebench and install that."
+            )
         for name in [*space.names, *space.outputs]:
             if folded(name) in _RESERVED:
                 raise DesignError(f"A campaign's tables have a column {folded(name)!r} of their own. Rename {name!r}.")

@@ -12,6 +12,7 @@ from released import surface
 
 import testfunctions
 from designs import registry, surrogates
+from designs.moved import MOVED
 
 HERE = Path(__file__).parent
 RELEASE = json.loads((HERE / "fefc820.json").read_text(encoding="utf-8"))
@@ -92,3 +93,11 @@ def test_a_program_written_against_the_release_runs_without_a_warning(tmp_path):
     arguments = [sys.executable, "-W", "error:::__main__", HERE / "program.py"]
     result = subprocess.run(arguments, cwd=tmp_path, env=environment(), capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("old", [old for old in MOVED if ":" in old])
+def test_a_renamed_name_comes_with_a_star_import_of_its_old_module(old):
+    module, _, name = old.partition(":")
+    names = {}
+    exec(f"from {module} import *", names)
+    assert names[name] == surface.resolve(old)

@@ -1,0 +1,1 @@
+from designs.metrics import *  # noqa: F403

@@ -1,0 +1,1 @@
+from designs.parts import *  # noqa: F403

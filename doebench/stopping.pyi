@@ -1,0 +1,1 @@
+from designs.stopping import *  # noqa: F403

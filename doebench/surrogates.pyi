@@ -1,0 +1,1 @@
+from designs.surrogates import *  # noqa: F403
