@@ -1,7 +1,9 @@
 """The error raised for bad input, and help in wording it."""
 
+import logging
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -15,6 +17,28 @@ class DesignWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, DesignWarning, stacklevel=3)
+
+
+def note(message: str) -> None:
+    """Say what was skipped or assumed where no harm is likely. Unless logging is set up, it goes to standard error."""
+    logging.getLogger("doebench").warning(message)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For work that is done a second time, whose notes and warnings the user has seen."""
+    logger = logging.getLogger("doebench")
+    disabled, logger.disabled = logger.disabled, True
+    try:
+        with warnings.catch_warnings(action="ignore", category=DesignWarning):
+            yield
+    finally:
+        logger.disabled = disabled
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    texts = list(map(str, items))
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> DesignError:

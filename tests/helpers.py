@@ -1,6 +1,7 @@
 """Checks and runners that several test files use."""
 
 import io
+import logging
 import os
 import signal
 import subprocess
@@ -15,6 +16,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
+from designs import read_runs
 from doebench.cli.main import main
 
 ROOT = Path(__file__).parents[1]
@@ -35,6 +37,17 @@ def has_strength(array, levels, strength):
         if len(counts) != levels**strength or len(set(counts.values())) != 1:
             return False
     return True
+
+
+def saved(write):
+    buffer = io.BytesIO()
+    write(buffer)
+    return buffer.getvalue()
+
+
+def read(folder, content, space, **options):
+    (folder / "runs").write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_runs(folder / "runs", space, **options)
 
 
 def command(*arguments):
@@ -60,6 +73,7 @@ def doebench(*arguments, input="", cwd="."):
         with pytest.raises(SystemExit) as end:
             main()
     signal.signal(signal.SIGTERM, on_term)
+    logging.getLogger("doebench").handlers = []
     for stream in streams.values():
         stream.seek(0)
     return subprocess.CompletedProcess(argv, end.value.code, *(stream.read() for stream in streams.values()))

@@ -1,6 +1,7 @@
 """From a file to text, in whatever encoding it was saved."""
 
 import codecs
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,15 +21,17 @@ _CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1257 cp1255 cp1256 cp932 gbk
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The path "-" is standard input."""
+    size = 0
     try:
         if str(path) == "-":
             data = sys.stdin.buffer.read(limit + 1)
         else:
             with path.open("rb") as file:
-                data = file.read(limit + 1)
+                size = os.fstat(file.fileno()).st_size
+                data = b"" if size > limit else file.read(-1 if size else limit + 1)
     except OSError as error:
         raise DesignError(f"{path}: {error.strerror}.") from None
-    if len(data) > limit:
+    if max(size, len(data)) > limit:
         raise DesignError(f"{path} is larger than the limit of {limit // 10**6} MB.")
     return data
 

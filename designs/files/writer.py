@@ -1,8 +1,9 @@
-"""Writing tables so that numbers come back exactly and text stays text."""
+"""Writing tables so that numbers come back exactly, typed cells keep their type, and text stays text."""
 
-import csv
+import gzip
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date, time, timedelta
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,12 +11,13 @@ import numpy as np
 
 from designs.errors import DesignError
 from designs.files.atomic import replacing
-from designs.files.numbers import number, output_value
+from designs.files.delimited import FORMULA
+from designs.files.grids import COMMENT_MARKS
+from designs.files.numbers import is_numeric, number, output_value
 
 Rows = Iterable[Sequence[Any]]
-# A spreadsheet would run a CSV cell that starts like this, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
-_XLSX_ROWS = 1_048_575
+XLSX_ROWS = 1_048_576
+_UNWRITTEN = (".xls", ".xlsm", ".ods", ".mat", ".json", ".parquet", ".npz", ".bz2", ".xz", ".zip", ".h5")
 
 
 class Digits(str):
@@ -23,38 +25,59 @@ class Digits(str):
 
 
 def escaped(text: str) -> str:
-    return "'" + text if _FORMULA.match(text) and number(text) is None else text
-
-
-def unescaped(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    harmless = is_numeric(text) or text in ("-", "--", "-inf", "-Inf")
+    return "'" + text if FORMULA.match(text) and not harmless else text
 
 
 def _text(cell: Any) -> str:
     if isinstance(cell, complex):
         return f"{cell.real!r}{cell.imag:+}j" if cell == cell else ""
-    return "" if cell is None or cell != cell else escaped(cell) if type(cell) is str else str(cell)
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, str):
+        return cell if isinstance(cell, Digits) else escaped(cell)
+    return "" if cell is None or cell != cell else str(cell)
+
+
+def text_line(cells: Sequence[Any], delimiter: str = ",", decimal: str = ".") -> str:
+    """Quoted wherever the reader would otherwise see a separator or a comment."""
+
+    def quoted(cell: Any) -> str:
+        text = _text(cell)
+        if not isinstance(cell, str):
+            text = text.replace(".", decimal) if isinstance(cell, float | complex) else text
+            if delimiter not in text:
+                return text
+        if re.search(rf'["\r\n{re.escape(delimiter)}]|\s#', text) or text.lstrip().startswith(COMMENT_MARKS):
+            return '"' + text.replace('"', '""') + '"'
+        return text
+
+    return delimiter.join(map(quoted, cells))
 
 
 def write_text(file: IO[str], header: Sequence[str], rows: Rows, delimiter: str = ",") -> None:
-    writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
-    writer.writerow(map(_text, header))
-    writer.writerows(map(_text, row) for row in rows)
+    file.write(text_line(header, delimiter) + "\n")
+    file.writelines(text_line(row, delimiter) + "\n" for row in rows)
+
+
+def check_writable(path: Path) -> None:
+    if path.suffix.lower() in _UNWRITTEN:
+        raise DesignError(f"{path}: {path.suffix} files cannot be written. Use .csv, .tsv, .xlsx or .npy.")
 
 
 def write_table(path: Path, header: Sequence[str], rows: Rows) -> None:
     """In the format that the name ends in: xlsx, npy, tsv or txt, and otherwise CSV. The file is replaced whole."""
-    suffix = path.suffix.lower()
-    if suffix in (".xls", ".ods", ".mat", ".json", ".parquet", ".npz"):
-        raise DesignError(f"{path}: {suffix} files cannot be written. Use .csv, .tsv, .xlsx or .npy.")
+    check_writable(path)
+    zipped = path.suffix.lower() == ".gz"
+    suffix = (path.with_suffix("") if zipped else path).suffix.lower()
     with replacing(path) as temporary:
-        if suffix == ".xlsx":
+        if suffix == ".xlsx" and not zipped:
             _write_xlsx(temporary, [header, *rows])
-        elif suffix == ".npy":
+        elif suffix == ".npy" and not zipped:
             with temporary.open("wb") as binary:
                 np.save(binary, _numeric(path, len(header), rows))
         else:
-            with temporary.open("w", encoding="utf-8", newline="") as file:
+            with (gzip.open if zipped else open)(temporary, "wt", encoding="utf-8", newline="") as file:
                 write_text(file, header, rows, "\t" if suffix in (".tsv", ".txt") else ",")
 
 
@@ -65,21 +88,32 @@ def _numeric(path: Path, width: int, rows: Rows) -> np.ndarray:
     return np.array(values).reshape(len(values), width)
 
 
+def xlsx_cell(value: Any) -> tuple[str, str]:
+    """The type, n or s, and the text of a cell that is no date or truth value."""
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    is_text = isinstance(value, str) and not isinstance(value, Digits)
+    text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value) if is_text else _text(value))
+    return "n" if not text or (not is_text and number(text) is not None) else "s", text
+
+
 def _write_xlsx(path: Path, rows: list[Sequence[Any]]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-    if len(rows) > _XLSX_ROWS + 1:
-        raise DesignError(f"An xlsx sheet holds {_XLSX_ROWS:,} rows. Use .csv.")
+    if len(rows) > XLSX_ROWS:
+        raise DesignError(f"An xlsx sheet holds {XLSX_ROWS:,} rows. Use .csv.")
     book = Workbook(write_only=True)
     sheet = book.create_sheet("runs")
 
     def typed(value: Any) -> Any:
-        text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value if type(value) is str else _text(value))
+        # A workbook has no time zones.
+        if isinstance(value, bool | date | time | timedelta) and getattr(value, "tzinfo", None) is None:
+            return WriteOnlyCell(sheet, value)
+        kind, text = xlsx_cell(value)
         cell = WriteOnlyCell(sheet, text or None)
         # openpyxl would round a float to 16 digits, and take text that starts with = for a formula.
-        cell.data_type = "n" if not text or (type(value) is not str and number(text) is not None) else "s"
+        cell.data_type = kind
         return cell
 
     for row in rows:

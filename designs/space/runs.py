@@ -1,7 +1,7 @@
 """A file of runs, matched to a problem."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from designs.errors import listed, note, warn
 from designs.files import numbers
-from designs.files.reader import Table, read_table
+from designs.files.grids import Cell
+from designs.files.reader import is_unnamed, read_table
+from designs.files.table import Table
 from designs.files.writer import Digits
+from designs.names import split_unit
 from designs.space.inputs import Choice, Input
 from designs.space.space import Space, Values
+from designs.space.statuses import results, statuses
 
 # Without a problem, columns of these names are not taken for inputs.
 _BOOKKEEPING = re.compile(r"id|run|index|row|no\.?|#|status", re.IGNORECASE)
@@ -28,71 +33,152 @@ class Runs:
 
     @cached_property
     def x(self) -> Values:
-        values = [
-            self.table.column(at, self._reader(each), object)
-            for each, at in zip(self.space.inputs, self.columns, strict=True)
-        ]
-        return self.space.as_values(np.column_stack(values))
+        self._check_short_rows()
+        values = [input_column(self.table, each, at) for each, at in zip(self.space.inputs, self.columns, strict=True)]
+        x = self.space.as_values(np.column_stack([column.astype(object) for column in values]))
+        if short := [k for k, line in enumerate(self.table.lines) if line.row in self.table.short]:
+            rows = [self.table.lines[k].row for k in short]
+            for row, feasible in zip(rows, self.space.feasible(x[short]), strict=True):
+                if not feasible:
+                    raise self.table.short_row(row)
+            warn(f"{self.table.path}: row {listed(rows)} ends after its inputs, and was read as having no outputs.")
+        return x
 
-    @property
-    def y(self) -> NDArray[Any] | None:
-        """The problem's outputs, NaN where a run has none; None if the file has no such columns."""
+    def _check_short_rows(self) -> None:
+        """A CSV row may lack all its outputs. With any, or between spaces, its cells may have shifted."""
+        for row, count in self.table.short.items():
+            inputs, outputs = ([self.table.places[at] for at in each] for each in (self.columns, self.output_columns))
+            if self.table.delimiter == " " or max(inputs) != count - 1 or min(outputs, default=0) < count:
+                raise self.table.short_row(row)
+
+    @cached_property
+    def output_columns(self) -> list[int]:
         table, names = self.table, self.space.outputs
         if table.header is None:
-            places = list(range(self.space.d, table.width))
-        else:
-            places = table.locate(names) if any(map(table.has, names)) else []
-        return np.column_stack([table.column(at, table.output) for at in places]) if places else None
+            return list(range(self.space.d, table.width))
+        return table.locate(names) if any(map(table.has, names)) else []
+
+    @cached_property
+    def statuses(self) -> NDArray[Any]:
+        return statuses(self.table, [*self.space.names, *self.space.outputs])
+
+    @cached_property
+    def y(self) -> NDArray[Any] | None:
+        """The problem's outputs, NaN where a run has none; None if the file has no such columns."""
+        if not self.output_columns:
+            return None
+        self._check_short_rows()
+        y = np.column_stack([self.table.outputs(at) for at in self.output_columns])
+        return results(self.table, y, self.statuses)
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """Those that the file states, by the name of the input or output."""
+        names = dict(zip(self.space.names, self.columns, strict=True))
+        return stated_units(self.table, names | dict(zip(self.space.outputs, self.output_columns, strict=False)))
 
     @property
     def header(self) -> list[str]:
         return self.table.header or [*self.space.names, *self.space.outputs][: self.table.width]
 
     def rows(self) -> list[list[Any]]:
-        """The cells as they were, but with decimal points."""
+        """The cells as they were; inputs and outputs with decimal points."""
         text = {at for each, at in zip(self.space.inputs, self.columns, strict=True) if each.categories}
-        return [
-            [cell if at in text else self._kept(cell) for at, cell in enumerate(cells)] for _, cells in self.table.lines
+        numeric = {*self.columns, *self.output_columns} - text
+        columns = [[line.cells[at] for line in self.table.lines] for at in range(self.table.width)]
+        columns = [
+            list(map(self._with_point, cells)) if at in numeric else self._as_they_were(cells)
+            for at, cells in enumerate(columns)
         ]
+        return list(map(list, zip(*columns, strict=True)))
 
-    def _kept(self, cell: str) -> Any:
-        value, plain = numbers.number(cell, self.table.decimal or "."), cell.strip().replace(",", ".")
-        # A label such as 007 would lose its zeros as a number.
-        if value is None or re.match(r"0[0-9]", plain) or ("," in cell and not self.table.decimal):
+    def rows_for(self, x: Values) -> list[list[Any]]:
+        """Rows for further points. Where the cells of a column have a unit, so do these."""
+        first, rows = self.table.lines[0].cells if self.table.lines else [""] * self.table.width, []
+        units = [numbers.split_quantity(cell)[1] if isinstance(cell, str) else "" for cell in first]
+        for values in self.space.typed_rows(x):
+            cells = {
+                at: f"{value} {units[at]}" if units[at] and not isinstance(value, str) else value
+                for at, value in zip(self.columns, values, strict=True)
+            }
+            rows.append([cells.get(at) for at in range(self.table.width)])
+        return rows
+
+    def _with_point(self, cell: Cell) -> Cell:
+        if not isinstance(cell, str) or not numbers.is_amount(cell):
             return cell
-        return Digits(plain) if re.fullmatch(r"[-+.0-9eE]+", plain) and numbers.number(plain) == value else value
+        (digits, unit), value = numbers.split_quantity(cell), self.table.output(cell)
+        plain = digits.strip().replace(",", ".")
+        kept = Digits(plain) if re.fullmatch(r"[-+.0-9eE]+", plain) and numbers.number(plain) == value else value
+        return f"{kept} {unit}" if unit else kept
 
-    def _reader(self, each: Input) -> Any:
-        return each.category if isinstance(each, Choice) and each.categories else self.table.number
+    def _as_they_were(self, cells: list[Cell]) -> list[Cell]:
+        """A text file's column goes into a workbook as numbers only if each would look the same there."""
+
+        def is_canonical(cell: str) -> bool:
+            return bool(re.fullmatch(r"-?(0|[1-9][0-9]{0,14})", cell)) or repr(numbers.number(cell)) == cell != "None"
+
+        if self.table.delimiter and all(is_canonical(cell) for cell in cells if cell):
+            return [cell and Digits(cell) for cell in cells]
+        return cells
+
+
+def input_column(table: Table, each: Input, at: int) -> Values:
+    if isinstance(each, Choice) and each.categories:
+        return table.column(at, each.category, object)
+    return table.inputs(at)
+
+
+def stated_units(table: Table, columns: dict[str, int]) -> dict[str, str]:
+    """The brackets of a name such as v(out) hold no unit."""
+    numeric = {name: at for name, at in columns.items() if table.is_numeric(at)}
+    found = {name: unit for name, at in numeric.items() if (unit := table.unit(at)) not in ("", split_unit(name)[1])}
+    if found:
+        note(f"{table.path}: read {listed((f'{name} in {unit}' for name, unit in found.items()), 12)}.")
+    return found
 
 
 def read_runs(
-    path: str | Path, space: Space | None = None, encoding: str | None = None, decimal: str | None = None
+    path: str | Path,
+    space: Space | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
 ) -> Runs:
     """Without a space the inputs are the columns x1, x2, ..., or else all numeric ones, in the unit cube."""
     if space is None:
-        return _in_unit_cube(read_table(path, encoding=encoding, decimal=decimal))
-    words = [category for each in space.inputs for category in each.categories]
-    table = read_table(path, [*space.names, *space.outputs], words, encoding, decimal)
+        return _in_unit_cube(read_table(path, encoding=encoding, decimal=decimal, sheet=sheet))
+    names = [*space.names, *space.outputs]
+    table = read_table(path, names, space.words, encoding, decimal, sheet)
     counted = [f"x{k + 1}" for k in range(table.width)]
     if table.header is not None and not (table.header == counted and not any(map(table.has, space.names))):
         return Runs(table, space, table.locate(space.names))
-    if table.width not in (space.d, space.d + len(space.outputs)):
+    if table.width not in (space.d, len(names)):
         raise table.error(
             f"It has {table.width} columns and no names. Add a header that names {', '.join(space.names)}."
         )
-    return Runs(Table(table.path, None, table.lines, table.width, table.decimal), space, list(range(space.d)))
+    note(f"{path} has no names, so its columns were read as {listed(names[: table.width], 12)}.")
+    return Runs(replace(table, header=None, keys=[]), space, list(range(space.d)))
 
 
 def _in_unit_cube(table: Table) -> Runs:
     labels = table.header or [f"x{k + 1}" for k in range(table.width)]
     numbered = sorted((int(label[1:]), at) for at, label in enumerate(labels) if re.fullmatch(r"[xX][0-9]{1,6}", label))
     columns = [at for _, at in numbered] or [
-        at for at, label in enumerate(labels) if table.is_numeric(at) and not _BOOKKEEPING.fullmatch(label)
+        at
+        for at, label in enumerate(labels)
+        if table.is_numeric(at) and not _BOOKKEEPING.fullmatch(label) and not (at == 0 and _is_index(table))
     ]
     if not columns:
         raise table.error("No column holds numbers.")
     names = [labels[at] or f"column {at + 1}" for at in columns]
     if len(set(names)) < len(names):
-        table.locate(names)
+        raise table.error(f"Two columns are named {next(name for name in names if names.count(name) > 1)!r}.")
+    if len(columns) < table.width:
+        note(f"{table.path}: the inputs are {listed(names, 12)}; the other columns are not.")
     return Runs(table, Space.box(np.zeros(len(names)), np.ones(len(names)), names), columns)
+
+
+def _is_index(table: Table) -> bool:
+    unnamed = table.header is not None and is_unnamed(table.header[0])
+    return unnamed and all(str(line.cells[0]).strip().isdecimal() for line in table.lines)

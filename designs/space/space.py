@@ -97,6 +97,11 @@ class Space:
     def names(self) -> list[str]:
         return [each.name for each in self.inputs]
 
+    @property
+    def words(self) -> list[str]:
+        """The texts that its inputs can take."""
+        return [category for each in self.inputs for category in each.categories]
+
     @cached_property
     def region(self) -> Region:
         weights = np.array([each.weight for each in self.inputs], dtype=float)

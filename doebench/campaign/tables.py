@@ -75,7 +75,7 @@ def tell_from_file(
     # An export's rows that are still open are no failures.
     rows = ~(np.isin(_statuses(table), ["pending", "cancelled"]) & np.isnan(y).all(axis=1))
     if not has_inputs and None in ids[rows]:
-        raise table.error(f"row {table.lines[list(ids).index(None)][0]} has neither an id nor inputs.")
+        raise table.error(f"row {table.lines[list(ids).index(None)].row} has neither an id nor inputs.")
     points = Runs(table, space, inputs).x[rows] if has_inputs else None
     labels = [table.header[at] for at in columns]
     return int(rows.sum()), campaign.tell_runs(list(ids[rows]), y[rows], force, points, labels) if rows.any() else 0

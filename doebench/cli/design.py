@@ -1,18 +1,20 @@
 """Commands that make and judge designs."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from doebench.cli.console import AsJson, Seed, Settings, parse_settings, print_json, progress_bar, say
-from doebench.cli.files import Decimal, Encoding, Output, Problem, check_output, emit
+from doebench.cli.files import Decimal, Encoding, Output, Problem, Sheet, check_output, emit
 
 if TYPE_CHECKING:
     from designs.contracts import Method
     from designs.space.runs import Runs
 
-RunsFile = Annotated[Path, typer.Argument(help="Runs, a row each: CSV, TSV, text, xlsx or npy; - is standard input.")]
+RunsFile = Annotated[
+    Path, typer.Argument(help="Runs, a row each: text, Excel, npy, mat or Parquet; - is standard input.")
+]
 
 
 def methods(
@@ -70,34 +72,41 @@ def extend(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Allow the output to replace FILE.")] = False,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Add the best next runs to earlier ones, whose rows and other columns stay as they are."""
     import designs
     from designs import registry
     from designs.seeds import resolve_seed
+    from designs.space.extending import write_extended
 
     check_output(output, problem)
     check_output(output, None if overwrite else file, remedy="Choose another name, or add --overwrite.")
-    runs, chosen = _read(file, problem, encoding, decimal), resolve_seed(seed)
+    runs, chosen = _read(file, problem, encoding, decimal, sheet), resolve_seed(seed)
     built = registry.build(method or registry.default_for(runs.space.region, outputs=False), parse_settings(settings))
     with progress_bar(built.name):
         x = designs.extend(runs.x, n, runs.space, built, chosen, y=runs.y if built.kind == "adaptive" else None)
     _tell_seed(seed, chosen, built, True)
-    rows: list[list[Any]] = runs.rows()
-    for values in runs.space.typed_rows(x[len(rows) :]):
-        cells = dict(zip(runs.columns, values, strict=True))
-        rows.append([cells.get(at) for at in range(len(runs.header))])
-    emit(runs.header, rows, output)
+    new = x[len(runs.x) :]
+    if output is None:
+        emit(runs.header, [*runs.rows(), *runs.rows_for(new)])
+    else:
+        write_extended(runs, new, output, encoding, decimal)
 
 
 def score(
-    file: RunsFile, problem: Problem = None, as_json: AsJson = False, encoding: Encoding = None, decimal: Decimal = None
+    file: RunsFile,
+    problem: Problem = None,
+    as_json: AsJson = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Measure a design in the unit cube, beside a random design and a good one of its size."""
     from designs import scoring
     from designs.metrics.summary import HIGHER_IS_BETTER
 
-    runs = _read(file, problem, encoding, decimal)
+    runs = _read(file, problem, encoding, decimal, sheet)
     with progress_bar("score"):
         scores = scoring.score(runs.x, runs.space)
     if as_json:
@@ -119,21 +128,22 @@ def plot(
     animate: Annotated[bool, typer.Option("--animate", help="Show a 2-D design as it grows.")] = False,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Draw the runs in their order, with their projections and the infeasible region."""
     from designs import plotting
 
     check_output(output, file, problem)
-    runs = _read(file, problem, encoding, decimal)
+    runs = _read(file, problem, encoding, decimal, sheet)
     plotting.plot(runs.x, runs.space, output, animate)
 
 
-def _read(file: Path, problem: Path | None, encoding: str | None, decimal: str | None) -> "Runs":
+def _read(file: Path, problem: Path | None, encoding: str | None, decimal: str | None, sheet: str | None) -> "Runs":
     from designs import Space
     from designs.api import check_in_unit_cube
     from designs.space.runs import read_runs
 
-    runs = read_runs(file, Space.from_file(problem) if problem else None, encoding, decimal)
+    runs = read_runs(file, Space.from_file(problem) if problem else None, encoding, decimal, sheet)
     if problem is None:
         check_in_unit_cube(runs.x, runs.space)
     return runs

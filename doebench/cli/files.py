@@ -15,14 +15,17 @@ Problem = Annotated[
 ]
 Encoding = Annotated[str | None, typer.Option(help="The file's encoding, such as cp1251, if it cannot be told.")]
 Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark, . or , if it cannot be told.")]
+Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet, or the MATLAB file's variable, to read.")]
 
 
 def check_output(output: Path | None, *inputs: Path | None, remedy: str = "Choose another name.") -> None:
     """Refuse, before any long work, an output that would overwrite an input or cannot be written."""
     from designs.errors import DesignError
+    from designs.files.writer import check_writable
 
     if output is None:
         return
+    check_writable(output)
     if output.is_dir() or not output.parent.is_dir():
         raise DesignError(
             f"{output} cannot be written: {'it is a folder' if output.is_dir() else 'its folder does not exist'}."

@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns errors into messages and exit codes."""
 
+import logging
 import os
 import sys
 import warnings
@@ -58,6 +59,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+    _show_notes()
     try:
         try:
             app(prog_name="doebench")
@@ -75,6 +77,12 @@ def main() -> None:
         if not isinstance(error, DesignError):
             raise
         _fail(str(error))
+
+
+def _show_notes() -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("Note: %(message)s"))
+    logging.getLogger("doebench").handlers = [handler]
 
 
 def _fail(message: str) -> None:

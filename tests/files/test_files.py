@@ -6,6 +6,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from helpers import read, saved
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -56,15 +57,10 @@ VARIANTS = {
 }
 
 
-def read(tmp_path, content, space=SPACE, **options):
-    (tmp_path / "runs").write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_runs(tmp_path / "runs", space, **options)
-
-
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.filterwarnings("error")
 def test_variants_equal_the_clean_file(tmp_path, variant):
-    runs = read(tmp_path, VARIANTS[variant])
+    runs = read(tmp_path, VARIANTS[variant], SPACE)
     assert runs.x.tolist() == ROWS
     assert np.array_equal(runs.y[:, 0], [1.5, np.nan, -2], equal_nan=True)
     assert len(runs.header) == 4
@@ -84,12 +80,6 @@ def test_an_unknown_code_page_is_a_warning_and_can_be_given(tmp_path):
     with pytest.warns(DesignWarning, match="Windows-1252"):
         read(tmp_path, content, None)
     assert read(tmp_path, content, None, encoding="cp1251").rows() == [["0.5", "да"]]
-
-
-def saved(write):
-    buffer = io.BytesIO()
-    write(buffer)
-    return buffer.getvalue()
 
 
 X = np.random.default_rng(0).random((4, 3))
@@ -149,12 +139,12 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
 @pytest.mark.filterwarnings("ignore::designs.DesignWarning")
 def test_errors_name_the_place_and_the_cause(tmp_path, content, message):
     with pytest.raises(DesignError, match=message):
-        _ = read(tmp_path, content).x
+        _ = read(tmp_path, content, SPACE).x
 
 
 def test_an_ambiguous_comma_can_be_settled(tmp_path):
     content = 'größe,rate,alloy\n"1,234",1,титан\n'
-    assert [read(tmp_path, content, decimal=mark).x[0, 0] for mark in ".,"] == [1234, 1.234]
+    assert [read(tmp_path, content, SPACE, decimal=mark).x[0, 0] for mark in ".,"] == [1234, 1.234]
 
 
 def test_too_many_rows_are_refused(tmp_path, monkeypatch):
