@@ -8,10 +8,12 @@ import numpy as np
 from designs import registry
 from designs.arrays import Floats, as_count, as_points
 from designs.errors import DesignError, warn
+from designs.frames import by_name, labels_of
 from designs.history import History
 from designs.names import locate, matches
-from designs.seeds import resolve_seed
+from designs.seeds import Seed, resolve_seed
 from designs.sequential_design import SequentialDesign
+from designs.space.rounding import DESIGN_DIGITS
 from designs.space.space import Space
 
 SpaceLike = Space | str | Path
@@ -25,7 +27,7 @@ def generate(
     method: registry.MethodLike,
     n: int,
     d: int | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     space: SpaceLike | None = None,
     frame: bool = False,
@@ -46,7 +48,8 @@ def generate(
         x = built.generate(count, as_count("d", d), resolve_seed(seed))
         return Space.unit(x.shape[1]).frame(x) if frame else x
     problem = as_space(space)
-    x = problem.from_unit(built.generate_in(count, problem.region, resolve_seed(seed)))
+    x = built.generate_in(count, problem.region, resolve_seed(seed))
+    x = problem.from_unit(x) if problem.is_unit_cube else problem.proposed(x, DESIGN_DIGITS)
     return problem.frame(x) if frame else x
 
 
@@ -60,7 +63,7 @@ def extend(
     n: int,
     space: SpaceLike | None = None,
     method: registry.MethodLike | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     y: Any = None,
     **options: Any,
@@ -78,17 +81,19 @@ def extend(
         design.tell(runs, y)
         new = design.ask(n)
     else:
-        new = problem.from_unit(
-            built.extend(History(unit, resolve_seed(seed), region=problem.region), as_count("n", n))
-        )
-    if not hasattr(runs, "columns"):
-        return np.vstack([np.asarray(runs, dtype=new.dtype), new])
+        new = built.extend(History(unit, resolve_seed(seed), region=problem.region), as_count("n", n))
+        new = problem.from_unit(new) if problem.is_unit_cube else problem.proposed(new, DESIGN_DIGITS)
+    if not hasattr(runs, "iloc"):
+        return np.vstack([problem.as_values(runs), new])
     import pandas as pd
 
     labels = list(runs.columns)
     places = labels if labels == list(range(problem.d)) else locate(problem.names, labels)
     added = problem.frame(new).set_axis([labels[at] for at in places], axis=1)
-    return pd.concat([runs, added], ignore_index=True)
+    # To make room for empty cells, pandas would turn whole numbers into floats, and so round long ones.
+    nullable = {label: runs[label].convert_dtypes().dtype for label in runs.select_dtypes(["integer", "bool"])}
+    kept = runs.astype({label: kind for label, kind in nullable.items() if label not in added})
+    return pd.concat([kept, added], ignore_index=True)
 
 
 def space_of(runs: Any, space: SpaceLike | None) -> Space:
@@ -131,7 +136,7 @@ def unit_points(runs: Any, space: Space) -> Floats:
 
 
 def _outputs(runs: Any, space: Space, method: str) -> Any:
-    labels = list(getattr(runs, "columns", ()))
+    labels = labels_of(runs) or []
     if not any(matches(name, labels) for name in space.outputs):
         raise DesignError(f"{method} needs the runs' outputs. Name them in the problem, and give a column for each.")
-    return runs.iloc[:, locate(space.outputs, labels)].to_numpy()
+    return by_name(runs, space.outputs)

@@ -15,6 +15,8 @@ Mask = NDArray[np.bool_]
 def as_points(x: ArrayLike, d: int | None = None) -> Floats:
     """`x` as a finite, contiguous float64 array of shape (n, d)."""
     try:
+        if np.iscomplexobj(x):
+            raise TypeError("complex ones would lose their imaginary part")
         points = np.array(x, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise DesignError(f"Points must be a table of numbers: {error}") from None

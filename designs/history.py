@@ -60,6 +60,11 @@ class History:
         return ~self.pending & np.isfinite(self.y).all(axis=1) & (self.y.shape[1] > 0)
 
     @cached_property
+    def informative(self) -> Mask:
+        """The runs that have any output. Those that are `done` have all."""
+        return ~self.pending & np.isfinite(self.y).any(axis=1)
+
+    @cached_property
     def embedded(self) -> Floats:
         """The points, where distances are the problem's own."""
         return self.region.embed(self.x)

@@ -7,6 +7,8 @@ import numpy as np
 
 from designs.arrays import as_count
 
+Seed = int | np.random.Generator | np.random.RandomState | np.random.SeedSequence | np.random.BitGenerator | None
+
 
 def seed_from(*names: object) -> int:
     """A 63-bit seed that is the same for the same names on every machine."""
@@ -14,8 +16,12 @@ def seed_from(*names: object) -> int:
     return int.from_bytes(digest[:8], "big") >> 1
 
 
-def resolve_seed(seed: int | None) -> int:
-    """The caller's seed, checked, or a fresh one."""
+def resolve_seed(seed: Seed) -> int:
+    """The caller's seed as a number, or a fresh one. A generator is drawn from, so it moves on as it does in SciPy."""
+    if isinstance(seed, np.random.RandomState):
+        return int(seed.randint(2**63, dtype=np.int64))
+    if isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        return int(np.random.default_rng(seed).integers(2**63))
     return secrets.randbits(32) if seed is None else as_count("seed", seed, minimum=0)
 
 

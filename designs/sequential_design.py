@@ -1,16 +1,20 @@
 """Ask for points, run them, tell the results."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from designs import registry
-from designs.arrays import Floats, Mask, as_count
+from designs.arrays import Floats, Ints, Mask, as_count
 from designs.contracts import Growing
-from designs.errors import DesignError
+from designs.errors import DesignError, note
+from designs.frames import as_numbers, check_same_rows, output_names, outputs_by_name
 from designs.history import SAME_POINT, History
-from designs.seeds import resolve_seed
+from designs.names import locate
+from designs.seeds import Seed, resolve_seed
+from designs.space.matching import Matcher
 from designs.space.space import Space, Values
 
 
@@ -28,7 +32,7 @@ class SequentialDesign:
         self,
         space: Space,
         method: registry.MethodLike | None = None,
-        seed: int | None = None,
+        seed: Seed = None,
         **options: Any,
     ) -> None:
         built = registry.build(method or registry.default_for(space.region), options)
@@ -40,43 +44,62 @@ class SequentialDesign:
         built.check(1, space.d)
         built.check_region(1, space.region)
         self.space, self.method, self.seed = space, built, resolve_seed(seed)
+        # The problem's names, or else those of the first outputs that have any.
+        self.outputs = list(space.outputs)
         self._unit = np.empty((0, space.d))
         self._x = space.from_unit(self._unit)
         self._y: NDArray[Any] = np.empty((0, 0))
         self._pending: Mask = np.empty(0, dtype=bool)
+        # Whether any run was made at another point than the method's.
+        self._moved = False
         self._cache: dict[str, Any] = {}
 
     def ask(self, n: int = 1) -> Floats:
         """n new points. They are pending, and avoided, until told."""
         unit = self.method.extend(self.history, as_count("n", n))
-        x = self.space.from_unit(unit)
+        x = self.space.from_unit(unit) if self.space.is_unit_cube else self.space.proposed(unit)
         self._append(unit, x)
         return x
 
-    def tell(self, x: Any, y: ArrayLike) -> None:
-        """Record outputs, a value or a row for each point; NaN marks a failed run.
+    def tell(self, x: Any, y: Any) -> None:
+        """Record outputs, a value or a row for each point; NaN marks one that is missing.
 
-        Points may come in any order, and need not have been asked for. A refused call records nothing.
+        Points may come in any order, and need not have been asked for. Names beat positions.
+        A refused call records nothing.
         """
         points = self.space.as_rows(x)
-        outputs, unit = as_outputs(y, len(points)), self.space.to_unit(points)
+        check_same_rows(x, y)
+        outputs, unit = as_outputs(y, len(points), self.outputs), self.space.to_unit(points)
         expected = self._y.shape[1] or len(self.space.outputs) or outputs.shape[1]
         if outputs.shape[1] != expected:
             raise DesignError(f"A run of this design has {expected} outputs; these have {outputs.shape[1]}.")
         if self._y.shape[1] == 0:
             self._y = np.full((len(self._x), outputs.shape[1]), np.nan)
-        waiting = np.flatnonzero(self._pending)
-        asked, rows = self.space.to_unit(self._x[waiting]), np.full(len(points), -1)
-        for i in range(len(points) if len(waiting) else 0):
-            matches = np.flatnonzero(np.abs(asked - unit[i]).max(axis=1) <= SAME_POINT)
-            if len(matches):
-                rows[i], asked[matches[0]] = waiting[matches[0]], np.inf
+        self.outputs = self.outputs or output_names(y)
+        rows = self._pending_rows(points)
         unasked = rows < 0
         rows[unasked] = len(self._x) + np.arange(unasked.sum())
         self._append(unit[unasked], points[unasked])
         self._y = self._y.astype(np.result_type(self._y, outputs))
-        self._pending = self._pending.copy()
-        self._y[rows], self._pending[rows] = outputs, False
+        self._x, self._pending = self._x.copy(), self._pending.copy()
+        self._x[rows], self._y[rows], self._pending[rows] = points, outputs, False
+
+    def _pending_rows(self, points: Values) -> Ints:
+        """For each point, the pending run that it is, or else that it is a rounding of; or -1."""
+        rows, waiting = np.full(len(points), -1), np.flatnonzero(self._pending)
+        if len(waiting) == 0:
+            return rows
+        matcher, free = Matcher(self.space, self._x[waiting], points), np.ones(len(waiting), dtype=bool)
+        for exactly in (True, False):
+            for row in np.flatnonzero(rows < 0).tolist():
+                among = np.flatnonzero(free)
+                found = matcher.equal(row, among, SAME_POINT) if exactly else matcher.rounded(row, among)
+                if len(found):
+                    rows[row], free[found[0]] = waiting[found[0]], False
+                    self._moved |= not exactly
+                    if not exactly:
+                        note(f"The point {points[row].tolist()} was taken for the pending run that rounds to it.")
+        return rows
 
     def add_pending(self, x: Any) -> None:
         """Record runs that are under way elsewhere, so that they are avoided."""
@@ -94,11 +117,16 @@ class SequentialDesign:
 
     @property
     def history(self) -> History:
-        return History(self._unit, self.seed, self._cache, self.space.region, self._y, self._pending)
+        unit = (
+            as_run(self._unit, self.space.to_unit(self._x))
+            if self._moved and self.method.kind == "adaptive"
+            else self._unit
+        )
+        return History(unit, self.seed, self._cache, self.space.region, self._y, self._pending)
 
     @property
     def x(self) -> Floats:
-        """The finished runs' inputs."""
+        """The inputs of the runs that have all their outputs."""
         return self._x[self._done]
 
     @property
@@ -106,6 +134,11 @@ class SequentialDesign:
         """The finished runs' outputs: shape (n,) for one output, else (n, outputs)."""
         y = self._y[self._done]
         return y.reshape(-1) if y.shape[1] <= 1 else y
+
+    def known(self, output: str | int = 0) -> tuple[Values, NDArray[Any]]:
+        """The inputs and values of all runs that have this output, whether or not they have the others."""
+        y = self._y[:, locate([output], self.outputs)[0] if isinstance(output, str) else output]
+        return self._x[np.isfinite(y)], y[np.isfinite(y)]
 
     @property
     def pending(self) -> Floats:
@@ -126,10 +159,16 @@ class SequentialDesign:
         self._pending = np.concatenate([self._pending, np.ones(len(x), dtype=bool)])
 
 
-def as_outputs(y: ArrayLike, n: int) -> NDArray[Any]:
-    """y as an (n, outputs) array, real or complex."""
+def as_run(asked: Floats, actual: Floats) -> Floats:
+    """A method that reads outputs needs the point that was really run. To the others, the asked one is spent."""
+    return np.where(np.abs(asked - actual) > SAME_POINT, actual, asked)
+
+
+def as_outputs(y: Any, n: int, names: Sequence[str] = ()) -> NDArray[Any]:
+    """y as an (n, outputs) array, real or complex; by name, if it has names."""
+    y = outputs_by_name(y, names)
     try:
-        outputs = np.array(y, dtype=complex if np.iscomplexobj(y) else float, ndmin=1)
+        outputs = as_numbers(y)
     except (TypeError, ValueError) as error:
         raise DesignError(f"Outputs must be numbers, with NaN for a failed run: {error}") from None
     if outputs.ndim == 1:

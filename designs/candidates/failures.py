@@ -14,7 +14,7 @@ def avoiding_failures(history: History) -> History:
     A lone failure may be a crashed node and not the inputs' fault, so it closes nothing off.
     """
     finished = ~history.pending
-    failed = ~history.done[finished]
+    failed = ~history.informative[finished]
     if failed.sum() < 2 or failed.all():
         return history
     from scipy.spatial import KDTree

@@ -9,11 +9,14 @@ from designs.arrays import Floats
 from designs.candidates.filling import fill
 from designs.contracts.growing import Growing
 from designs.errors import DesignError
-from designs.history import SAME_POINT, History, is_among
+from designs.history import History, is_among
 from designs.hypercubes.initial_design import latin_with_corners
 from designs.options import option
 from designs.seeds import stream
 from designs.space.region import GEOMETRY, Region
+
+# Of the range. A run made this near its place in the first design counts as that point.
+_ROUNDED = 0.02
 
 
 class Adaptive(Growing):
@@ -48,6 +51,10 @@ class Adaptive(Growing):
         return latin_with_corners(max(10, 2 * d + 2) if self.initial is None else self.initial, d, seed, self.corners)
 
     def _grow(self, history: History, count: int) -> Floats:
+        if (history.informative & ~history.done).any():
+            from designs.surrogates.imputation import with_gaps_filled
+
+            history = with_gaps_filled(history)
         start = history.n
         history = history.with_pending(self._rest_of_start(history, count)[:count])
         informed = len(np.unique(history.x[history.done].round(9), axis=0)) > 2 * history.d
@@ -70,4 +77,4 @@ class Adaptive(Growing):
             return start[:0]
         if history.region.features:
             return fill(history, min(count, len(start) - history.n))
-        return start[history.n :] if np.allclose(start[: history.n], history.x, rtol=0, atol=SAME_POINT) else start[:0]
+        return start[history.n :] if np.allclose(start[: history.n], history.x, rtol=0, atol=_ROUNDED) else start[:0]

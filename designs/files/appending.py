@@ -1,6 +1,5 @@
-"""Adding rows to a user's file, in its own style, with all that it holds left as it is."""
+"""Adding rows to a sheet's XML. Saving the workbook through a library would lose charts, and formulas' results."""
 
-import codecs
 import io
 import re
 import zipfile
@@ -8,42 +7,17 @@ from collections.abc import Sequence
 from typing import Any
 from xml.sax.saxutils import escape
 
-from designs.files.formats import XLSX
 from designs.files.table import Table
-from designs.files.writer import XLSX_ROWS, text_line, xlsx_cell
-
-_WIDE = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+from designs.files.writer import XLSX_ROWS, xlsx_cell
 
 
-def appended(data: bytes, table: Table, rows: Sequence[Sequence[Any]], encoding: str | None = None) -> bytes | None:
-    """The file's new content, or None if its format allows no such change. The caller reads it back to be sure."""
-    placed = [dict(zip(table.places, row, strict=True)) for row in rows]
-    if data.startswith(XLSX):
-        return _to_workbook(data, table.part, placed)
-    return _to_text(data, table, placed, encoding) if table.delimiter else None
-
-
-def _to_text(data: bytes, table: Table, rows: list[dict[int, Any]], encoding: str | None) -> bytes | None:
-    encoding, spaced = _WIDE.get(data[:2], encoding or "utf-8"), table.delimiter == " "
-    ends = {end: end.encode(encoding).removeprefix(codecs.BOM_UTF8) for end in ("\r\n", "\n", "\r")}
-    end = next((end for end in ends if ends[end] in data), "\n")
-    lines = [] if data.endswith((ends["\n"], ends["\r"])) else [""]
-    for row in rows:
-        # Between spaces, an empty cell could not be seen.
-        cells = ["NA" if spaced and row.get(at) is None else row.get(at) for at in range(max(table.places) + 1)]
-        lines.append(text_line(cells, table.delimiter, table.decimal or "."))
-    try:
-        return data + (end.join(lines) + end).encode(encoding).removeprefix(codecs.BOM_UTF8)
-    except UnicodeError:
-        return None
-
-
-def _to_workbook(data: bytes, title: str, rows: list[dict[int, Any]]) -> bytes | None:
-    """Edits the sheet's XML. Saving it through a library would lose charts, and the results of formulas."""
+def appended(data: bytes, table: Table, cells: Sequence[Sequence[Any]]) -> bytes | None:
+    """The workbook's new content, or None if it cannot be edited so. The caller reads it back to be sure."""
     import openpyxl
     from openpyxl.utils import get_column_letter
 
-    name = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]._worksheet_path
+    name = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[table.part]._worksheet_path
+    rows = [dict(zip(table.places, row, strict=True)) for row in cells]
     source, result = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
     before, closing, after = source.read(name).decode().rpartition("</sheetData>")
     numbered = [(int(found[1]), found.start()) for found in re.finditer(r'<row\b[^>]*?\br="(\d+)"', before)]

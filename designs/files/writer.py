@@ -39,15 +39,13 @@ def _text(cell: Any) -> str:
     return "" if cell is None or cell != cell else str(cell)
 
 
-def text_line(cells: Sequence[Any], delimiter: str = ",", decimal: str = ".") -> str:
+def _line(cells: Sequence[Any], delimiter: str = ",") -> str:
     """Quoted wherever the reader would otherwise see a separator or a comment."""
 
     def quoted(cell: Any) -> str:
         text = _text(cell)
-        if not isinstance(cell, str):
-            text = text.replace(".", decimal) if isinstance(cell, float | complex) else text
-            if delimiter not in text:
-                return text
+        if isinstance(cell, int | float):
+            return text
         if re.search(rf'["\r\n{re.escape(delimiter)}]|\s#', text) or text.lstrip().startswith(COMMENT_MARKS):
             return '"' + text.replace('"', '""') + '"'
         return text
@@ -56,8 +54,8 @@ def text_line(cells: Sequence[Any], delimiter: str = ",", decimal: str = ".") ->
 
 
 def write_text(file: IO[str], header: Sequence[str], rows: Rows, delimiter: str = ",") -> None:
-    file.write(text_line(header, delimiter) + "\n")
-    file.writelines(text_line(row, delimiter) + "\n" for row in rows)
+    file.write(_line(header, delimiter) + "\n")
+    file.writelines(_line(row, delimiter) + "\n" for row in rows)
 
 
 def check_writable(path: Path) -> None:

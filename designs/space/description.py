@@ -1,6 +1,7 @@
 """A space as plain data: the content of a TOML problem file, and what a campaign stores."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from itertools import combinations
 from typing import Any
 
@@ -100,15 +101,29 @@ def _settings(each: Input) -> dict[str, Any]:
     if isinstance(each, Integer):
         return {"min": int(each.min), "max": int(each.max), "type": "integer"}
     if isinstance(each, Choice):
-        return {"values": np.array(each.values).tolist()}
+        return {"values": list(each.values)}
     if isinstance(each, Distributed) and each.description:
         return each.description
-    frozen = getattr(each, "distribution", None)
-    if frozen is None or not hasattr(frozen, "dist"):
-        raise each.error("only a frozen scipy.stats distribution, or one from a problem file, can be stored.")
-    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    parameters = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
-    return {"distribution": frozen.dist.name} | {key: float(value) for key, value in parameters.items()}
+    assert isinstance(each, Distributed)
+    # What is stored must come back as the same distribution, whatever name its class gives itself.
+    with suppress(AttributeError, TypeError, ValueError):
+        settings, shares = _parameters(each.distribution), np.linspace(0.013, 0.987, 41)
+        if np.allclose(_input(each.name, settings).from_unit(shares), each.from_unit(shares), rtol=1e-9, atol=0):
+            return settings
+    raise each.error(
+        "only a frozen scipy.stats distribution, a histogram, or one from a problem file can be stored. "
+        "Approximate it with doebench.histogram."
+    )
+
+
+def _parameters(distribution: Any) -> dict[str, Any]:
+    family = getattr(distribution, "dist", distribution)
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    parameters = dict(zip(names, getattr(distribution, "args", ()), strict=False)) | getattr(distribution, "kwds", {})
+    if hasattr(family, "_hbins"):
+        edges = parameters.get("loc", 0) + parameters.get("scale", 1) * family._hbins
+        return {"distribution": "histogram", "edges": edges.tolist(), "counts": np.diff(family._hcdf).tolist()}
+    return {"distribution": family.name} | {key: float(value) for key, value in parameters.items()}
 
 
 def _correlation_matrix(entries: list[Any], names: list[str]) -> np.ndarray | None:

@@ -26,6 +26,7 @@ _ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, 
 _OF_ONE = {name: getattr(np, name) for name in "abs sqrt exp log log2 log10 sin cos tan tanh floor ceil".split()}  # noqa: SIM905
 _OF_SEVERAL = {"min": np.minimum, "max": np.maximum}
 _CONSTANTS = {"pi": math.pi, "e": math.e}
+_TRUTHS = ("true", "false", "True", "False")
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _TINY = 1e-300
 
@@ -150,6 +151,8 @@ class _Parser:
                 not variable.discrete,
                 variable.categories,
             )
+        if value in _TRUTHS:
+            return _Term("text", lambda _: value.lower(), choices=(value.lower(),))
         if value in _CONSTANTS:
             return _constant(_CONSTANTS[value])
         raise unknown("input", value, self.variables)

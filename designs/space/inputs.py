@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -14,7 +15,10 @@ from designs.arrays import Floats
 from designs.errors import DesignError, unknown
 from designs.names import folded
 from designs.space.marginals import TAIL, quantiles
+from designs.space.rounding import rounded
 
+Rounding = Callable[[Floats], Floats]
+_TRUTHS = {"1": "true", "yes": "true", "wahr": "true", "0": "false", "no": "false", "falsch": "false"}
 _MAX_LEVELS = 10**8
 _MAX_VALUES = 1000
 
@@ -50,7 +54,7 @@ class Input(ABC):
         """Its values, if they are text."""
         return ()
 
-    def _level(self, unit: Floats) -> NDArray[np.int64]:
+    def level(self, unit: Floats) -> NDArray[np.int64]:
         return np.clip(np.floor(unit * self.levels), 0, self.levels - 1).astype(np.int64)
 
     @abstractmethod
@@ -59,6 +63,19 @@ class Input(ABC):
     @abstractmethod
     def to_unit(self, values: NDArray[Any]) -> Floats:
         """Values beyond the bounds map beyond [0, 1]."""
+
+    def typed(self, values: NDArray[Any]) -> list[Any]:
+        """The values as a simulator gets them: whole numbers as `int`, and listed values as they were listed."""
+        whole = self.from_unit(np.zeros(1)).dtype.kind == "i"
+        return [int(value) if value % 1 == 0 else value for value in values.tolist()] if whole else values.tolist()
+
+    def rounded(self, values: NDArray[Any], digits: int, rounding: Rounding = np.rint) -> NDArray[Any]:
+        """To so many digits of its range."""
+        return values
+
+    def physical(self, values: NDArray[Any]) -> Floats | None:
+        """The coordinate that a model should see, where the unit interval's would bend the response."""
+        return None
 
 
 @dataclass(frozen=True)
@@ -97,6 +114,16 @@ class Continuous(_Range):
         low, high = np.log([float(self.min), float(self.max)])
         return (np.log(np.maximum(values, 1e-300)) - low) / (high - low)
 
+    def rounded(self, values: Floats, digits: int, rounding: Rounding = np.rint) -> Floats:
+        low, high = float(self.min), float(self.max)
+        slopes = values * (math.log(high) - math.log(low)) if self.log else np.full(len(values), high - low)
+        result = rounded(values, slopes, digits, rounding)
+        for bound, beyond, inwards in ((low, result < low, np.ceil), (high, result > high, np.floor)):
+            result[beyond] = rounded(values[beyond], slopes[beyond], digits, inwards)
+            # A bound that is short already stays as the user wrote it.
+            result[(values == bound) & (len(repr(bound)) <= 16)] = bound
+        return np.clip(result, low, high)
+
 
 @dataclass(frozen=True)
 class Integer(_Range):
@@ -110,26 +137,33 @@ class Integer(_Range):
         return int(self.max - self.min) + 1
 
     def from_unit(self, unit: Floats) -> NDArray[np.int64]:
-        return int(self.min) + self._level(unit)
+        return int(self.min) + self.level(unit)
 
     def to_unit(self, values: Floats) -> Floats:
         return (values - self.min + 0.5) / self.levels
 
 
+def as_text(value: object) -> str:
+    """A category as files, commands and constraints spell it."""
+    return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
+
+
 @dataclass(frozen=True)
 class Choice(Input):
-    """One of a list: texts are categories, all equally far apart; numbers are evenly spaced steps in rising order."""
+    """One of a list. Texts and truth values are categories, all equally far apart; numbers are rising steps."""
 
     values: Sequence[Any]
 
     def __post_init__(self) -> None:
         super().__post_init__()
         values = list(self.values) if isinstance(self.values, list | tuple | np.ndarray) else []
+        values = [value.item() if isinstance(value, np.generic) else value for value in values]
         numeric = all(map(is_number, values))
-        values = sorted(values) if numeric else [str(v).lower() if isinstance(v, bool) else v for v in values]
-        if not numeric and not all(isinstance(v, str) and v.strip() == v != "" and v.isprintable() for v in values):
+        values = sorted(values) if numeric else values
+        texts = values if numeric else [as_text(v) if isinstance(v, bool) else v for v in values]
+        if not numeric and not all(isinstance(v, str) and v.strip() == v != "" and v.isprintable() for v in texts):
             raise self.error("values must be all numbers, or all text on one line with no space around it.")
-        if not 2 <= len(set(values)) == len(values) <= _MAX_VALUES:
+        if not 2 <= len(set(texts)) == len(values) <= _MAX_VALUES:
             raise self.error(f"values must be a list of 2 to {_MAX_VALUES:,} different values; got {self.values!r}.")
         object.__setattr__(self, "values", tuple(values))
 
@@ -137,23 +171,40 @@ class Choice(Input):
     def levels(self) -> int:
         return len(self.values)
 
-    @property
+    @cached_property
     def categories(self) -> tuple[str, ...]:
-        return tuple(self.values) if isinstance(self.values[0], str) else ()
+        return () if is_number(self.values[0]) else tuple(map(as_text, self.values))
 
     def from_unit(self, unit: Floats) -> NDArray[Any]:
-        return np.array(self.values, dtype=object if self.categories else None)[self._level(unit)]
+        has_text = any(isinstance(value, str) for value in self.values)
+        return np.array(self.values, dtype=object if has_text else None)[self.level(unit)]
 
     def to_unit(self, values: NDArray[Any]) -> Floats:
         if self.categories:
-            return (np.array([self.categories.index(self.category(value)) for value in values]) + 0.5) / self.levels
+            return (np.array([self._index(value) for value in values]) + 0.5) / self.levels
         # Values off the list fall between their neighbours, or just beyond the ends.
         return (np.interp(values, self.values, range(self.levels), left=-1, right=self.levels) + 0.5) / self.levels
 
-    def category(self, value: object) -> str:
-        """The category that a cell names, whatever its case or surrounding space."""
-        text = str(value).strip()
-        alike = [text] if text in self.categories else [c for c in self.categories if folded(c) == folded(text)]
+    def typed(self, values: NDArray[Any]) -> list[Any]:
+        if self.categories:
+            return list(map(self.category, values))
+        listed = {value: value for value in self.values}
+        return [listed.get(value, value) for value in super().typed(values)]
+
+    def physical(self, values: NDArray[Any]) -> Floats | None:
+        return None if self.categories else values.astype(float)
+
+    def category(self, value: object) -> Any:
+        """The listed value that a cell names, whatever its case or surrounding space."""
+        return self.values[self._index(value)]
+
+    def _index(self, value: object) -> int:
+        text = as_text(value).strip()
+        if text in self.categories:
+            return self.categories.index(text)
+        word = folded(text.removesuffix(".0") if isinstance(value, float) else text)
+        word = _TRUTHS.get(word, word) if set(self.values) == {True, False} else word
+        alike = [k for k, category in enumerate(self.categories) if folded(category) == word]
         if len(alike) != 1:
             raise unknown(f"{self.name} value", text, self.categories)
         return alike[0]
@@ -179,9 +230,39 @@ class Distributed(Input):
     def from_unit(self, unit: Floats) -> Floats:
         # Fixed tails, so that a point's value does not depend on the points beside it.
         lowest, highest = np.isinf(self.distribution.support())
-        return quantiles(
-            self.distribution, np.select([lowest & (unit <= 0), highest & (unit >= 1)], [TAIL, 1 - TAIL], unit)
-        )
+        shares = np.select([lowest & (unit <= 0), highest & (unit >= 1)], [TAIL, 1 - TAIL], unit)
+        values = quantiles(self.distribution, shares)
+        return values.astype(np.int64) if self._is_whole else values
+
+    @cached_property
+    def _typical(self) -> Floats:
+        return quantiles(self.distribution, np.array([TAIL, 0.25, 0.5, 0.75, 1 - TAIL]))
+
+    @cached_property
+    def _is_discrete(self) -> bool:
+        return hasattr(self.distribution, "pmf") and bool(self.distribution.pmf(self._typical).any())
+
+    @cached_property
+    def _is_whole(self) -> bool:
+        listed = getattr(getattr(self.distribution, "dist", self.distribution), "xk", ())
+        values = np.append(self._typical, listed)
+        return self._is_discrete and not (values % 1).any() and np.abs(values).max() < 2**53
+
+    def rounded(self, values: Floats, digits: int, rounding: Rounding = np.rint) -> Floats:
+        if self._is_discrete:
+            return values
+        with np.errstate(all="ignore"):
+            slopes = np.fmin(1 / self.distribution.pdf(values), np.abs(values))
+        result, (lowest, highest) = rounded(values, slopes, digits, rounding), self.distribution.support()
+        return np.where((result >= lowest) & (result <= highest), result, values)
+
+    def physical(self, values: Floats) -> Floats:
+        """Its logarithm, if that is what the distribution is defined by and it spans decades."""
+        family = getattr(getattr(self.distribution, "dist", None), "name", "")
+        spans_decades = 0 < 100 * self._typical[0] < self._typical[-1] and self.distribution.support()[0] >= 0
+        if family in ("lognorm", "loguniform", "reciprocal") and spans_decades:
+            return np.log(np.maximum(values.astype(float), 1e-300))
+        return values.astype(float)
 
     def to_unit(self, values: Floats) -> Floats:
         lowest, highest = self.distribution.support()

@@ -1,6 +1,5 @@
 """The inputs of a problem, and the one map between the user's units and the unit cube."""
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -10,22 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from designs.arrays import Floats, Mask, as_count, as_points
-from designs.errors import DesignError, unknown
+from designs.errors import DesignError
+from designs.frames import by_name, labels_of, positional
 from designs.names import locate
 from designs.seeds import stream
-from designs.space import expressions
+from designs.space.constraints import compiled, stacked
 from designs.space.correlation import checked_correlation
 from designs.space.description import arguments_from, description_of
-from designs.space.feasible import Constraint
 from designs.space.inputs import Continuous, Input
 from designs.space.problem_files import parse_problem
 from designs.space.region import Region
+from designs.space.rounding import RUN_DIGITS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_INPUTS = 1000
 MAX_CONSTRAINTS = 200
+_CORNERS = 30
 Values = NDArray[Any]
 
 
@@ -59,8 +60,12 @@ class Space:
         names = [*self.names, *self.outputs]
         if len(set(names)) < len(names):
             raise DesignError(f"The name {next(name for name in names if names.count(name) > 1)!r} is used twice.")
+        if labels_of(rank_correlation):
+            rank_correlation = by_name(rank_correlation, self.names)[
+                locate(self.names, labels_of(rank_correlation) or [])
+            ]
         self.rank_correlation = None if rank_correlation is None else checked_correlation(rank_correlation, self.d)
-        self._constraints = tuple(map(self._compiled, self.constraints))
+        self._constraints = tuple(compiled(self.inputs, constraint) for constraint in self.constraints)
 
     @classmethod
     def unit(cls, d: int) -> "Space":
@@ -70,6 +75,9 @@ class Space:
     @classmethod
     def box(cls, lower: ArrayLike, upper: ArrayLike, names: Sequence[str] | None = None, **more: Any) -> "Space":
         """Continuous inputs, named x1, x2, ... by default. Further keywords are the constructor's."""
+        if labels := labels_of(lower):
+            ordered = names if names and set(names) == set(labels) else list(map(str, labels))
+            lower, upper = (by_name(each, ordered)[0] if labels_of(each) else each for each in (lower, upper))
         if np.shape(lower) != np.shape(upper) or (names is not None and len(names) != np.size(lower)):
             raise DesignError("lower, upper and any names must have one entry an input, but differ in length.")
         bounds = as_points([np.atleast_1d(lower), np.atleast_1d(upper)]).T.tolist()
@@ -122,22 +130,12 @@ class Space:
         return self._stacked(list(self.columns(as_points(x, self.d)).values()))
 
     def to_unit(self, x: Any) -> Floats:
-        values = self.as_values(x)
-        columns = [
-            column if each.categories else column.astype(float)
-            for each, column in zip(self.inputs, values.T, strict=True)
-        ]
+        columns = self._typed_columns(x)
         return np.column_stack([each.to_unit(column) for each, column in zip(self.inputs, columns, strict=True)])
 
     def as_values(self, x: Any) -> Values:
         """Points in the user's units as a checked array, from an array, a DataFrame or a mapping of columns."""
-        if hasattr(x, "keys"):
-            labels = list(x.keys())
-            unnamed = labels == list(range(self.d))
-            x = np.array(
-                [np.atleast_1d(x[labels[at]]) for at in (labels if unnamed else locate(self.names, labels))],
-                dtype=object,
-            ).T
+        x = by_name(x, self.names) if labels_of(x) else positional(x)
         if not any(each.categories for each in self.inputs):
             return as_points(x, self.d)
         values = np.array(x, dtype=object)
@@ -150,7 +148,7 @@ class Space:
 
     def as_rows(self, x: Any) -> Values:
         """As `as_values`, but one point may also come as a flat list."""
-        return self.as_values(x if hasattr(x, "keys") or np.ndim(np.asarray(x, dtype=object)) > 1 else [x])
+        return self.as_values(x if labels_of(x) or np.ndim(np.asarray(positional(x), dtype=object)) > 1 else [x])
 
     def frame(self, x: Any) -> "pd.DataFrame":
         """Points in the user's units as a DataFrame, with whole numbers and text as such."""
@@ -160,11 +158,39 @@ class Space:
 
     def typed_rows(self, x: Any) -> list[list[Any]]:
         """Points as rows of Python values, in which a whole-numbered input's are `int`."""
-        values = self.as_values(x).astype(object)
-        for k, each in enumerate(self.inputs):
-            if each.from_unit(np.zeros(1)).dtype.kind == "i":
-                values[:, k] = [int(value) if value % 1 == 0 else value for value in values[:, k]]
-        return values.tolist()
+        columns = [each.typed(column) for each, column in zip(self.inputs, self._typed_columns(x), strict=True)]
+        return list(map(list, zip(*columns, strict=True)))
+
+    def _typed_columns(self, x: Any) -> list[Values]:
+        columns = zip(self.inputs, self.as_values(x).T, strict=True)
+        return [column if each.categories else column.astype(float) for each, column in columns]
+
+    def proposed(self, unit: Floats, digits: int = RUN_DIGITS) -> Values:
+        """As `from_unit`, with numbers that any solver can read. They stay feasible, and the same runs to a method."""
+        exact = list(self.columns(as_points(unit, self.d)).values())
+        x = self._stacked([each.rounded(column, digits) for each, column in zip(self.inputs, exact, strict=True)])
+        rows, rng = np.flatnonzero(~self.feasible(x)) if self.constraints else np.arange(0), stream(0)
+        # Beside a constraint, other corners of the box of rounding may be feasible.
+        for _ in range(_CORNERS if len(rows) else 0):
+            ways = [np.ceil if up else np.floor for up in rng.integers(2, size=self.d)]
+            parts = zip(self.inputs, exact, ways, strict=True)
+            x[rows] = self._stacked([each.rounded(column[rows], digits, way) for each, column, way in parts])
+            rows = np.compress(~self.feasible(x[rows]), rows)
+        x[rows] = self._stacked([column[rows] for column in exact])
+        return x
+
+    @property
+    def is_unit_cube(self) -> bool:
+        """Whether its units are the methods' own."""
+        return all(isinstance(each, Continuous) and (each.min, each.max) == (0, 1) for each in self.inputs)
+
+    def for_model(self, x: Any) -> Floats:
+        """Coordinates in which a model sees physical values: not a distribution's quantiles, nor a list's ranks."""
+        places = self.to_unit(x)
+        for k, (each, column) in enumerate(zip(self.inputs, self._typed_columns(x), strict=True)):
+            physical = each.physical(column)
+            places[:, k] = places[:, k] if physical is None else physical
+        return self.region.embed(places)
 
     def feasible(self, x: Any) -> Mask:
         """For each point, whether it lies within the bounds and meets the constraints."""
@@ -172,59 +198,4 @@ class Space:
         return ((unit >= 0) & (unit <= 1)).all(axis=1) & self.region.feasible(unit)
 
     def _stacked(self, columns: list[Values]) -> Values:
-        return np.array(columns, dtype=object if any(each.categories for each in self.inputs) else float).T.copy()
-
-    def _compiled(self, constraint: str | Callable[..., Any]) -> Constraint:
-        if isinstance(constraint, str):
-            variables = {each.name: expressions.Variable(bool(each.levels), each.categories) for each in self.inputs}
-            text, evaluate = constraint, expressions.parse(constraint, variables)
-        elif callable(constraint):
-            text, evaluate = getattr(constraint, "__name__", repr(constraint)), self._caller(constraint)
-        else:
-            raise DesignError(f"A constraint must be an expression or a function; got {constraint!r}.")
-
-        def violation(unit: Floats) -> Floats:
-            result = np.asarray(evaluate(_Columns(self, unit)))
-            if result.dtype.kind not in "biuf" or result.shape not in ((), (len(unit),)):
-                raise DesignError(f"The constraint {text!r} must give one truth value or number for each point.")
-            return (
-                np.where(result, -1.0, 1.0) * np.ones(len(unit))
-                if result.dtype == bool
-                else result * np.ones(len(unit))
-            )
-
-        return Constraint(text, violation)
-
-    def _caller(self, function: Callable[..., Any]) -> Callable[[Mapping[str, Values]], Any]:
-        parameters = [p.name for p in inspect.signature(function).parameters.values() if p.default is p.empty]
-        by_name = set(parameters) <= set(self.names)
-        for name in parameters if len(parameters) > 1 else ():
-            if name not in self.names:
-                raise unknown("input in a constraint's parameters", name, self.names)
-
-        def arguments(columns: Mapping[str, Values]) -> list[Values]:
-            return (
-                [columns[name] for name in parameters] if by_name else [self._stacked([columns[n] for n in self.names])]
-            )
-
-        # More points than inputs tell a function of all points from a function of one.
-        trial = _Columns(self, stream(0).random((self.d + 2, self.d)))
-        try:
-            takes_arrays = np.shape(function(*arguments(trial))) == (self.d + 2,)
-        except (TypeError, ValueError, IndexError):
-            takes_arrays = False
-        if takes_arrays:
-            return lambda columns: function(*arguments(columns))
-        return lambda columns: [function(*row) for row in zip(*arguments(columns), strict=True)]
-
-
-class _Columns(dict[str, Values]):
-    """Maps an input to the user's units only if a constraint asks for it."""
-
-    def __init__(self, space: Space, unit: Floats) -> None:
-        self.space, self.unit = space, unit
-
-    def __missing__(self, name: str) -> Values:
-        k = self.space.names.index(name)
-        self[name] = self.space.inputs[k].from_unit(self.unit[:, k])
-        return self[name]
+        return stacked(self.inputs, columns)

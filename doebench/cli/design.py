@@ -50,6 +50,7 @@ def generate(
     import designs
     from designs import registry
     from designs.seeds import resolve_seed
+    from designs.space.rounding import DESIGN_DIGITS
 
     check_output(output, problem, Path(method))
     built, chosen = registry.build(method, parse_settings(settings)), resolve_seed(seed)
@@ -57,6 +58,8 @@ def generate(
     with progress_bar(built.name):
         x = designs.generate(built, n, d, chosen, space=space)
     space = space or designs.Space.unit(x.shape[1])
+    # A problem's points go to a solver, even if its inputs run from 0 to 1.
+    x = space.proposed(x, DESIGN_DIGITS) if problem and space.is_unit_cube else x
     _tell_seed(seed, chosen, built, bool(settings or space.region.features))
     emit(space.names, space.typed_rows(x), output)
 
@@ -79,6 +82,7 @@ def extend(
     from designs import registry
     from designs.seeds import resolve_seed
     from designs.space.extending import write_extended
+    from designs.space.rounding import DESIGN_DIGITS
 
     check_output(output, problem)
     check_output(output, None if overwrite else file, remedy="Choose another name, or add --overwrite.")
@@ -88,10 +92,11 @@ def extend(
         x = designs.extend(runs.x, n, runs.space, built, chosen, y=runs.y if built.kind == "adaptive" else None)
     _tell_seed(seed, chosen, built, True)
     new = x[len(runs.x) :]
+    new = runs.space.proposed(new, DESIGN_DIGITS) if problem and runs.space.is_unit_cube else new
     if output is None:
         emit(runs.header, [*runs.rows(), *runs.rows_for(new)])
     else:
-        write_extended(runs, new, output, encoding, decimal)
+        write_extended(runs, new, output, decimal)
 
 
 def score(

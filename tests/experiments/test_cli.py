@@ -74,7 +74,10 @@ def test_extend_keeps_old_rows_and_warns_of_strays(folder):
     lines = result.stdout.splitlines()
     assert lines[:3] == ["label,N,W,note", '007,2,1.50,"a, b"', "008,4,12.0,"] and len(lines) == 6
     assert all(re.fullmatch(r",[1-4],[\d.]+,", line) for line in lines[3:])
-    assert result.stderr == "Warning: 'w' is outside its bounds in 1 of the runs, first in run 2.\n"
+    assert result.stderr.splitlines() == [
+        "Note: runs.csv: skipped row 1 above the table.",
+        "Warning: 'w' is outside its bounds in 1 of the runs, first in run 2.",
+    ]
 
 
 def test_an_input_is_overwritten_only_on_request(folder):

@@ -191,13 +191,13 @@ def test_extending_a_workbook_in_place_keeps_formulas_and_their_results(tmp_path
 @pytest.mark.parametrize(
     "content",
     [
-        "Träger\r\nwidth;depth;stress\r\nmm;mm;MPa\r\n2,5;3;100\r\n# 4;5;80".encode("cp1252"),
-        "width\tdepth\tstress\n2\t3\t100\n".encode("utf-16"),
-        b"% width (mm)  depth (mm)  stress\n2  3  100\n",
-        b"width,depth,stress\n2 mm,3 mm,100\n",
+        b"Title\r\nwidth;depth;stress\r\nmm;mm;MPa\r\n2,5;3;100",
+        b"% width (mm)  depth (mm)  stress (MPa)\n2.5  3  100\n",
+        b"width,depth,stress\n2.5 mm,3 mm,100 MPa\n",
     ],
 )
-@pytest.mark.filterwarnings("ignore::designs.DesignWarning")
-def test_extending_a_text_file_in_place_only_adds_to_it(tmp_path, content):
-    more = extend(tmp_path, content, "a.txt", "a.txt")
-    assert more.startswith(content) and len(read(tmp_path, more, BEAM).x) == 3
+@pytest.mark.parametrize("output", ["b.csv", "b.xlsx", "b.tsv.gz"])
+def test_an_extended_table_keeps_its_units(tmp_path, content, output):
+    runs = read(tmp_path, extend(tmp_path, content, "a.txt", output), BEAM)
+    assert (len(runs.x), runs.x[0, 0], runs.y[0, 0]) == (3, 2.5, 100)
+    assert runs.units == {"width": "mm", "depth": "mm", "stress": "MPa"}
