@@ -26,7 +26,9 @@ def as_points(x: ArrayLike, d: int | None = None) -> Floats:
         raise DesignError(f"Points must have {d} columns, one an input; got {points.shape[1]}.")
     if not np.isfinite(points).all():
         row, column = np.argwhere(~np.isfinite(points))[0]
-        raise DesignError(f"Points must be finite; row {row}, column {column} is {points[row, column]}.")
+        raise DesignError(
+            f"Points must be finite, not NaN or inf; row {row}, column {column} is {points[row, column]}."
+        )
     return points
 
 

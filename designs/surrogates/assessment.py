@@ -49,15 +49,16 @@ def weighted_rms(values: Outputs, shares: Floats) -> Floats:
     return np.sqrt(shares @ np.abs(values) ** 2)
 
 
-def assess(model: Surrogate, history: History) -> Assessment:
-    """`model` has been fitted to the history's finished runs, in their embedded coordinates.
+def assess(model: Surrogate, history: History, x: Floats | None = None) -> Assessment:
+    """`model` has been fitted to the history's finished runs: at x, or else in their embedded coordinates.
 
     Leave-one-out errors are too low, since the hyperparameters saw every run. Five-fold errors are too high,
     since each fit lacks a fifth of them. The estimate lies between the two. Neither sees between the runs: a
     network can match every run on both sides of a jump, and still misplace it. The folds' models then disagree
     there, so their disagreement is the least that is stated.
     """
-    x, y, shares = history.embedded[history.done], history.y[history.done], volume_shares(history)
+    x = history.embedded[history.done] if x is None else x
+    y, shares = history.y[history.done], volume_shares(history)
     singly = model.leave_one_out()
     if hasattr(model, "cross_validated") and hasattr(model, "fold_disagreement"):
         folded, between = model.cross_validated(), model.fold_disagreement()

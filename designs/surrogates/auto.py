@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from designs.arrays import Floats
-from designs.surrogates.base import Fit, Outputs, Surrogate
+from designs.surrogates.base import Outputs, Surrogate
+from designs.surrogates.fits import Fit, Repeats
 from designs.surrogates.kernel_models import LsSvm, Rbf
 from designs.surrogates.kriging import Kriging
 from designs.surrogates.network import Network
@@ -91,6 +92,10 @@ class Auto(Surrogate):
         return _Ensemble(
             {name: types[name].fit_output(x, y, None) for name in {*weights, kriging}}, weights, kriging, None
         )
+
+    def fit_repeats(self, x: Floats, y: Floats, repeats: Repeats) -> Fit:
+        """Only Kriging learns the noise from the repeats. The other types would take their means for exact."""
+        return _Ensemble({"kriging": Kriging().fit_repeats(x, y, repeats)}, {"kriging": 1.0}, "kriging", None)
 
     def _refitted(self, model: Surrogate, x: Floats, y: Floats, places: Floats) -> tuple[Floats, Floats]:
         """Each point's residual from the other folds, and a row of predictions at `places` for each fold."""

@@ -7,51 +7,18 @@ from typing import Any, ClassVar, Literal, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from designs.arrays import Floats, as_points
-from designs.errors import DesignError, unknown
+from designs.arrays import Floats
+from designs.errors import DesignError, unknown, warn
+from designs.frames import check_same_rows, output_names
+from designs.surrogates.checks import checked_outputs, checked_points, column_names, not_fitted
+from designs.surrogates.fits import Constant, Fit, Repeats
 from designs.surrogates.threads import one_thread
 
 Outputs = NDArray[Any]
 # Rows of a prediction are taken in blocks of about this many correlations.
 _BLOCK_VALUES = 250_000
-
-
-class Fit(ABC):
-    """A fitted model of one real output, on inputs in [0, 1] and outputs of mean 0 and deviation 1.
-
-    A model that is not linear in the outputs gives the leave-one-out errors of its linearisation.
-    """
-
-    @abstractmethod
-    def predict(self, x: Floats) -> Floats: ...
-
-    @abstractmethod
-    def leave_one_out(self) -> Floats:
-        """Each output minus its prediction from the other points, with the hyperparameters kept."""
-
-    @property
-    def press(self) -> float:
-        """The root mean square of the leave-one-out errors, by which hyperparameters compete."""
-        return float(np.nan_to_num(np.sqrt(np.mean(self.leave_one_out() ** 2)), nan=np.inf))
-
-    def std(self, x: Floats) -> Floats:
-        raise DesignError("This model has no estimate of its uncertainty. Kriging has one.")
-
-
-@dataclass(frozen=True)
-class Constant(Fit):
-    """The fit of an output that never varies."""
-
-    n: int
-
-    def predict(self, x: Floats) -> Floats:
-        return np.zeros(len(x))
-
-    def leave_one_out(self) -> Floats:
-        return np.zeros(self.n)
-
-    def std(self, x: Floats) -> Floats:
-        return np.zeros(len(x))
+# In standard deviations of the output. Repeats that differ by less differ by rounding.
+_LEAST_NOISE = 1e-6
 
 
 @dataclass(eq=False)
@@ -65,19 +32,27 @@ class Surrogate(ABC):
     def fit_output(self, x: Floats, y: Floats, previous: Any) -> Fit:
         """Fit distinct, scaled points. `previous` is this output's last fit of the same inputs, or None."""
 
-    def fit(self, x: ArrayLike, y: ArrayLike) -> Self:
-        """Fit y, of shape (n,) or (n, outputs), real or complex. Repeated points count once, by their mean."""
-        points = as_points(x)
-        outputs = _as_outputs(y, len(points))
+    def fit_repeats(self, x: Floats, y: Floats, repeats: Repeats) -> Fit:
+        """As `fit_output`, where y holds the means of runs that differ."""
+        return self.fit_output(x, y, None)
+
+    def fit(self, x: Any, y: Any) -> Self:
+        """Fit y, of shape (n,) or (n, outputs), real or complex. Where they have names, later calls go by them."""
+        check_same_rows(x, y)
+        inputs, names = column_names(x), output_names(y)
+        points = checked_points(x, inputs, type(self).__name__)
+        outputs = checked_outputs(y, len(points), names)
         if len(points) > self.max_points:
             raise DesignError(f"{type(self).__name__} fits at most {self.max_points:,} points, not {len(points):,}.")
         columns = np.ascontiguousarray(outputs.reshape(len(points), -1)).view(np.float64)
-        same_shape = (getattr(self, "n_features_in_", 0), len(getattr(self, "fits_", ()))) == (
-            points.shape[1],
-            columns.shape[1],
-        )
-        previous: list[Fit | None] = list(self.fits_) if same_shape else [None] * columns.shape[1]
+        # A fit that raises must not leave the last one's model with this one's scales.
+        last = vars(self).pop("fits_", [])
+        same_shape = (getattr(self, "n_features_in_", 0), len(last)) == (points.shape[1], columns.shape[1])
         self.n_features_in_: int = points.shape[1]
+        self._output_names = names
+        vars(self).pop("feature_names_in_", None)
+        if inputs:
+            self.feature_names_in_ = np.array(inputs, dtype=object)
         self._outputs, self._lower, span = outputs, points.min(axis=0), np.ptp(points, axis=0)
         # An input that never varied says nothing, so it is ignored.
         self._inverse_span = np.divide(1, span, out=np.zeros_like(span), where=span > 0)
@@ -87,14 +62,27 @@ class Surrogate(ABC):
         self._merged, self._mean, self._deviation = means, means.mean(axis=0), _deviation(means)
         with one_thread():
             self.fits_: list[Fit] = [
-                self.fit_output(
-                    scaled[first], (column - mean) / deviation, None if isinstance(last, Constant) else last
-                )
-                if deviation > 0
-                else Constant(len(first))
-                for column, mean, deviation, last in zip(means.T, self._mean, self._deviation, previous, strict=True)
+                self._fit_column(scaled[first], k, column, last[k] if same_shape else None)
+                for k, column in enumerate(columns.T)
             ]
         return self
+
+    def _fit_column(self, x: Floats, k: int, runs: Floats, previous: Fit | None) -> Fit:
+        means, spread = self._merged[:, k], _deviation(runs[:, None])[0]
+        scatter = (runs - means[self._group]) / spread if spread else np.zeros(1)
+        if np.abs(scatter).max() > _LEAST_NOISE:
+            varies, self._deviation[k] = self._deviation[k] > 0, spread
+            variance = float(scatter @ scatter) / (len(runs) - len(x))
+            if not varies:
+                return Constant(len(x), np.sqrt(variance / len(runs)))
+            values = (runs[np.argsort(self._group, kind="stable")] - self._mean[k]) / spread
+            return self.fit_repeats(
+                x, (means - self._mean[k]) / spread, Repeats(np.bincount(self._group), values, variance)
+            )
+        if not self._deviation[k] > 0:
+            return Constant(len(x))
+        previous = None if isinstance(previous, Constant) else previous
+        return self.fit_output(x, (means - self._mean[k]) / self._deviation[k], previous)
 
     @overload
     def predict(self, x: ArrayLike, return_std: Literal[False] = False) -> Outputs: ...
@@ -103,7 +91,10 @@ class Surrogate(ABC):
     def predict(self, x: ArrayLike, return_std: bool = False) -> Outputs | tuple[Outputs, Floats]:
         """The predictions, shaped like the fitted y; with `return_std`, their standard deviations too."""
         self._require_fit()
-        scaled = self.scaled(as_points(x, self.n_features_in_))
+        inputs = list(getattr(self, "feature_names_in_", ()))
+        if column_names(x) and not inputs:
+            warn(f"This {type(self).__name__} was fitted without names, so the columns are taken in their order.")
+        scaled = self.scaled(checked_points(x, inputs, type(self).__name__, self.n_features_in_))
         blocks = np.array_split(scaled, 1 + len(scaled) * len(self._merged) // _BLOCK_VALUES)
         with one_thread():
             values = np.column_stack([np.concatenate([fit.predict(b) for b in blocks]) for fit in self.fits_])
@@ -123,12 +114,20 @@ class Surrogate(ABC):
         """Predictions at the fitted points, from a column of residuals for each fit."""
         return self._shaped((self._merged - residuals * self._deviation)[self._group])
 
-    def score(self, x: ArrayLike, y: ArrayLike) -> float:
+    def score(self, x: Any, y: Any) -> float:
         """R², averaged over the outputs."""
-        predicted = self.predict(x)
-        actual = _as_outputs(y, len(predicted)).reshape(predicted.shape)
+        actual, predicted = self.compared(x, y)
         missed, spread = np.mean(np.abs(actual - predicted) ** 2, axis=0), np.var(actual, axis=0)
         return float(np.mean(np.where(spread > 0, 1 - missed / np.where(spread > 0, spread, 1), missed == 0)))
+
+    def compared(self, x: Any, y: Any) -> tuple[Outputs, Outputs]:
+        """The outputs y and their predictions, in one shape and order."""
+        check_same_rows(x, y)
+        predicted = self.predict(x)
+        actual = checked_outputs(y, len(predicted), getattr(self, "_output_names", []))
+        if actual.size != predicted.size:
+            raise DesignError(f"y has shape {actual.shape}, but the predictions have {predicted.shape}.")
+        return actual.reshape(predicted.shape), predicted
 
     def scaled(self, x: Floats) -> Floats:
         """Points as the fits see them."""
@@ -151,7 +150,7 @@ class Surrogate(ABC):
 
     def _require_fit(self) -> None:
         if not hasattr(self, "fits_"):
-            raise DesignError(f"This {type(self).__name__} is not fitted yet. Call fit(x, y) first.")
+            raise not_fitted(type(self).__name__)
 
     def _shaped(self, columns: Floats) -> Outputs:
         values = np.ascontiguousarray(columns).view(self._outputs.dtype)
@@ -163,16 +162,3 @@ def _deviation(columns: Floats) -> Floats:
     size = np.abs(columns).max(axis=0)
     relative = (columns / np.where(size > 0, size, 1)).std(axis=0)
     return np.where(relative > 1e-15, relative * size, 0.0)
-
-
-def _as_outputs(y: ArrayLike, n: int) -> Outputs:
-    try:
-        outputs = np.array(y, dtype=complex if np.iscomplexobj(y) else float)
-    except (TypeError, ValueError) as error:
-        raise DesignError(f"y must hold numbers: {error}") from None
-    if outputs.ndim not in (1, 2) or len(outputs) != n or outputs.size == 0:
-        raise DesignError(f"y must hold a value or a row for each of the {n} points; got shape {outputs.shape}.")
-    if not np.isfinite(outputs).all():
-        row = np.argwhere(~np.isfinite(outputs))[0][0]
-        raise DesignError(f"y must be finite, but row {row} is {outputs[row]}. Leave failed runs out.")
-    return outputs

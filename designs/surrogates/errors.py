@@ -5,11 +5,15 @@ from numpy.typing import ArrayLike
 
 from designs.arrays import Floats
 from designs.errors import DesignError
+from designs.frames import as_numbers, check_same_rows, output_names, outputs_by_name
 
 
 def _misses(actual: ArrayLike, predicted: ArrayLike) -> Floats:
     """The Euclidean norm of each row's error."""
-    rows, guesses = (np.reshape(values, (len(np.atleast_1d(values)), -1)) for values in (actual, predicted))
+    check_same_rows(actual, predicted)
+    if output_names(actual) and output_names(predicted):
+        predicted = as_numbers(outputs_by_name(predicted, output_names(actual)))
+    rows, guesses = (np.reshape(np.asarray(values), (len(np.atleast_1d(values)), -1)) for values in (actual, predicted))
     if rows.shape != guesses.shape:
         raise DesignError(
             f"Actual and predicted outputs differ in shape: {np.shape(actual)} and {np.shape(predicted)}."

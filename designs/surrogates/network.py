@@ -9,7 +9,8 @@ from scipy.linalg import lapack
 
 from designs.arrays import Floats
 from designs.seeds import stream
-from designs.surrogates.base import Fit, Surrogate
+from designs.surrogates.base import Surrogate
+from designs.surrogates.fits import Fit
 from designs.surrogates.polynomial import left_out
 
 # Training stops once this many epochs have gained less than a hundredth.

@@ -10,7 +10,8 @@ from scipy.linalg import cho_factor, cho_solve
 
 from designs.arrays import Floats, Ints
 from designs.seeds import stream
-from designs.surrogates.base import Fit, Surrogate
+from designs.surrogates.base import Surrogate
+from designs.surrogates.fits import Fit
 
 _MAX_TERMS = 400
 _MAX_DEGREE = 25

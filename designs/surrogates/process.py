@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
 
-from designs.arrays import Floats
-from designs.surrogates.base import Fit
+from designs.arrays import Floats, Ints
 from designs.surrogates.correlations import Kernel, correlate, decay, weighted_squares
+from designs.surrogates.fits import Fit
 
 
 class Process(Fit):
@@ -17,14 +17,17 @@ class Process(Fit):
     # How many points there were when the hyperparameters were last searched from scratch.
     searched_at = 0
 
-    def __init__(self, x: Floats, y: Floats, kernel: Kernel, theta: Floats, nugget: float) -> None:
+    def __init__(
+        self, x: Floats, y: Floats, kernel: Kernel, theta: Floats, nugget: float, counts: Ints | int = 1
+    ) -> None:
+        """`counts` are the runs that each y is the mean of."""
         self.x, self.y, self.kernel, self.theta = x, y, kernel, theta
         n = len(x)
         self._squares = weighted_squares(x, x, theta)
         self._correlations = correlate(kernel, self._squares)
         while True:
             matrix = self._correlations.copy()
-            matrix.flat[:: n + 1] += nugget
+            matrix.flat[:: n + 1] += nugget / counts
             self.factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
             if not failed:
                 break
@@ -37,6 +40,11 @@ class Process(Fit):
         self.variance = self._residual @ self._residual / n
         self.weights = self._unwhiten(self._residual)
         self.loss = n / 2 * np.log(self.variance) + np.log(self.factor.diagonal()).sum()
+
+    @property
+    def miss(self) -> float:
+        """How far it is from the run that it is furthest from."""
+        return float(self.nugget * np.abs(self.weights).max())
 
     def slope_and_curvature(self) -> tuple[Floats, Floats]:
         """The loss's gradient and average-information Hessian, in each log θ and then the log nugget."""
@@ -73,9 +81,12 @@ class Process(Fit):
     def std(self, x: Floats) -> Floats:
         whitened = self.whiten(self.correlations(x).T)
         of_mean = (1 - self.whitened_ones @ whitened) ** 2 / self.ones_norm
-        # The nugget stands for detail that the model cannot resolve, which is part of its error.
-        unexplained = 1 + self.nugget - np.einsum("ij,ij->j", whitened, whitened)
+        unexplained = 1 + self.unresolved() - np.einsum("ij,ij->j", whitened, whitened)
         return np.sqrt(self.variance * np.maximum(unexplained + of_mean, 0))
+
+    def unresolved(self) -> float:
+        """The nugget stands for detail that the model cannot resolve, which is part of its error."""
+        return self.nugget
 
     def leave_one_out(self) -> Floats:
         """Dubrule's closed form, in which the mean too is estimated without the point."""
@@ -88,3 +99,15 @@ class Process(Fit):
 
     def _unwhiten(self, vector: Floats) -> Floats:
         return solve_triangular(self.factor, vector, lower=True, trans="T", check_finite=False)
+
+
+class MeanResponse(Process):
+    """Conditioned on the means of repeated runs, with the hyperparameters and the variance of a fit to all of them."""
+
+    def __init__(self, x: Floats, y: Floats, of_all: Process, counts: Ints) -> None:
+        super().__init__(x, y, of_all.kernel, of_all.theta, of_all.nugget, counts)
+        self.variance = of_all.variance
+
+    def unresolved(self) -> float:
+        """The nugget is noise, which is no part of the mean response."""
+        return 0.0

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from designs.arrays import Floats
-from designs.surrogates.base import Fit, Surrogate
+from designs.surrogates.base import Surrogate
+from designs.surrogates.fits import Fit
 from designs.surrogates.polynomial import Polynomial, highest_degree, judged, least_squares, legendre_terms, probes
 
 _MAX_TERMS = 100

@@ -7,7 +7,8 @@ from scipy.linalg import eigh, qr
 from scipy.spatial.distance import cdist
 
 from designs.arrays import Floats
-from designs.surrogates.base import Fit, Surrogate
+from designs.surrogates.base import Surrogate
+from designs.surrogates.fits import Fit
 
 _SMOOTHING = np.logspace(-12, 1, 14)
 

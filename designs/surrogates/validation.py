@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from designs.arrays import Floats, Mask, as_count, as_points
 from designs.errors import DesignError, unknown
+from designs.frames import check_same_rows
 from designs.seeds import stream
 from designs.surrogates.base import Outputs, Surrogate
 from designs.surrogates.errors import MEASURES
@@ -27,6 +28,7 @@ def k_fold(model: Surrogate, x: ArrayLike, y: ArrayLike, k: int = 5, measure: st
 
 def held_out(model: Surrogate, x: ArrayLike, y: ArrayLike, k: int = 5) -> Outputs:
     """Each point's prediction from the other folds."""
+    check_same_rows(x, y)
     points, outputs = as_points(x), np.asarray(y)
     predicted = np.empty(outputs.shape, dtype=np.result_type(outputs, float))
     for test, fitted in refits(model, points, outputs, k):
@@ -62,12 +64,14 @@ def leave_one_out(model: Surrogate, x: ArrayLike, y: ArrayLike, measure: str = "
 
 def validation_set(model: Surrogate, x: ArrayLike, y: ArrayLike, measure: str = "rmse") -> float:
     """A fitted model's error on runs that it has not seen."""
-    return _measured(measure, y, model.predict(x))
+    return _measured(measure, *model.compared(x, y))
 
 
 def model_difference(model: Surrogate, other: Surrogate, x: ArrayLike, measure: str = "rmse") -> float:
     """How far two fitted models, such as the last two, disagree at these points. It needs no runs."""
-    return _measured(measure, model.predict(x), other.predict(x))
+    names = getattr(model, "_output_names", [])
+    predicted = model.predict(x)
+    return _measured(measure, *other.compared(x, dict(zip(names, predicted.T, strict=True)) if names else predicted))
 
 
 def _measured(measure: str, actual: ArrayLike, predicted: ArrayLike) -> float:
