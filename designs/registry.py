@@ -80,6 +80,12 @@ def build(method: MethodLike, options: dict[str, Any] | None = None) -> Method:
     return cls(**(options or {}))
 
 
+def reads_outputs(name: str) -> bool:
+    """Whether a method in the tree is adaptive, without importing it."""
+    file = method_files().get(name)
+    return file is not None and _module_path(file).parent.name == "adaptive"
+
+
 def default_for(region: Region, outputs: bool = True) -> str:
     """The best method for the region, with or without outputs to read."""
     if region.rank_correlation is not None:

@@ -73,16 +73,20 @@ class SequentialDesign:
         expected = self._y.shape[1] or len(self.space.outputs) or outputs.shape[1]
         if outputs.shape[1] != expected:
             raise DesignError(f"A run of this design has {expected} outputs; these have {outputs.shape[1]}.")
-        if self._y.shape[1] == 0:
-            self._y = np.full((len(self._x), outputs.shape[1]), np.nan)
         self.outputs = self.outputs or output_names(y)
         rows = self._pending_rows(points)
         unasked = rows < 0
         rows[unasked] = len(self._x) + np.arange(unasked.sum())
         self._append(unit[unasked], points[unasked])
-        self._y = self._y.astype(np.result_type(self._y, outputs))
-        self._x, self._pending = self._x.copy(), self._pending.copy()
-        self._x[rows], self._y[rows], self._pending[rows] = points, outputs, False
+        self._x[rows] = points
+        self._store(rows, outputs)
+
+    def _store(self, rows: Ints, outputs: NDArray[Any]) -> None:
+        """In new arrays, since a history that was handed out may hold the old ones."""
+        if self._y.shape[1] == 0:
+            self._y = np.full((len(self._x), outputs.shape[1]), np.nan)
+        self._y, self._pending = self._y.astype(np.result_type(self._y, outputs)), self._pending.copy()
+        self._y[rows], self._pending[rows] = outputs, False
 
     def _pending_rows(self, points: Values) -> Ints:
         """For each point, the pending run that it is, or else that it is a rounding of; or -1."""
@@ -106,6 +110,13 @@ class SequentialDesign:
         points = self.space.as_rows(x)
         self._append(self.space.to_unit(points), points)
 
+    def add_runs(self, x: Any, y: NDArray[Any], pending: Mask) -> None:
+        """Record runs that were made elsewhere, each as a run of its own. y has a row for the pending ones too."""
+        start = len(self._x)
+        self.add_pending(x)
+        if not pending.all():
+            self._store(start + np.flatnonzero(~pending), y[~pending])
+
     def restore(self, history: History, points: Values) -> None:
         """Take over a stored state: the history, and its points in the user's units."""
         self._unit, self._x, self._y, self._pending = history.x, points, history.y, history.pending
@@ -117,11 +128,8 @@ class SequentialDesign:
 
     @property
     def history(self) -> History:
-        unit = (
-            as_run(self._unit, self.space.to_unit(self._x))
-            if self._moved and self.method.kind == "adaptive"
-            else self._unit
-        )
+        moved = self._moved and self.method.kind == "adaptive"
+        unit = self.space.as_run(self._unit, self._x) if moved else self._unit
         return History(unit, self.seed, self._cache, self.space.region, self._y, self._pending)
 
     @property
@@ -157,11 +165,6 @@ class SequentialDesign:
         self._x = np.vstack([self._x, x])
         self._y = np.vstack([self._y, np.full((len(x), self._y.shape[1]), np.nan)])
         self._pending = np.concatenate([self._pending, np.ones(len(x), dtype=bool)])
-
-
-def as_run(asked: Floats, actual: Floats) -> Floats:
-    """A method that reads outputs needs the point that was really run. To the others, the asked one is spent."""
-    return np.where(np.abs(asked - actual) > SAME_POINT, actual, asked)
 
 
 def as_outputs(y: Any, n: int, names: Sequence[str] = ()) -> NDArray[Any]:

@@ -2,18 +2,24 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
+
+from designs.errors import DesignError
 
 _PREFIXES = {"f": -15, "p": -12, "n": -9, "μ": -6, "u": -6, "m": -3, "c": -2, "h": 2, "k": 3, "K": 3, "M": 6, "G": 9}
 _PREFIXES |= {"T": 12, "Meg": 6, "meg": 6}
 # Circuit simulators and instruments choose the prefix of these to suit each value.
-_RESCALED = "Hz hz V A W F H Ω Ohm ohm Ohms ohms S s"
+_RESCALED = "Hz hz V A W F H Ω Ohm ohm Ohms ohms S s sec"
 _PREFIXED = f"{_RESCALED} m g N Nm Pa J Wh VA K T Wb C L l mol bar rad eV B"
 _OTHERS = """% ‰ ° °C °F °K degC degF deg dB dBm dBi dBV ppm rpm psi ksi atm Torr in inch ft lb lbf lbm kip t h hr min
-sec d day days hours minutes seconds cycles hp mph Å USD EUR $ €"""
+d day days hours minutes seconds cycles hp mph Å USD EUR $ €"""
 _ATOM = f"(?:(?:{'|'.join(_PREFIXES)})?(?:{'|'.join(_PREFIXED.split())})|{'|'.join(map(re.escape, _OTHERS.split()))})"
 _POWER = rf"\(?{_ATOM}(?:(?:\^|\*\*)?[-−]?[1-4])?\)?"
 _UNIT = re.compile(rf"(?:1?/)?{_POWER}(?:[ *·./-]{_POWER}){{0,5}}")
-_MULTIPLIER = re.compile(r"[fpnμukMG]|(?i:meg|thousands?|millions?|billions?|mio|bn)|[x×*·] ?10.*|[eE] ?[-+]? ?\d*")
+_MULTIPLIER = re.compile(
+    r"[fpnμukMG]|(?i:meg|thousands?|millions?|billions?|mio|bn|(?:kilo|mega|giga|milli|micro|nano|pico)\w+)"
+    r"|[x×*·] ?10.*|[eE] ?[-+]? ?\d*"
+)
 
 
 def normal(unit: str) -> str:
@@ -50,3 +56,12 @@ def may_be_rescaled(unit: str) -> bool:
 
 def base_of(unit: str) -> str:
     return _split(unit)[1]
+
+
+def check_units(known: Mapping[str, str], stated: Mapping[str, str]) -> None:
+    for name, unit in stated.items():
+        if name in known and normal(known[name]) != normal(unit):
+            raise DesignError(
+                f"The campaign has {name} in {known[name]}, not in {unit}. Nothing was changed. "
+                f"Give the values in {known[name]}."
+            )

@@ -18,8 +18,9 @@ class Run:
     status: Status
     # Where the method put it. Mapping the inputs back would round, and a resumed design would then differ.
     unit: list[float]
+    # As they were really run.
     inputs: list[Any]
-    # Empty until told. A failed run may have some that are not NaN.
+    # Empty until told. NaN where one is missing.
     outputs: list[complex]
     asked: str
     started: str | None = None

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 import warnings
 from collections import Counter
 from contextlib import chdir
@@ -86,3 +87,16 @@ def refused(result, *phrases):
     assert "Traceback" not in result.stderr
     for phrase in phrases:
         assert phrase in result.stderr
+
+
+def script(text, arguments="{x1} {x2} {id}"):
+    with open("sim.py", "w") as file:
+        file.write(f"import os, sys, time\n{text}\n")
+    return f"{sys.executable} -S sim.py {arguments}"
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

@@ -14,7 +14,7 @@ _GROUPED = {
 }
 _QUANTITY = re.compile(r"([+-]?[.,]?[0-9](?:[0-9.,'’]| (?=[0-9]{3}))*+(?:[eEdD][+-]?[0-9]+)?+)( *)(.+)")
 _COMPLEX = re.compile(rf"\(?(?:({PLAIN}) ?(?=[+-]))?([+-]? ?{PLAIN})\*?(?:i|j|im)\)?")
-_TYPOGRAPHY = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+TYPOGRAPHY = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
 _MISSING = re.compile(
     r"""|[-+]?(?:[qs]?nan(?:\(\w*\))?|inf|infinity|∞|1\.\#(?:ind|inf|qnan|snan)0*)|na|n/a|n\.a\.?|<na>|nat|null|none|nil
     |missing|undefined|undef|indeterminate|fail|failed|error|crashed|diverged|[-–—]{1,3}|\*+|[?.]|\\n
@@ -24,7 +24,7 @@ _MISSING = re.compile(
 
 
 def plain(cell: str) -> str:
-    return (cell if cell.isascii() else cell.translate(_TYPOGRAPHY)).strip()
+    return (cell if cell.isascii() else cell.translate(TYPOGRAPHY)).strip()
 
 
 def number(cell: str, decimal: str = ".") -> float | None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designs import units
-from designs.arrays import Floats
+from designs.arrays import Floats, Mask
 from designs.errors import DesignError, listed, warn
 from designs.files import numbers
 from designs.files.grids import Cell, Formula, Line, is_filled
@@ -50,6 +50,9 @@ class Table:
 
     def error(self, message: str) -> DesignError:
         return DesignError(f"{self.path}: {message}")
+
+    def rows_of(self, chosen: Mask) -> str:
+        return listed(self.lines[k].row for k in np.flatnonzero(chosen))
 
     def label(self, at: int) -> str:
         return repr(self.header[at]) if self.header and self.header[at] else str(at + 1)

@@ -73,9 +73,9 @@ class Input(ABC):
         """To so many digits of its range."""
         return values
 
-    def physical(self, values: NDArray[Any]) -> Floats | None:
-        """The coordinate that a model should see, where the unit interval's would bend the response."""
-        return None
+    def coordinate(self, values: NDArray[Any]) -> Floats:
+        """What a model sees: the values on their own scale, up to a shift and a factor."""
+        return self.to_unit(values)
 
 
 @dataclass(frozen=True)
@@ -191,8 +191,8 @@ class Choice(Input):
         listed = {value: value for value in self.values}
         return [listed.get(value, value) for value in super().typed(values)]
 
-    def physical(self, values: NDArray[Any]) -> Floats | None:
-        return None if self.categories else values.astype(float)
+    def coordinate(self, values: NDArray[Any]) -> Floats:
+        return self.to_unit(values) if self.categories else values.astype(float)
 
     def category(self, value: object) -> Any:
         """The listed value that a cell names, whatever its case or surrounding space."""
@@ -256,7 +256,7 @@ class Distributed(Input):
         result, (lowest, highest) = rounded(values, slopes, digits, rounding), self.distribution.support()
         return np.where((result >= lowest) & (result <= highest), result, values)
 
-    def physical(self, values: Floats) -> Floats:
+    def coordinate(self, values: Floats) -> Floats:
         """Its logarithm, if that is what the distribution is defined by and it spans decades."""
         family = getattr(getattr(self.distribution, "dist", None), "name", "")
         spans_decades = 0 < 100 * self._typical[0] < self._typical[-1] and self.distribution.support()[0] >= 0

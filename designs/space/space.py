@@ -16,7 +16,7 @@ from designs.seeds import stream
 from designs.space.constraints import compiled, stacked
 from designs.space.correlation import checked_correlation
 from designs.space.description import arguments_from, description_of
-from designs.space.inputs import Continuous, Input
+from designs.space.inputs import Continuous, Input, Integer
 from designs.space.problem_files import parse_problem
 from designs.space.region import Region
 from designs.space.rounding import RUN_DIGITS
@@ -179,6 +179,14 @@ class Space:
         x[rows] = self._stacked([column[rows] for column in exact])
         return x
 
+    def as_run(self, asked: Floats, x: Values) -> Floats:
+        """The points of the unit cube that were asked for, moved wherever x, which was really run, lies elsewhere.
+
+        A method that reads outputs needs these. To the others, the place that they asked for is spent.
+        """
+        actual = self.to_unit(x)
+        return np.where(np.abs(actual - self.to_unit(self.from_unit(asked))) > 2 * 10.0**-RUN_DIGITS, actual, asked)
+
     @property
     def is_unit_cube(self) -> bool:
         """Whether its units are the methods' own."""
@@ -186,11 +194,16 @@ class Space:
 
     def for_model(self, x: Any) -> Floats:
         """Coordinates in which a model sees physical values: not a distribution's quantiles, nor a list's ranks."""
-        places = self.to_unit(x)
-        for k, (each, column) in enumerate(zip(self.inputs, self._typed_columns(x), strict=True)):
-            physical = each.physical(column)
-            places[:, k] = places[:, k] if physical is None else physical
-        return self.region.embed(places)
+        columns = zip(self.inputs, self._typed_columns(x), strict=True)
+        return self.region.embed(np.column_stack([each.coordinate(column) for each, column in columns]))
+
+    def unit_for_model(self, unit: Floats) -> Floats:
+        """The same for points of the unit cube. A range's coordinate is its own, and may lie outside."""
+        columns = [
+            column if isinstance(each, Continuous | Integer) else each.coordinate(each.from_unit(column))
+            for each, column in zip(self.inputs, as_points(unit, self.d).T, strict=True)
+        ]
+        return self.region.embed(np.column_stack(columns))
 
     def feasible(self, x: Any) -> Mask:
         """For each point, whether it lies within the bounds and meets the constraints."""

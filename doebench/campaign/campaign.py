@@ -1,6 +1,6 @@
 """A design whose runs live in a file, shared between Python, the command line and other processes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 
 from designs import registry
-from designs.arrays import as_count
-from designs.errors import DesignError
-from designs.history import SAME_POINT, History
+from designs.arrays import Floats, as_count
+from designs.errors import DesignError, unknown
+from designs.frames import check_same_rows, output_names
+from designs.history import History
 from designs.names import folded
 from designs.sequential_design import SequentialDesign, as_outputs
 from designs.space.space import Space, Values
+from designs.units import check_units
 from doebench.campaign.store import Store, Transaction
+from doebench.campaign.telling import Telling, known, values_of, with_result
+from doebench.campaign.versions import brought_up_to_date
 from doebench.runs import STATUSES, Run, Status, now
 
 # Replay is quick below this many runs, so the file is spared a cache.
@@ -39,6 +43,7 @@ class Campaign:
         self.method_name: str = settings["method"]
         self._options: dict[str, Any] = settings["options"]
         self._cache: dict[str, Any] | None = None
+        self._reads_outputs = registry.reads_outputs(self.method_name)
 
     @classmethod
     def create(cls, path: str | Path, design: SequentialDesign, model: str = "auto") -> "Campaign":
@@ -58,14 +63,15 @@ class Campaign:
                 raise DesignError(f"A campaign's tables have a column {folded(name)!r} of their own. Rename {name!r}.")
         problem = space.describe()
         if history.y.shape[1]:
-            problem["outputs"] = _output_names(space, history.y.shape[1])
+            problem["outputs"] = design.outputs or _output_names(space, history.y.shape[1])
         # Every option is stored, so that a later change of defaults cannot alter the campaign.
         options = {field.name: getattr(method, field.name) for field in fields(method)}
         settings = {"problem": problem, "method": method.name, "options": options, "seed": design.seed, "model": model}
+        settings["versions"] = brought_up_to_date([], 1)
         time, runs = now(), []
         for row, inputs in enumerate(space.typed_rows(design.all_points)):
             run = Run(row + 1, "pending", history.x[row].tolist(), inputs, [], time)
-            runs.append(run if history.pending[row] else _with_result(run, history.y[row].tolist()))
+            runs.append(run if history.pending[row] else with_result(run, history.y[row].tolist()))
         Store.create(Path(path), settings, runs)
         return cls(path)
 
@@ -96,38 +102,63 @@ class Campaign:
     def history(self, runs: Sequence[Run] | None = None) -> History:
         runs = [run for run in (self.runs() if runs is None else runs) if run.status != "cancelled"]
         width = max((len(run.outputs) for run in runs), default=0)
-        y = np.array([run.outputs if run.status == "done" else [np.nan] * width for run in runs]).reshape(
-            len(runs), width
-        )
+        y = np.array([run.outputs or [np.nan] * width for run in runs]).reshape(len(runs), width)
         x = np.array([run.unit for run in runs], dtype=float).reshape(len(runs), self.space.d)
+        if self._reads_outputs:
+            x = self.space.as_run(x, self._values(runs))
         pending = np.array([run.status == "pending" for run in runs], dtype=bool)
         return History(x, self.seed, self._cache, self.space.region, y, pending)
 
+    @property
+    def units(self) -> dict[str, str]:
+        """Those that a file, a simulator or the user has stated, by the name of the input or output."""
+        with self.store.reading() as transaction:
+            return transaction.settings().get("units", {})
+
+    @property
+    def versions(self) -> list[dict[str, Any]]:
+        """Those of doebench and its libraries, each with the first run that they chose."""
+        with self.store.reading() as transaction:
+            return transaction.settings().get("versions", [])
+
+    def set_units(self, stated: Mapping[str, str]) -> None:
+        """State the units of inputs or outputs. Files must then agree, and a simulator's prefixes are converted."""
+        with self.store.writing() as transaction:
+            self._fix_units(transaction, stated)
+
     def ask(self, n: int = 1) -> Values:
-        return self._values(self.ask_runs(n))
+        # As a `SequentialDesign` does, it gives points of the unit cube as they are.
+        return self._values(
+            self._ask(n, None, self.space.from_unit if self.space.is_unit_cube else self.space.proposed)
+        )
 
     def ask_runs(self, n: int = 1, simulator: str | None = None) -> list[Run]:
-        """n new runs, pending until told. The write lock is held while they are chosen, so none is given twice."""
+        """n new runs, pending until told, with numbers that any solver can read."""
+        return self._ask(n, simulator, self.space.proposed)
+
+    def _ask(self, n: int, simulator: str | None, values: Callable[[Floats], Values]) -> list[Run]:
+        """The write lock is held while they are chosen, so none is given twice."""
         count, method = as_count("n", n), registry.build(self.method_name, self._options)
         with self.store.writing() as transaction:
             runs = transaction.runs()
             self._cache = transaction.cache() if self._cache is None else self._cache
             unit = method.extend(self.history(runs), count)
-            first, time = _next_id(runs), now()
-            inputs = self.space.typed_rows(self.space.from_unit(unit))
+            first, time, inputs = _next_id(runs), now(), self.space.typed_rows(values(unit))
             new = [
                 Run(first + k, "pending", unit[k].tolist(), inputs[k], [], time, simulator=simulator)
                 for k in range(count)
             ]
             for run in new:
                 transaction.put(run)
+            transaction.set("versions", brought_up_to_date(transaction.settings().get("versions", []), first))
             if len(runs) >= _CACHE_FROM:
                 transaction.put_cache(self._cache)
         return new
 
     def tell(self, x: Any, y: Any, force: bool = False) -> int:
-        """Results by their points, which need not have been asked for. See `tell_runs`."""
+        """Results by their points, which may be rounded, and need not have been asked for. See `tell_runs`."""
         points = self.space.as_rows(x)
+        check_same_rows(x, y)
         return self.tell_runs([None] * len(points), y, force, points=points)
 
     def tell_runs(
@@ -137,34 +168,32 @@ class Campaign:
         force: bool = False,
         points: Values | None = None,
         names: Sequence[str] = (),
+        units: Mapping[str, str] | None = None,
     ) -> int:
-        """Record all the results or none, and return how many were new. NaN marks a failed run.
+        """Record all the results or none, and return how many were new. NaN marks a missing output.
 
-        The same result twice is harmless; a different one is refused unless forced. A row of `points` finds the
-        run whose id is None, and is checked against any other. `names` names the outputs if nothing has yet.
+        The same result twice is harmless. A different one is refused for an id, and is a replicate for a point;
+        `force` makes it replace the first. `points` are what was really run, and find the runs whose id is None.
+        `names` names the outputs if nothing has yet.
         """
-        results = as_outputs(y, len(ids)).tolist()
+        check_same_rows(ids, y)
         with self.store.writing() as transaction:
-            self._fix_outputs(transaction, len(results[0]), names)
-            runs, changed = {run.id: run for run in transaction.runs()}, 0
-            finder = None if points is None else _Finder(self.space, list(runs.values()), points)
-            for row, (id_, outputs) in enumerate(zip(ids, results, strict=True)):
-                run = finder.run_for(row, id_, runs, force) if finder else _known(runs, id_)
-                told = _with_result(run, outputs)
-                if run.status in ("done", "failed") and _same_result(run, told):
-                    continue
-                if run.status in ("done", "failed") and not force:
-                    had = f"has the result {', '.join(map(str, run.outputs))}" if run.status == "done" else "has failed"
-                    raise DesignError(f"Run {run.id} already {had}. Nothing was recorded; --force replaces it.")
-                runs[run.id], changed = told, changed + 1
-                transaction.put(told)
-        return changed
+            results = as_outputs(y, len(ids), transaction.settings()["problem"]["outputs"] or names).tolist()
+            self._fix_outputs(transaction, len(results[0]), names or output_names(y))
+            self._fix_units(transaction, units or {})
+            told = None if points is None else self.space.as_rows(points)
+            telling = Telling(self.space, transaction.runs(), list(ids), told, force)
+            telling.record(results)
+            for run in telling.changed.values():
+                transaction.put(run)
+        telling.say()
+        return len(telling.changed)
 
     def cancel(self, ids: Sequence[int]) -> None:
         """Give up pending runs, so that their places may be proposed again. A late result is still accepted."""
         with self.store.writing() as transaction:
             runs = {run.id: run for run in transaction.runs()}
-            for run in [_known(runs, id_) for id_ in ids]:
+            for run in [known(runs, id_) for id_ in ids]:
                 if run.status in ("done", "failed"):
                     raise DesignError(f"Run {run.id} is {run.status}, not pending. Nothing was cancelled.")
                 transaction.put(replace(run, status="cancelled"))
@@ -178,12 +207,20 @@ class Campaign:
             if run.status not in unless:
                 if result:
                     self._fix_outputs(transaction, len(result), ())
-                transaction.put(replace(run if result is None else _with_result(run, result), **changes))
+                transaction.put(replace(run if result is None else with_result(run, result), **changes))
 
     def _values(self, runs: Sequence[Run]) -> Values:
-        return self.space.as_values(
-            np.array([run.inputs for run in runs], dtype=object).reshape(len(runs), self.space.d)
-        )
+        return values_of(self.space, [run.inputs for run in runs])
+
+    def _fix_units(self, transaction: Transaction, stated: Mapping[str, str]) -> None:
+        settings = transaction.settings()
+        names, units = [*self.space.names, *settings["problem"]["outputs"]], settings.get("units", {})
+        for name in stated:
+            if name not in names:
+                raise unknown("input or output", name, names)
+        check_units(units, stated)
+        if stated.keys() - units.keys():
+            transaction.set("units", dict(stated) | units)
 
     def _fix_outputs(self, transaction: Transaction, count: int, names: Sequence[str]) -> None:
         problem = transaction.settings()["problem"]
@@ -195,50 +232,8 @@ class Campaign:
             )
 
 
-class _Finder:
-    """Matches told points to runs."""
-
-    def __init__(self, space: Space, runs: list[Run], points: Values) -> None:
-        self.inputs, self.told = space.typed_rows(points), space.to_unit(points)
-        self.ids = [run.id for run in runs]
-        self.known = space.to_unit(np.array([run.inputs for run in runs], dtype=object).reshape(len(runs), space.d))
-
-    def run_for(self, row: int, id_: int | None, runs: dict[int, Run], force: bool) -> Run:
-        gaps = np.abs(self.known - self.told[row]).max(axis=1)
-        if id_ is not None:
-            run = _known(runs, id_)
-            # Spreadsheets round, but a gap this wide is another campaign's file, or one column sorted alone.
-            if gaps[self.ids.index(id_)] > 0.02 and not force:
-                raise DesignError(
-                    f"Run {id_} has the inputs {run.inputs}, not {self.inputs[row]}. Nothing was recorded."
-                )
-            return run
-        same = [runs[self.ids[at]] for at in np.flatnonzero(gaps <= SAME_POINT)]
-        if same:
-            return min(same, key=lambda run: run.status != "pending")
-        self.ids.append(self.ids[-1] + 1 if self.ids else 1)
-        self.known = np.vstack([self.known, self.told[row]])
-        return Run(self.ids[-1], "pending", self.told[row].tolist(), self.inputs[row], [], now())
-
-
-def _known(runs: dict[int, Run], id_: int | None) -> Run:
-    if id_ is None or id_ not in runs:
-        raise DesignError(f"There is no run {id_}; the campaign has {len(runs)}. Nothing was changed.")
-    return runs[id_]
-
-
 def _next_id(runs: list[Run]) -> int:
     return runs[-1].id + 1 if runs else 1
-
-
-def _with_result(run: Run, outputs: Sequence[complex]) -> Run:
-    done = len(outputs) > 0 and bool(np.isfinite(outputs).all())
-    return replace(run, status="done" if done else "failed", outputs=list(outputs), finished=now(), note=None)
-
-
-def _same_result(a: Run, b: Run) -> bool:
-    """To the 15 digits that a spreadsheet keeps."""
-    return a.status == b.status and (a.status == "failed" or np.allclose(a.outputs, b.outputs, rtol=1e-14, atol=0))
 
 
 def _output_names(space: Space, count: int) -> list[str]:

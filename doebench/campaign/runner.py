@@ -10,13 +10,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from designs.arrays import as_count
-from designs.errors import DesignError
+from designs.errors import DesignError, listed, note, warn
+from designs.space.space import Space
+from doebench.campaign.attempts import Result, make_run
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.stops import Check, Stop, check_is_due
+from doebench.campaign.store import give_up
 from doebench.locks import require_locks, try_lock
-from doebench.runs import Run, now
-from doebench.simulators import Command, Interrupted, PythonFunction, SimulationFailed, Simulator
+from doebench.runs import Run
+from doebench.simulators import Command, PythonFunction, Simulator
+from doebench.simulators.base import Unreadable
 
 # So many failures in a row, before any success, point to the set-up and not to the inputs.
 _HOPELESS = 5
@@ -36,7 +42,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Outcome:
-    # target, rimse, cv, max-runs, max-time, exhausted or failing.
+    # target, rimse, cv, max-runs, max-time, exhausted, failing or unreadable.
     reason: str
     message: str
     progress: Progress
@@ -59,12 +65,21 @@ def run(
     if not isinstance(simulator, Simulator):
         simulator = Command(simulator) if isinstance(simulator, str) else PythonFunction(simulator)
     simulator.check(campaign.space)
+    _warn_of_truth_as_text(campaign.space, simulator)
     loop = _Loop(campaign, simulator, stop, as_count("jobs", jobs), as_count("retries", retries, 0), watch)
     with _sole_runner(loop.folder):
         try:
             return loop.run(take_pending)
         finally:
             loop.stop_workers()
+
+
+def _warn_of_truth_as_text(space: Space, simulator: Simulator) -> None:
+    """The first release stored true and false as text, and a campaign cannot tell that from text that was meant."""
+    is_function = isinstance(simulator, PythonFunction) or "call_function" in simulator.label
+    for each in space.inputs:
+        if is_function and "false" in getattr(each, "values", ()):
+            warn(f"{each.name!r} reaches the function as text, and the text 'false' is true in Python.")
 
 
 def require_platform() -> None:
@@ -100,10 +115,10 @@ class _Loop:
         )
         self.folder = campaign.path.with_name(f"{campaign.path.name}.runs")
         self.workers: dict[int, threading.Thread] = {}
-        self.ended: queue.SimpleQueue[tuple[Run, str | BaseException]] = queue.SimpleQueue()
+        self.ended: queue.SimpleQueue[tuple[Run, Result | BaseException]] = queue.SimpleQueue()
         self.stopping, self.progress, self.started = threading.Event(), Progress(), time.monotonic()
         self.failures: list[str] = []
-        self.succeeded = False
+        self.successes, self.found, self.unreadable = 0, set[str](), ""
 
     def run(self, take_pending: bool) -> Outcome:
         from designs.surrogates import catalogue
@@ -118,12 +133,15 @@ class _Loop:
         while True:
             counts = self.campaign.counts()
             self.progress.done, self.progress.failed = counts["done"], counts["failed"]
-            reason = reason or self._reason()
+            # A run that cannot be read matters more than a target or a budget that was met before it ended.
+            reason = reason if reason and not self.unreadable else self._reason()
             room = min(self.jobs, (self.stop.max_runs or math.inf) - counts["done"] - counts["failed"]) - len(
                 self.workers
             )
             # A run that was begun before a kill may have its result ready, so it is never abandoned.
-            begun = [run for run in waiting if run.started and (reason is None or reason[0] != "failing")]
+            begun = [
+                run for run in waiting if run.started and (reason is None or reason[0] not in ("failing", "unreadable"))
+            ]
             starting = begun[: max(self.jobs - len(self.workers), 0)] or (
                 [] if reason else waiting[: max(int(room), 0)]
             )
@@ -148,7 +166,7 @@ class _Loop:
     def stop_workers(self) -> None:
         self.stopping.set()
         for worker in self.workers.values():
-            # A Python function cannot be told to end, so it gets only the time to record a result that it has.
+            # A Python function cannot be told to end, so it gets only the time to finish recording a result.
             worker.join(1 if isinstance(self.simulator, PythonFunction) else None)
 
     def _resumed(self, take_pending: bool) -> list[Run]:
@@ -157,7 +175,7 @@ class _Loop:
             # Nothing has ever worked, so these failed through the set-up. It may have been mended since.
             for failed in [run for run in runs if run.status == "failed" and run.simulator][-_HOPELESS - self.jobs :]:
                 self.simulator.forget(self._folder_of(failed))
-                self.campaign.update(failed.id, status="pending", started=None, finished=None)
+                self.campaign.update(failed.id, status="pending", started=None, finished=None, outputs=[], note=None)
         return [run for run in self.campaign.runs("pending") if run.simulator or take_pending]
 
     def _folder_of(self, run: Run) -> Path:
@@ -165,48 +183,53 @@ class _Loop:
 
     def _work(self, run: Run) -> None:
         """Records the result itself, so that a long fit on the main thread delays nothing."""
+        give_up.set(self.stopping)
         try:
-            self.campaign.update(run.id, started=run.started or now(), simulator=self.simulator.label)
-            outputs, note = self._attempts(run)
-            # A result told by hand meanwhile stands.
-            self.campaign.update(run.id, ("done", "failed"), outputs, note=note or None)
-            self.ended.put((run, note))
+            self.ended.put(
+                (run, make_run(self.campaign, self.simulator, run, self._folder_of(run), self.retries, self.stopping))
+            )
         except BaseException as error:
             self.ended.put((run, error))
-
-    def _attempts(self, run: Run) -> tuple[list[complex], str]:
-        inputs, folder = dict(zip(self.campaign.space.names, run.inputs, strict=True)), self._folder_of(run)
-        for attempt in range(self.retries + 1):
-            if self.stopping.is_set():
-                raise Interrupted
-            if attempt:
-                self.simulator.forget(folder)
-            try:
-                outputs = self.simulator.simulate(run, inputs, self.campaign.outputs, folder, self.stopping)
-                return outputs, "" if all(
-                    abs(value) < math.inf for value in outputs
-                ) else "its output is not a finite number"
-            except SimulationFailed as failure:
-                note = str(failure)
-        return [], note
 
     def _collect(self) -> None:
         """Wait for a run to end, and take all that have."""
         while True:
-            run, note = self.ended.get()
+            run, result = self.ended.get()
             del self.workers[run.id]
-            if isinstance(note, BaseException):
-                raise note
-            self.succeeded |= not note
-            self.failures += [f"run {run.id} failed: {note}"] * bool(note)
-            self.progress.event = self.failures[-1].partition("\n")[0] if note else f"run {run.id} done"
+            if isinstance(result, Unreadable):
+                self.unreadable = self.unreadable or f"run {run.id} cannot be read: {result}"
+                self.progress.event = f"run {run.id} cannot be read"
+            elif isinstance(result, BaseException):
+                raise result
+            elif not result.found:
+                self.failures.append(f"run {run.id} failed: {result.note}")
+                self.progress.event = self.failures[-1].partition("\n")[0]
+            else:
+                # Of each output, the first reading is shown, so that a wrong one is seen before it costs many runs.
+                for name in (name for name in result.sources if name not in self.found):
+                    note(f"Run {run.id}: {result.sources[name]}")
+                self.found |= set(result.found)
+                self.successes += 1
+                self.progress.event = f"run {run.id} done{', but ' * bool(result.note)}{result.note}"
             if self.ended.empty():
                 return
+
+    def _never_found(self) -> list[str]:
+        """The outputs that no run has, though several have ended well. Their names are probably wrong."""
+        names = self.campaign.outputs
+        if self.successes < _HOPELESS or self.found >= set(names):
+            return []
+        has = np.isfinite(self.campaign.history().y).any(axis=0)
+        return [name for name, anywhere in zip(names, has, strict=True) if not anywhere]
 
     def _reason(self) -> tuple[str, str] | None:
         stop, finished = self.stop, self.progress.done + self.progress.failed
         spent = stop.max_runs is not None and finished >= stop.max_runs
-        if not self.succeeded and (
+        if self.unreadable:
+            return "unreadable", self.unreadable
+        if never := self._never_found():
+            return "failing", f"{self.successes} runs have ended well, but none gave {listed(never)}"
+        if not self.successes and (
             len(self.failures) >= _HOPELESS or (self.failures and spent and not self.progress.done)
         ):
             return "failing", f"the simulator failed {len(self.failures)} times and never worked; {self.failures[-1]}"

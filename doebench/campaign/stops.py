@@ -45,7 +45,7 @@ class Stop:
     def by_error(self, checks: Sequence[Check], d: int) -> tuple[str, str] | None:
         """The reason's name and its wording, if the checks so far meet the target or the rule."""
         # With few runs a model can fit them all and still have missed the function.
-        trusted = [check for check in checks if check["runs"] >= trusted_from(d)]
+        trusted = [check for check in checks if check["fewest" if "fewest" in check else "runs"] >= trusted_from(d)]
         errors = [check[self.measure] for check in trusted]
         if self.target and len(errors) > 1 and errors[-1] <= self.target and errors[-2] <= _CONFIRMATION * self.target:
             return (

@@ -5,8 +5,11 @@ import json
 import os
 import secrets
 import sqlite3
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +21,9 @@ from doebench.runs import Run, Status
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"doeb", "big")
 # Another process may hold the lock for as long as it takes to choose its points.
-_WAIT_SECONDS = 900
+_WAIT_SECONDS, _TRY_SECONDS = 900, 0.25
+# Set by a thread that Ctrl-C cannot reach. Once the event is set, that thread waits for no lock.
+give_up: ContextVar[threading.Event | None] = ContextVar("give_up", default=None)
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
@@ -178,12 +183,28 @@ class Store:
             connection.execute("COMMIT")
 
 
+class _Connection(sqlite3.Connection):
+    """Waits for a lock in Python. SQLite's own wait cannot be interrupted."""
+
+    def execute(self, *statement: Any) -> sqlite3.Cursor:
+        deadline, stopping = time.monotonic() + _WAIT_SECONDS, give_up.get()
+        while True:
+            try:
+                return super().execute(*statement)
+            except sqlite3.OperationalError as error:
+                busy = getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+                if not busy or time.monotonic() > deadline or (stopping and stopping.is_set()):
+                    raise
+                time.sleep(0.001)
+
+
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    connection = sqlite3.connect(
-        f"{path.absolute().as_uri()}?mode={mode}", _WAIT_SECONDS, uri=True, isolation_level=None
-    )
+    address = f"{path.absolute().as_uri()}?mode={mode}"
+    connection = sqlite3.connect(address, _TRY_SECONDS, uri=True, isolation_level=None, factory=_Connection)
     # A rollback journal, unlike a write-ahead log, needs no shared memory, and leaves one file at rest.
     connection.execute("PRAGMA synchronous = EXTRA")
+    # On macOS, fsync leaves the data in the drive's own cache.
+    connection.execute("PRAGMA fullfsync = ON")
     return connection
 
 

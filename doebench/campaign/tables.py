@@ -1,42 +1,63 @@
 """Between a campaign and the user's files: earlier runs, results, and exports."""
 
-import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from designs.api import unit_points
-from designs.errors import DesignError
-from designs.files.reader import Table, read_table
+from designs.arrays import Mask
+from designs.errors import DesignError, note
+from designs.files.grids import Cell
+from designs.files.reader import read_table
+from designs.files.table import Table
 from designs.names import folded
 from designs.sequential_design import SequentialDesign
-from designs.space.runs import Runs, read_runs
+from designs.space.runs import input_column, read_runs, stated_units
+from designs.space.space import Values
+from designs.space.statuses import results, statuses
 from doebench.campaign.campaign import Campaign
+from doebench.campaign.telling import known, values_of
 from doebench.runs import Run
 
 _TIMES = ("asked", "started", "finished", "note")
 
 
-def _statuses(table: Table) -> np.ndarray:
-    return table.column(table.locate(["status"])[0], folded) if table.has("status") else np.full(len(table), "")
-
-
-def add_earlier_runs(design: SequentialDesign, path: Path, encoding: str | None, decimal: str | None) -> None:
-    """Rows with outputs are done or failed. Without output columns, or with the status `pending`, they are pending."""
-    runs = read_runs(path, design.space, encoding, decimal)
-    y, statuses = runs.y, _statuses(runs.table)
+def add_earlier_runs(
+    design: SequentialDesign, path: Path, encoding: str | None, decimal: str | None, sheet: str | None = None
+) -> dict[str, str]:
+    """Rows with outputs are done or failed; the rest are pending. Returns the units that the file states."""
+    runs = read_runs(path, design.space, encoding, decimal, sheet)
+    x, y, states = runs.x, runs.y, runs.statuses
     unread = [runs.header[at] for at in _other_numeric(runs.table, runs.columns)]
     if y is None and unread:
         raise runs.table.error(
             f"None of its columns is an output of the problem. If {unread[0]!r} is one, name it in `outputs`."
         )
-    unit_points(runs.x, design.space)
-    kept = statuses != "cancelled"
-    design.add_pending(runs.x[kept])
-    told = kept & (statuses != "pending")
-    if y is not None and told.any():
-        design.tell(runs.x[told], y[told])
+    unit_points(x, design.space)
+    if y is None:
+        y = np.full((len(x), len(design.space.outputs) or 1), np.nan)
+        told = (states == "failed") & bool(design.space.outputs)
+    else:
+        told = _are_results(runs.table, y, states, design.space.outputs)
+    kept = told | (states != "cancelled")
+    design.add_runs(x[kept], y[kept], ~told[kept])
+    return runs.units
+
+
+def _are_results(table: Table, y: NDArray[Any], states: NDArray[Any], names: Sequence[str]) -> Mask:
+    """The rows of runs that have ended. An export's rows that are still open are no failures."""
+    missing = np.isnan(y)
+    told = ~(np.isin(states, ["pending", "running", "cancelled"]) & missing.all(axis=1))
+    failed = told & missing.all(axis=1)
+    if (unexplained := failed & (states != "failed")).any():
+        note(f"{table.path}: row {table.rows_of(unexplained)} has no output, so its run counts as failed.")
+    for name, lacking in zip(names, (missing & (told & ~failed)[:, None]).T, strict=False):
+        if lacking.any():
+            note(f"{table.path}: row {table.rows_of(lacking)} has no {name}. Its other outputs are used.")
+    return told
 
 
 def _other_numeric(table: Table, taken: list[int]) -> list[int]:
@@ -48,37 +69,58 @@ def _other_numeric(table: Table, taken: list[int]) -> list[int]:
     ]
 
 
-def _id(cell: str) -> int | None:
-    if not re.fullmatch(r"\s*([0-9]{1,18}([.,]0*)?)?\s*", cell):
-        raise DesignError(f"{cell[:30]!r} is not a run's id.")
-    return int(re.split(r"[.,]", cell)[0]) if cell.strip() else None
+def _ids(table: Table) -> NDArray[Any]:
+    def id_of(cell: Cell) -> int | None:
+        value = table.output(cell)
+        if value == value and (value.imag or value.real % 1):
+            raise DesignError(f"{str(cell)[:30]!r} is not a run's id.")
+        return int(value.real) if value == value else None
+
+    return table.column(table.locate(["id"])[0], id_of, object)
 
 
 def tell_from_file(
-    campaign: Campaign, path: Path, force: bool, encoding: str | None, decimal: str | None
+    campaign: Campaign, path: Path, force: bool, encoding: str | None, decimal: str | None, sheet: str | None = None
 ) -> tuple[int, int]:
     """Returns how many results the file holds, and how many of them were new."""
     space, names = campaign.space, campaign.outputs
-    table = read_table(
-        path, ["id", *space.names, *names], [c for each in space.inputs for c in each.categories], encoding, decimal
-    )
+    table = read_table(path, ["id", *space.names, *names], space.words, encoding, decimal, sheet)
     if table.header is None:
         raise table.error(f"It needs a header: id, {', '.join(names) or 'and a name for each output'}.")
-    has_inputs = all(map(table.has, space.names))
-    id_column = table.locate(["id"]) if table.has("id") or not has_inputs else []
-    inputs = [table.locate([name])[0] for name in space.names if table.has(name)]
-    columns = table.locate(names) if names else _other_numeric(table, inputs)
+    if table.short:
+        raise table.short_row(min(table.short))
+    inputs = {name: table.locate([name])[0] for name in space.names if table.has(name)}
+    if not table.has("id"):
+        table.locate(space.names if inputs else ["id"])
+    columns = table.locate(names) if names else _other_numeric(table, list(inputs.values()))
     if not columns:
         raise table.error("It has no column of outputs.")
-    ids = table.column(id_column[0], _id, object) if id_column else np.full(len(table), None)
-    y = np.column_stack([table.column(at, table.output) for at in columns])
-    # An export's rows that are still open are no failures.
-    rows = ~(np.isin(_statuses(table), ["pending", "cancelled"]) & np.isnan(y).all(axis=1))
-    if not has_inputs and None in ids[rows]:
-        raise table.error(f"row {table.lines[list(ids).index(None)].row} has neither an id nor inputs.")
-    points = Runs(table, space, inputs).x[rows] if has_inputs else None
-    labels = [table.header[at] for at in columns]
-    return int(rows.sum()), campaign.tell_runs(list(ids[rows]), y[rows], force, points, labels) if rows.any() else 0
+    names = names or [table.header[at] or f"column {at + 1}" for at in columns]
+    ids = _ids(table) if table.has("id") else np.full(len(table), None)
+    states = statuses(table, names)
+    y = results(table, np.column_stack([table.outputs(at) for at in columns]), states)
+    rows = _are_results(table, y, states, names)
+    points, units = (
+        _points(campaign, table, inputs, ids, rows),
+        stated_units(table, inputs | dict(zip(names, columns, strict=True))),
+    )
+    return int(rows.sum()), campaign.tell_runs(
+        list(ids[rows]), y[rows], force, points, names, units
+    ) if rows.any() else 0
+
+
+def _points(campaign: Campaign, table: Table, columns: dict[str, int], ids: NDArray[Any], rows: Mask) -> Values:
+    """What was run: the table's inputs, and for those that it lacks, the ones that were asked for."""
+    space, points = campaign.space, np.empty((rows.sum(), campaign.space.d), dtype=object)
+    if len(columns) < space.d:
+        if (unknown := rows & np.array([id_ is None for id_ in ids], dtype=bool)).any():
+            raise table.error(f"row {table.rows_of(unknown)} has neither an id nor all the inputs.")
+        runs = {run.id: run for run in campaign.runs()}
+        points[:] = values_of(space, [known(runs, id_).inputs for id_ in ids[rows]])
+    for k, each in enumerate(space.inputs):
+        if each.name in columns:
+            points[:, k] = input_column(table, each, columns[each.name])[rows]
+    return space.as_values(points)
 
 
 def export(campaign: Campaign, details: bool = False) -> tuple[list[str], list[list[Any]]]:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from doebench.cli.console import AsJson, Seed, Settings, parse_settings, print_json, progress_bar, say
-from doebench.cli.files import Decimal, Encoding, Output, check_output, emit
+from doebench.cli.files import Decimal, Encoding, Output, Sheet, check_output, emit
 
 CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="The campaign's file.")]
 
@@ -21,6 +21,7 @@ def init(
     model: Annotated[str, typer.Option(help="The type of surrogate.")] = "auto",
     encoding: Encoding = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Start a campaign: one file that holds the problem and every run."""
     from designs import SequentialDesign, Space, registry
@@ -32,9 +33,9 @@ def init(
     design = SequentialDesign(
         space, registry.build(method or registry.default_for(space.region), parse_settings(settings)), seed
     )
-    if earlier is not None:
-        add_earlier_runs(design, earlier, encoding, decimal)
+    units = {} if earlier is None else add_earlier_runs(design, earlier, encoding, decimal, sheet)
     campaign = Campaign.create(path, design, model)
+    campaign.set_units(units)
     counts = "".join(f", {count} {status}" for status, count in campaign.counts().items() if count)
     say(f"Started {path}: {design.method.name}, seed {design.seed}{counts}.")
 
@@ -58,16 +59,19 @@ def ask(
 def tell(
     path: CampaignFile,
     file: Annotated[Path, typer.Argument(help="A table of id and outputs; - is standard input.")],
-    force: Annotated[bool, typer.Option("--force", help="Replace results that were told before.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace results that were told before; take inputs far from the asked.")
+    ] = False,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
-    """Record results: all of them, or none. An empty or NaN output marks a failed run."""
+    """Record results: all of them, or none. An empty or NaN output is missing; a run with none has failed."""
     from doebench.campaign import Campaign
     from doebench.campaign.tables import tell_from_file
 
     campaign = Campaign(path)
-    total, new = tell_from_file(campaign, file, force, encoding, decimal)
+    total, new = tell_from_file(campaign, file, force, encoding, decimal, sheet)
     counts = ", ".join(f"{count} {status}" for status, count in campaign.counts().items() if count)
     say(f"Recorded {new} results{f' ({total - new} were known)' if total > new else ''}. Now: {counts or 'no runs'}.")
 
@@ -102,15 +106,20 @@ def status(
     check = Model(campaign).check() if fit else None
     facts = campaign.counts() | {"method": campaign.method_name, "seed": campaign.seed, "model": campaign.model}
     errors = {"error": check["rmse"] if check else None, "relative_error": check["rrse"] if check else None}
+    results = [run.outputs for run in campaign.runs("done")]
+    missing = {name: sum(outputs[k] != outputs[k] for outputs in results) for k, name in enumerate(campaign.outputs)}
+    missing = {name: count for name, count in missing.items() if count}
     if as_json:
         details = (
             {"errors": dict(zip(campaign.outputs, check["by_output"], strict=True)), "members": check["members"]}
             if check
             else {}
         )
-        print_json(facts | errors | details)
+        print_json(
+            facts | errors | details | {"missing": missing, "units": campaign.units, "versions": campaign.versions}
+        )
     else:
-        emit(["key", "value"], (facts | errors).items())
+        emit(["key", "value"], (facts | errors | {f"done without {name}": n for name, n in missing.items()}).items())
 
 
 def export(

@@ -59,7 +59,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
-    _show_notes()
+    logging.getLogger("doebench").handlers = [_Notes()]
     try:
         try:
             app(prog_name="doebench")
@@ -79,10 +79,11 @@ def main() -> None:
         _fail(str(error))
 
 
-def _show_notes() -> None:
-    handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("Note: %(message)s"))
-    logging.getLogger("doebench").handlers = [handler]
+class _Notes(logging.Handler):
+    """To whatever standard error is by then: a live display takes it over."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"Note: {record.getMessage()}", file=sys.stderr)
 
 
 def _fail(message: str) -> None:

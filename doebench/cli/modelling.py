@@ -12,7 +12,7 @@ import typer
 
 from doebench.cli.campaign import CampaignFile
 from doebench.cli.console import say
-from doebench.cli.files import Decimal, Encoding, Output, check_output, emit
+from doebench.cli.files import Decimal, Encoding, Output, Sheet, check_output, emit
 
 if TYPE_CHECKING:
     from doebench.campaign import Stop
@@ -46,6 +46,13 @@ def run(
         str | None, typer.Option(help="Read the outputs from this file in the run's folder.")
     ] = None,
     take_pending: Annotated[bool, typer.Option("--take-pending", help="Also make the runs asked for by hand.")] = False,
+    pattern: Annotated[
+        list[str] | None, typer.Option(metavar="OUTPUT=REGEX", help="Where an output is: one group holds its number.")
+    ] = None,
+    last: Annotated[bool, typer.Option("--last", help="Of several readings of an output, take the last.")] = False,
+    unit: Annotated[
+        list[str] | None, typer.Option(metavar="OUTPUT=UNIT", help="The unit to store it in; prefixes are converted.")
+    ] = None,
 ) -> None:
     """Run a simulator until the model is good enough. After any interruption, the same command carries on."""
     from designs import DesignError
@@ -60,9 +67,11 @@ def run(
         campaigns.Stop(target, measure, max_runs, _seconds(max_time), rule, percent),
     )
     if function is None:
-        simulator = campaigns.Command(command or "", _seconds(timeout), output_file)
+        simulator = campaigns.Command(command or "", _seconds(timeout), output_file, _pairs("pattern", pattern), last)
     else:
         simulator = campaigns.PythonFunction.in_process(function, _seconds(timeout))
+    if unit:
+        campaign.set_units(_pairs("unit", unit))
     by_hand = sum(each.simulator is None for each in campaign.runs("pending"))
     if by_hand and not take_pending:
         say(f"{by_hand} runs that were asked for by hand stay pending; --take-pending makes them too.")
@@ -78,6 +87,22 @@ def run(
     if outcome.reason == "failing":
         say(f"Its logs are in {path}.runs. Mend it, and run the same command again.")
         raise typer.Exit(1)
+    if outcome.reason == "unreadable":
+        say(
+            f"The run stays pending, and its files are in {path}.runs. With those options, the same command reads them "
+            "again at no cost. If you change the program instead, it makes the run again."
+        )
+        raise typer.Exit(1)
+
+
+def _pairs(option: str, given: list[str] | None) -> dict[str, str]:
+    from designs import DesignError
+
+    pairs = [text.partition("=") for text in given or ()]
+    for name, equals, value in pairs:
+        if not (name and value):
+            raise DesignError(f"--{option} takes an output's name, = and its {option}; got {name + equals + value!r}.")
+    return {name.strip(): value for name, _, value in pairs}
 
 
 def _seconds(text: str | None) -> float | None:
@@ -127,17 +152,20 @@ def predict(
     output: Output = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Predict the outputs at new points, with a standard deviation if the model has one."""
-    from designs.api import unit_points
     from designs.space.runs import read_runs
+    from designs.units import check_units
     from doebench.campaign import Campaign
     from doebench.campaign.model import Model
 
     check_output(output, path, file)
     campaign = Campaign(path)
-    x, names = read_runs(file, campaign.space, encoding, decimal).x, campaign.outputs
-    mean, std = Model(campaign, model).predict_unit(unit_points(x, campaign.space))
+    runs, names = read_runs(file, campaign.space, encoding, decimal, sheet), campaign.outputs
+    check_units(campaign.units, {name: unit for name, unit in runs.units.items() if name not in names})
+    x = runs.x
+    mean, std = Model(campaign, model).predict(x)
     header = [*campaign.space.names, *names, *(f"{name}_std" for name in names if std is not None)]
     spreads: Any = mean[:, :0] if std is None else std
     values = [[value if value.imag else value.real for value in row] for row in mean.tolist()]

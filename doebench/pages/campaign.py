@@ -12,10 +12,9 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from designs import plotting
 from designs.combinatorics.grids import full_grid
 from designs.seeds import stream
-from designs.surrogates import catalogue
-from designs.surrogates.assessment import assess
+from designs.space.space import Space
 from doebench.campaign.campaign import Campaign
-from doebench.campaign.model import MAX_FITTED, Model, fewest_runs
+from doebench.campaign.model import MAX_FITTED, Group, Model, fewest_runs
 from doebench.campaign.tables import export
 from doebench.pages import page
 
@@ -29,11 +28,13 @@ def campaign_page(campaign: Campaign) -> str:
     with matplotlib.rc_context(plotting.PLAIN_TEXT):
         if check is not None:
             pictures.append(("The estimated error as the runs came in.", _error_curve(model, check)))
-            for k, name in enumerate(campaign.outputs[:_MAX_OUTPUTS]):
+            groups = {k: group for group in model.groups if group.can_be_assessed for k in group.columns}
+            for k in sorted(groups)[:_MAX_OUTPUTS]:
+                name = campaign.outputs[k]
                 caption = (
                     f"{name}: each run against its prediction from the others, and the model along its main inputs."
                 )
-                pictures.append((caption, _output(model, k, name)))
+                pictures.append((caption, _output(campaign.space, groups[k], groups[k].columns.index(k), name)))
         if model.history.n and space.d <= plotting.MAX_INPUTS:
             pictures.append(("All runs, in their order.", plotting.plot(space.from_unit(model.history.x), space)))
         shown = [(caption, _embedded(figure)) for caption, figure in pictures]
@@ -74,9 +75,10 @@ def _error_curve(model: Model, latest: dict[str, Any]) -> Figure:
         if len(errors) < 3
         else ()
     ):
-        earlier = model.history.first(int(np.flatnonzero(model.history.done)[n - 1]) + 1)
-        fitted = catalogue.create(model.name).fit(earlier.embedded[earlier.done], earlier.y[earlier.done])
-        errors.setdefault(n, assess(fitted, earlier).error("rmse"))
+        before = int(np.flatnonzero(model.history.informative)[n - 1]) + 1
+        groups = [model.group(group.columns, before) for group in model.groups if group.can_be_assessed]
+        if all(group.can_be_assessed for group in groups):
+            errors.setdefault(n, max(group.assessment.error("rmse") for group in groups))
     figure = Figure((7, 3.2), layout="constrained")
     ax = figure.add_subplot(
         xlabel="finished runs", ylabel="estimated RMSE", yscale="log" if min(errors.values()) > 0 else "linear"
@@ -90,19 +92,19 @@ def _error_curve(model: Model, latest: dict[str, Any]) -> Figure:
     return figure
 
 
-def _output(model: Model, k: int, name: str) -> Figure:
+def _output(space: Space, group: Group, k: int, name: str) -> Figure:
     """A complex output is shown by its magnitude."""
-    data, space = model.data, model.campaign.space
+    data = group.data
     real, label = (np.abs, f"|{name}|") if data.y[data.done, k].imag.any() else (np.real, name)
     figure = Figure((11, 4.4), layout="constrained")
     left, right = figure.subplots(1, 2)
     actual = real(data.y[data.done, k])
     left.axline((actual.mean(),) * 2, slope=1, color="#999", lw=0.8)
-    left.scatter(actual, real(model.assessment.predicted[:, k]), s=16, color=_BLUE)
+    left.scatter(actual, real(group.assessment.predicted[:, k]), s=16, color=_BLUE)
     left.set(xlabel=f"actual {label}", ylabel="predicted without that run")
 
     def predicted(unit: np.ndarray) -> np.ndarray:
-        return real(model.surrogate.predict(data.region.embed(data.region.snap(unit)))[:, k])
+        return real(group.surrogate.predict(space.unit_for_model(data.region.snap(unit)))[:, k])
 
     first, second = data.region.sample(300, stream(0)), data.region.sample(300, stream(1))
     effects = [

@@ -6,12 +6,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from designs.errors import DesignError
 from designs.space.space import Space
 from doebench.runs import Run
 
 
 class SimulationFailed(Exception):
     """One attempt at a run failed. The message says how."""
+
+
+class Unreadable(DesignError):
+    """The run ended well, but its output can be read in more than one way. It stays pending, to be read again."""
 
 
 class Interrupted(Exception):
@@ -21,6 +26,11 @@ class Interrupted(Exception):
 class Simulator(ABC):
     # Recorded with each run.
     label: str
+
+    @property
+    def signature(self) -> str:
+        """Changes when the way in which it prints its outputs may have."""
+        return self.label
 
     def check(self, space: Space) -> None:  # noqa: B027
         """Refuse, before any run, what could never work."""

@@ -1,11 +1,13 @@
 """Calls a user's function on one run: `python call_function.py FILE NAME INPUTS` writes outputs.json."""
 
+import dataclasses
 import inspect
 import json
-import runpy
 import sys
 from collections.abc import Callable
+from importlib import util
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -18,15 +20,40 @@ def call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
         p.name for p in parameters if p.default is p.empty and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)
     ]
     if len(required) == 1 and required[0] not in inputs:
-        return function(np.array(list(inputs.values()), dtype=object if str in map(type, inputs.values()) else float))
+        return function(
+            np.array(list(inputs.values()), dtype=object if {str, bool} & set(map(type, inputs.values())) else float)
+        )
     return function(**inputs)
 
 
-def main(file: Path, name: str, inputs: Path) -> None:
+def _load(file: Path) -> ModuleType:
+    """As a module that other processes can import, so that its functions can be sent to them."""
     sys.path.insert(0, str(file.parent))
-    result = call(runpy.run_path(str(file))[name], json.loads(inputs.read_text()))
-    plain = {key: str(value) for key, value in result.items()} if hasattr(result, "items") else None
-    Path("outputs.json").write_text(json.dumps(plain) if plain else " ".join(map(str, np.ravel(result))))
+    name = file.stem if "." not in file.stem and file.stem not in sys.modules else "_simulator"
+    spec = util.spec_from_file_location(name, file)
+    assert spec is not None and spec.loader is not None
+    module = sys.modules[name] = util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _plain(value: Any) -> Any:
+    cells = [str(cell) for cell in np.ravel(np.array(value, dtype=object))]
+    return cells[0] if len(cells) == 1 else cells
+
+
+def main(file: Path, name: str, inputs: Path) -> None:
+    # The function may change the current folder.
+    outputs, values = Path("outputs.json").absolute(), json.loads(inputs.read_text())
+    result = call(getattr(_load(file), name), values)
+    if dataclasses.is_dataclass(result):
+        result = vars(result)
+    if hasattr(result, "items") and not all(isinstance(key, int) for key, _ in result.items()):
+        outputs.write_text(json.dumps({str(key): _plain(value) for key, value in result.items()}))
+    else:
+        # A named tuple's fields stand above its values, as a table's header does.
+        header = " ".join(getattr(result, "_fields", ()))
+        outputs.write_text(f"{header}\n{' '.join(map(str, np.ravel(np.array(result, dtype=object))))}".lstrip())
 
 
 if __name__ == "__main__":

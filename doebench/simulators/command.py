@@ -10,9 +10,9 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -21,10 +21,10 @@ from designs.space.space import Space
 from doebench.locks import try_lock
 from doebench.runs import Run
 from doebench.simulators import supervisor
-from doebench.simulators.base import Interrupted, SimulationFailed, Simulator
-from doebench.simulators.outputs import read_outputs, tail
+from doebench.simulators.base import Interrupted, SimulationFailed, Simulator, Unreadable
+from doebench.simulators.outputs import find_outputs, tail, whole
+from doebench.simulators.placeholders import as_sent, check_formats, filled, formats_in
 
-_PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}:\"']+)(?::([^{}]*))?\}")
 _SHELL_SYNTAX = {"|", "||", "&&", ";", ">", ">>", "<", "2>", "2>&1", "&"}
 _POLL_SECONDS = 0.02
 
@@ -34,10 +34,16 @@ class Command(Simulator):
 
     `{id}` is the run's id, and the folder holds inputs.json. A word that names a file in the current folder is
     made absolute. Outputs are read from standard output, or from `output_file` in the run's folder.
+    Where the text is ambiguous, `patterns` gives an output a regular expression, and `last` takes the last reading.
     """
 
     def __init__(
-        self, command: str | Sequence[str], timeout: float | None = None, output_file: str | None = None
+        self,
+        command: str | Sequence[str],
+        timeout: float | None = None,
+        output_file: str | None = None,
+        patterns: Mapping[str, str] | None = None,
+        last: bool = False,
     ) -> None:
         try:
             words = shlex.split(command) if isinstance(command, str) else [str(word) for word in command]
@@ -57,32 +63,34 @@ class Command(Simulator):
             raise DesignError(f"The program {words[0]!r} was not found, or is not executable.{local}")
         self.label, self.timeout, self.output_file = shlex.join(words), timeout, output_file
         self.program, self.words = os.path.abspath(program), words[1:]
+        self.formats, self.last = formats_in(self.words), last
+        self.patterns = {name: _compiled(name, pattern) for name, pattern in (patterns or {}).items()}
+
+    @property
+    def signature(self) -> str:
+        return json.dumps([self._program_state(), {name: each.pattern for name, each in self.patterns.items()}])
+
+    def _program_state(self) -> str:
+        files = [self.program, *filter(self._is_local, self.words)]
+        return json.dumps([self.label, self.output_file, [os.stat(file).st_mtime_ns for file in files]])
 
     def check(self, space: Space) -> None:
         example = dict(zip(space.names, space.typed_rows(space.from_unit(np.full((1, space.d), 0.5)))[0], strict=True))
         self._arguments(example | {"id": 1})
-        unused = set(space.names) - {match[1] for word in self.words for match in _PLACEHOLDER.finditer(word)}
+        check_formats(space, self.formats)
+        for name in self.patterns if space.outputs else ():
+            if name not in space.outputs:
+                raise unknown("output in a pattern:", name, space.outputs)
+        unused = set(space.names) - self.formats.keys()
         if unused and not any("inputs.json" in word for word in self.words):
             warn(f"The command lacks {', '.join(sorted(unused))}. The program must read inputs.json, in its folder.")
 
+    def _is_local(self, word: str) -> bool:
+        return word not in (self.output_file, "inputs.json", ".") and "{" not in word and os.path.isfile(word)
+
     def _arguments(self, values: dict[str, Any]) -> list[str]:
-        def filled(match: re.Match[str]) -> str:
-            if match[1] is None:
-                return match[0][0]
-            if match[1] not in values:
-                raise unknown("name in the command's braces:", match[1], values)
-            try:
-                return format(values[match[1]], match[2] or "")
-            except ValueError as error:
-                raise DesignError(f"{match[0]} in the command: {error}.") from None
-
-        def is_local(word: str) -> bool:
-            return word not in (self.output_file, "inputs.json", ".") and "{" not in word and os.path.isfile(word)
-
-        return [
-            self.program,
-            *(os.path.abspath(word) if is_local(word) else _PLACEHOLDER.sub(filled, word) for word in self.words),
-        ]
+        words = (os.path.abspath(word) if self._is_local(word) else filled(word, values) for word in self.words)
+        return [self.program, *words]
 
     def simulate(
         self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event
@@ -91,34 +99,48 @@ class Command(Simulator):
         with (folder / ".lock").open("w") as lock:
             # A killed campaign may have left this run going. Wait for it; its result is as good as any.
             _await(lambda: try_lock(lock), folder, stopping)
-            ours = _read_json(folder / supervisor.JOB).get("asked") == run.asked
-            if not (ours and _read_json(folder / supervisor.ENDING)):
-                self.forget(folder)
-                job = {
-                    "asked": run.asked,
-                    "arguments": self._arguments(inputs | {"id": run.id}),
-                    "timeout": self.timeout,
-                }
-                (folder / supervisor.JOB).write_text(json.dumps(job))
-                (folder / "inputs.json").write_text(json.dumps(inputs))
-                arguments = [sys.executable, "-I", "-S", supervisor.__file__, str(folder.absolute())]
-                quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-                with subprocess.Popen(arguments, pass_fds=[lock.fileno()], start_new_session=True, **quiet) as process:  # type: ignore[call-overload]
-                    _await(lambda: process.poll() is not None, folder, stopping)
+            job, state = _read_json(folder / supervisor.JOB), self._program_state()
+            # If its output could not be read, and the program has been changed since, that was the remedy.
+            mended = run.note is not None and job.get("program", state) != state
+            if mended or not (job.get("asked") == run.asked and _read_json(folder / supervisor.ENDING)):
+                self._start(run, as_sent(inputs, self.formats), folder, lock, stopping)
         return self._harvest(folder, names, stopping)
+
+    def _start(self, run: Run, inputs: dict[str, Any], folder: Path, lock: IO[str], stopping: threading.Event) -> None:
+        self.forget(folder)
+        job = {
+            "asked": run.asked,
+            "arguments": self._arguments(inputs | {"id": run.id}),
+            "timeout": self.timeout,
+            "inputs": inputs,
+            "output": self.output_file,
+            "program": self._program_state(),
+        }
+        (folder / supervisor.JOB).write_text(json.dumps(job))
+        (folder / "inputs.json").write_text(json.dumps(inputs))
+        arguments = [sys.executable, "-I", "-S", supervisor.__file__, str(folder.absolute())]
+        quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(arguments, pass_fds=[lock.fileno()], start_new_session=True, **quiet) as process:  # type: ignore[call-overload]
+            _await(lambda: process.poll() is not None, folder, stopping)
 
     def _harvest(self, folder: Path, names: Sequence[str], stopping: threading.Event) -> list[complex]:
         ending = _read_json(folder / supervisor.ENDING)
+        # The signal that ended the run may be on its way to this process too.
+        if not ending and stopping.wait(1):
+            raise Interrupted
         if not ending:
-            raise (
-                Interrupted
-                if stopping.is_set()
-                else DesignError(f"{folder}: the run's end could not be recorded. Is the disk full?")
+            raise DesignError(
+                f"The run in {folder} was stopped from outside, or its end could not be recorded on a full disk. "
+                "It stays pending, and the same command makes it again."
             )
         failure, source = ending["failure"], folder / (self.output_file or supervisor.STDOUT)
         try:
             if not failure and source.is_file():
-                return read_outputs(tail(source), names)
+                outputs = find_outputs(whole(source), names, self.patterns, self.last)
+                outputs.source, outputs.inputs = source.name, _read_json(folder / supervisor.JOB).get("inputs", {})
+                return outputs
+        except Unreadable as error:
+            raise Unreadable(f"in {source.name}, {error}") from None
         except DesignError as error:
             failure = str(error)
         said = tail(folder / supervisor.STDERR, 1500).strip()
@@ -133,12 +155,22 @@ class Command(Simulator):
             file.replace(earlier / file.name)
 
 
+def _compiled(name: str, pattern: str) -> re.Pattern[str]:
+    try:
+        compiled = re.compile(pattern, re.MULTILINE)
+    except re.error as error:
+        raise DesignError(f"The pattern of {name} is no regular expression: {error}.") from None
+    if compiled.groups != 1:
+        raise DesignError(f"The pattern of {name} must have one group, around the number, as in 'TIP\\s+(\\S+)'.")
+    return compiled
+
+
 def _await(ended: Callable[[], bool], folder: Path, stopping: threading.Event) -> None:
     """Wait for the folder's supervisor, and ask it to end once the campaign is stopping."""
     while not ended():
         if stopping.wait(_POLL_SECONDS):
             with contextlib.suppress(OSError, ValueError):
-                os.kill(int((folder / supervisor.PID).read_text()), signal.SIGTERM)
+                os.kill(int((folder / supervisor.PID).read_text()), signal.SIGINT)
             threading.Event().wait(_POLL_SECONDS)
 
 

@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 
 from designs.errors import DesignError
 from doebench.runs import Run
-from doebench.simulators.base import SimulationFailed, Simulator
+from doebench.simulators.base import Interrupted, SimulationFailed, Simulator
 from doebench.simulators.call_function import call
 from doebench.simulators.command import Command
 from doebench.simulators.outputs import from_python
@@ -37,9 +38,14 @@ class PythonFunction(Simulator):
     def simulate(
         self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event
     ) -> list[complex]:
+        started = time.monotonic()
         try:
             return from_python(call(self.function, inputs), names)
         except DesignError as error:
             raise SimulationFailed(str(error)) from None
         except Exception:
             raise SimulationFailed(f"it raised an exception\n{traceback.format_exc(-3).strip()}") from None
+        finally:
+            # Ctrl-C also reaches a program that the function has started, which may then end early.
+            if stopping.wait(0.1 if time.monotonic() - started > 0.5 else 0):
+                raise Interrupted

@@ -1,18 +1,27 @@
-"""Reading a simulator's outputs from what it printed or wrote."""
+"""A simulator's outputs, from what it printed, wrote or returned. Where two readings disagree, neither is taken."""
 
-import json
+import dataclasses
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from designs.errors import DesignError
+import numpy as np
+
+from designs import units
+from designs.errors import DesignError, listed
 from designs.files.numbers import output_value
 from designs.files.text import decode
+from designs.frames import labels_of
+from designs.names import find
+from designs.space.rounding import is_rounding
+from doebench.simulators.base import Unreadable
+from doebench.simulators.conventions import Conventions, Outputs
+from doebench.simulators.readings import Log, Reading
 
-# Solvers print long logs, and their results come last.
+MAX_BYTES = 300_000_000
 _TAIL_BYTES = 1_000_000
-_COMPLEX = re.compile(r"\(?[-+]?[\d.]+(?:[eE][-+]?\d+)? *[-+] *[\d.]+(?:[eE][-+]?\d+)?[ij]\)?")
 
 
 def tail(path: Path, size: int = _TAIL_BYTES) -> str:
@@ -20,76 +29,100 @@ def tail(path: Path, size: int = _TAIL_BYTES) -> str:
         marked = file.read(2) in (b"\xff\xfe", b"\xfe\xff")
         file.seek(0 if marked else max(path.stat().st_size - size, 0))
         data = file.read()
-    return decode(data) if marked else data.decode("utf-8-sig", errors="replace")
+    if marked:
+        return decode(data)
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Old solvers write µ and ° in Latin-1, and to lose the µ would change the number.
+        return data.decode("latin-1")
+
+
+def whole(path: Path) -> str:
+    """All of it, since an earlier line may contradict the last."""
+    if path.stat().st_size > MAX_BYTES:
+        raise Unreadable(f"it is past the limit of {MAX_BYTES // 10**6} MB. Write the results to a file of their own.")
+    return tail(path, MAX_BYTES)
 
 
 def read_outputs(text: str, names: Sequence[str]) -> list[complex]:
     """From a JSON object, from lines such as `name = value`, or from the last numbers. No names means one output."""
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    found = (
-        _from_json(text, names)
-        or _from_json(lines[-1] if lines else "", names)
-        or _named(lines, names)
-        or _last(lines, names)
-    )
-    if not found:
-        wanted = f"{len(names)} outputs, {', '.join(names)}," if len(names) > 1 else "a number"
-        raise DesignError(
-            f"its output does not end in {wanted} but in {lines[-1][:100]!r}" if lines else "it gave no output"
-        )
-    return found
+    found = find_outputs(text, names)
+    values = Conventions().settled(found)
+    if missing := [name for name, reading in found.readings.items() if reading is None]:
+        raise DesignError(f"its output has no value for {listed(missing)}")
+    return values
+
+
+def find_outputs(
+    text: str, names: Sequence[str], patterns: Mapping[str, re.Pattern[str]] | None = None, last: bool = False
+) -> Outputs:
+    """Each output's one reading. With `last`, a later reading replaces an earlier one."""
+    log, patterns = Log(text), patterns or {}
+    names = names or list(patterns)
+    readings, near = dict[str, Reading | None](), dict[str, Reading]()
+    unlabelled = [[] for _ in names] if patterns else log.bare(names)
+    for name, entries, bare in zip(names or [""], log.in_json(names), unlabelled, strict=True):
+        if name in patterns:
+            found = log.matching(name, patterns[name])
+        else:
+            labelled, partial = log.named(name) if name else ([], [])
+            # An exact name wins, and another output's exact name is that output's alone.
+            alike = [each for each in labelled + entries if each.label == name or each.label not in names]
+            found = ([each for each in alike if each.label == name] or alike) + bare
+            near |= {name: partial[-1]} if partial and not found else {}
+        readings[name] = _agreed(name, sorted(found, key=lambda each: each.line)[-1 if last else 0 :])
+    if not any(readings.values()) and not near:
+        wanted = f"has no value for {listed(names)}, and ends in" if names else "does not end in one number, but in"
+        raise DesignError(f"its output {wanted} {log.last_line.strip()[:100]!r}" if log.text else "it gave no output")
+    return Outputs(readings, near)
+
+
+def _agreed(name: str, readings: list[Reading]) -> Reading | None:
+    what, best = name or "the output", readings[-1] if readings else None
+    remedy = f"Say where {what} is with --pattern {name or 'y'}=REGEX"
+    for reading in reversed(readings):
+        if reading.doubt:
+            raise Unreadable(f"{reading} {reading.doubt}. {remedy}, or print a plain number.")
+        assert best is not None
+        if _shows(best, reading):
+            best = dataclasses.replace(reading, unit=reading.unit or best.unit)
+        elif not _shows(reading, best):
+            raise Unreadable(
+                f"{what} has {'two' if len(readings) == 2 else len(readings)} readings, which disagree:\n"
+                f"  {reading}\n  {best}\n{remedy}, or take the last one with --last."
+            )
+    return best
+
+
+def _shows(coarse: Reading, fine: Reading) -> bool:
+    """Whether one is the other, printed with fewer digits."""
+    if coarse.unit and fine.unit and units.normal(coarse.unit) != units.normal(fine.unit):
+        return False
+    pairs = [(coarse.value.real, fine.value.real), (coarse.value.imag, fine.value.imag)]
+    return all(a == b or (a != a and b != b) or (math.isfinite(a) and is_rounding(a, b, 5)) for a, b in pairs)
 
 
 def from_python(result: Any, names: Sequence[str]) -> list[complex]:
-    """From a number, a sequence of them, or a mapping by name. None marks a failed run."""
-    import numpy as np
-
-    try:
-        values = [result[name] for name in names or result] if hasattr(result, "keys") else result
-        flat = np.ravel(np.array(values, dtype=object))
-        outputs = [float("nan") if value is None else output_value(str(value)) for value in flat]
-    except KeyError as error:
-        raise DesignError(f"its result lacks the output {error}") from None
-    if None in outputs or len(outputs) != max(len(names), 1):
-        raise DesignError(f"its result must be {max(len(names), 1)} numbers; got {str(result)[:100]}")
+    """From a number, a sequence of them, or anything that names them. None marks a missing value."""
+    result = dataclasses.asdict(result) if dataclasses.is_dataclass(result) and not isinstance(result, type) else result
+    count, labels = max(len(names), 1), labels_of(result)
+    if result is None:
+        return [math.nan] * count
+    places = find(names, labels or [])
+    if places:
+        entries = list(result) if isinstance(result, tuple) else [result[label] for label in labels or ()]
+        values = [entries[places[name][0]] if len(places.get(name, ())) == 1 else None for name in names]
+    elif labels and names and not isinstance(result, tuple):
+        raise DesignError(f"its result lacks the output {listed(map(repr, names))}; it has {listed(map(repr, labels))}")
+    else:
+        values = list(result.values() if isinstance(result, Mapping) else np.ravel(np.array(result, dtype=object)))
+    outputs = [_one_number(value) for value in values]
+    if None in outputs or len(outputs) != count:
+        raise DesignError(f"its result must be {count} numbers; got {str(result)[:100]}")
     return [value for value in outputs if value is not None]
 
 
-def _from_json(text: str, names: Sequence[str]) -> list[complex]:
-    try:
-        result = json.loads(text)
-    except (ValueError, RecursionError):
-        return []
-    return from_python(result, names) if isinstance(result, dict) else []
-
-
-def _named(lines: list[str], names: Sequence[str]) -> list[complex]:
-    values = []
-    for name in names:
-        pattern = re.compile(rf"(?<![^\s,;]){re.escape(name)}\s*[=:]\s*({_COMPLEX.pattern}|\S+)", re.IGNORECASE)
-        cells = next((cells for line in reversed(lines) if (cells := pattern.findall(line))), None)
-        value = output_value(cells[-1].rstrip(",;")) if cells else None
-        if value is None:
-            return []
-        values.append(value)
-    # A log may name an output on its way, and then print the final value alone.
-    return [] if _last(lines, names) else values
-
-
-def _numbers(line: str) -> list[complex]:
-    joined = _COMPLEX.sub(lambda match: match[0].replace(" ", ""), line.strip("[]"))
-    values = [
-        output_value(cell.strip("(") if ")" not in cell else cell if "(" in cell else cell.strip(")"))
-        for cell in re.split(r"[\s,;]+", joined)
-        if cell
-    ]
-    return [] if None in values else [value for value in values if value is not None]
-
-
-def _last(lines: list[str], names: Sequence[str]) -> list[complex]:
-    """All on the last line, or one on each of the last lines."""
-    count = max(len(names), 1)
-    rows = [_numbers(line) for line in lines[-count:]]
-    if rows and len(rows[-1]) == count:
-        return rows[-1]
-    return [row[0] for row in rows] if [len(row) for row in rows] == [1] * count else []
+def _one_number(value: Any) -> complex | None:
+    cells = np.ravel(np.array(value, dtype=object))
+    return output_value(str(cells[0])) if len(cells) == 1 else None

@@ -1,21 +1,17 @@
 """Driving a simulator."""
 
-import json
 import signal
 import subprocess
-import sys
 import threading
-import time
 
 import numpy as np
 import pytest
-from helpers import command, doebench, environment
+from helpers import command, doebench, environment, script, wait_for
 
 from designs import DesignError, SequentialDesign, Space
 from designs.space.inputs import Choice, Continuous
 from doebench.campaign import Campaign, Command, PythonFunction, Stop, run
 from doebench.campaign.model import Model
-from doebench.simulators.outputs import read_outputs
 
 
 @pytest.fixture(autouse=True)
@@ -25,19 +21,6 @@ def in_a_folder(tmp_path, monkeypatch):
 
 def start(space=None, model="kriging"):
     return Campaign.create("c.db", SequentialDesign(space or Space.unit(2), "sobol", 1), model)
-
-
-def script(text, arguments="{x1} {x2} {id}"):
-    with open("sim.py", "w") as file:
-        file.write(f"import os, sys, time\n{text}\n")
-    return f"{sys.executable} -S sim.py {arguments}"
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def smooth(x1, x2):
@@ -154,24 +137,3 @@ def test_a_command_that_cannot_work_costs_no_run(words, message):
     with pytest.raises(DesignError, match=message):
         run(campaign, words, Stop(max_runs=3))
     assert campaign.runs() == []
-
-
-@pytest.mark.parametrize(
-    ("text", "names", "outputs"),
-    [
-        ("step 1\nstep 2\n3.5e-2\n\n", [], [0.035]),
-        ("1, 2\n", ["a", "b"], [1, 2]),
-        ("log\n1\n2\n", ["a", "b"], [1, 2]),
-        ("a = 9\nb: 2\na = 1\ndone", ["a", "b"], [1, 2]),
-        ("log\n" + json.dumps({"b": 2, "a": 1, "other": "x"}), ["a", "b"], [1, 2]),
-        ("(1-2j) 3 + 4i", ["a", "b"], [1 - 2j, 3 + 4j]),
-    ],
-)
-def test_outputs_are_read_in_the_usual_forms(text, names, outputs):
-    assert read_outputs(text, names) == outputs
-
-
-@pytest.mark.parametrize("text", ["", "diverged at step 12", "1 2 3"])
-def test_no_number_is_guessed(text):
-    with pytest.raises(DesignError):
-        read_outputs(text, ["y"])

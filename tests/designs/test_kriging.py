@@ -125,3 +125,46 @@ def test_mistakes_are_named():
     ]:
         with pytest.raises(DesignError, match=message):
             action()
+
+
+def clustered(seed, n):
+    """Like an adaptive design on the LNA: most points lie on its ridge."""
+    f, x = testfunctions.get("lna"), np.random.default_rng(seed).random((4000, 2))
+    x = np.vstack([x[:30], x[30:][np.argsort(-f.on_unit(x[30:]))][: 4 * (n - 30) : 4]])
+    return x, f.on_unit(x)
+
+
+@pytest.mark.parametrize(("seed", "n"), [(0, 84), (1, 84), (2, 134)])
+def test_on_clustered_points_the_search_does_as_well_as_a_grid(seed, n):
+    x, y = clustered(seed, n)
+    model = Kriging("gaussian", nugget=0).fit(x, y)
+    fit, scales = model.fits_[0], np.geomspace(0.01, 1e5, 15)
+    grid = min(Process(fit.x, fit.y, "gaussian", np.array([a, b]), fit.nugget).loss for a in scales for b in scales)
+    assert fit.loss <= grid + 0.1 and np.abs(model.predict(x) - y).max() < 1e-3 * y.std()
+
+
+def test_a_warm_start_that_new_points_have_stranded_is_abandoned():
+    """Duan's Rastrigin in 4-D: new points differ from old ones mostly in an input that had seemed idle."""
+    from experiments.grid import Cell, Trial
+
+    f, model = testfunctions.get("rastrigin-4"), Kriging("gaussian", nugget=0, restarts=0, warm_start=True)
+    x = Trial("duan", Cell("fits", "", "mmdist", 4, options={"batch_size": 8}), 6, "mmdist").design(64)
+    test = designs.generate("sobol", 512, 4)
+    for n in range(8, 65, 8):
+        assert rmse(f.on_unit(test), model.fit(x[:n], f.on_unit(x[:n])).predict(test)) < 3 * f.on_unit(test).std()
+
+
+def test_a_fit_that_cannot_interpolate_says_so():
+    x = np.vstack([X, X[:8] + 1e-8])
+    with pytest.warns(designs.DesignWarning, match="could not fit"):
+        Kriging("gaussian", nugget=0).fit(x, wave(x) + (np.arange(33) >= 25))
+
+
+def test_the_bands_of_replicated_runs_hold_the_mean_response():
+    rng, inside = np.random.default_rng(0), []
+    for _ in range(40):
+        x = np.repeat(rng.random((12, 1)), rng.integers(1, 4, 12), axis=0)
+        model = Kriging().fit(x, np.sin(5 * x[:, 0]) + rng.normal(0, 0.1, len(x)))
+        mean, std = model.predict(x, return_std=True)
+        inside += list(np.abs(mean - np.sin(5 * x[:, 0])) < 1.96 * std)
+    assert 0.88 < np.mean(inside) < 0.99

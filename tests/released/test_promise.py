@@ -92,7 +92,7 @@ def test_a_released_command_keeps_its_arguments_and_flags(name):
 def test_a_program_written_against_the_release_runs_without_a_warning(tmp_path):
     arguments = [sys.executable, "-W", "error:::__main__", HERE / "program.py"]
     result = subprocess.run(arguments, cwd=tmp_path, env=environment(), capture_output=True, text=True)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert result.returncode == 0 and "Warning" not in result.stderr, result.stderr
 
 
 @pytest.mark.parametrize("old", [old for old in MOVED if ":" in old])

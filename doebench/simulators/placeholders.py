@@ -1,0 +1,76 @@
+"""Values in a command's braces, and what the simulator really receives for them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from designs.errors import DesignError, unknown, warn
+from designs.files.numbers import PLAIN
+from designs.space.inputs import as_text
+from designs.space.space import Space
+
+_PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}:\"']+)(?::([^{}]*))?\}")
+# CalculiX reads no more of a number, and says nothing of the rest.
+_WIDEST = 20
+
+
+def formats_in(words: Iterable[str]) -> dict[str, set[str]]:
+    """For each name in braces, its formats; "" is none."""
+    found: dict[str, set[str]] = {}
+    for match in (match for word in words for match in _PLACEHOLDER.finditer(word) if match[1]):
+        found.setdefault(match[1], set()).add(match[2] or "")
+    return found
+
+
+def filled(word: str, values: Mapping[str, Any]) -> str:
+    def text(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0][0]
+        if match[1] not in values:
+            raise unknown("name in the command's braces:", match[1], values)
+        return _formatted(match[1], values[match[1]], match[2] or "")
+
+    return _PLACEHOLDER.sub(text, word)
+
+
+def _formatted(name: str, value: Any, form: str) -> str:
+    try:
+        return format(as_text(value) if isinstance(value, bool) and not form.endswith("d") else value, form)
+    except ValueError as error:
+        raise DesignError(f"{{{name}:{form}}} in the command: {error}.") from None
+
+
+def _received(name: str, value: Any, form: str) -> Any:
+    if isinstance(value, str | bool) or not form or (isinstance(value, int) and form[-1] not in "eEfFgG%"):
+        return value
+    digits = re.search(PLAIN, re.sub(r"[,_]|(?<=-) +", "", _formatted(name, value, form)))
+    assert digits is not None
+    result = float(f"{float(digits[0]) / 100:.15g}") if form.endswith("%") else float(digits[0])
+    return value if result == value else result
+
+
+def as_sent(inputs: Mapping[str, Any], formats: Mapping[str, set[str]]) -> dict[str, Any]:
+    """Short enough for a solver, and rounded as the command rounds them; by its finest format, if it has several."""
+
+    def sent(name: str, value: Any) -> Any:
+        short = float(f"{value:.13g}") if isinstance(value, float) and len(repr(value)) > _WIDEST else value
+        options = [_received(name, short, form) for form in sorted(formats.get(name, [""]))]
+        return short if short in options else min(options, key=lambda option: abs(option - short))
+
+    return {name: sent(name, value) for name, value in inputs.items()}
+
+
+def check_formats(space: Space, formats: Mapping[str, set[str]]) -> None:
+    """A format such as .3f can erase a small input."""
+    for each in (each for each in space.inputs if formats.get(each.name, {""}) != {""} and not each.categories):
+        values = each.typed(each.from_unit(np.linspace(0, 1, 101)))
+        kept = len({as_sent({each.name: value}, formats)[each.name] for value in values})
+        shown = ", ".join(f"{{{each.name}{':' * bool(form)}{form}}}" for form in sorted(formats[each.name]))
+        if kept == 1:
+            raise DesignError(f"{shown} turns every value of {each.name} into the same one. Give it more digits.")
+        if 2 * kept <= len(set(values)):
+            warn(f"{shown} leaves only about {kept} values of {each.name}. Each run is stored as it is sent.")
+        if len(formats[each.name]) > 1:
+            warn(f"The command has {shown}. The value with the most digits is stored.")
