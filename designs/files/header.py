@@ -228,7 +228,8 @@ class HeaderSearch:
             return False
         over_numbers = sum(text in words and is_amount(cell) for text, cell in zip(texts, below.cells, strict=False))
         lone_title = len(words) == 1 and not (is_unit(words[0].strip("[]()")) or self.hits(words))
-        return over_numbers > texts.count("1") and not lone_title and len(texts) <= len(below.cells)
+        no_units = not words and "1" not in texts and texts.count("-") > 1
+        return no_units or (over_numbers > texts.count("1") and not lone_title and len(texts) <= len(below.cells))
 
     def _joined(self, upper: list[str], lower: list[str]) -> list[str]:
         named = {at for places in find(self.names, lower).values() for at in places}

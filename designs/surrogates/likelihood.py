@@ -18,8 +18,8 @@ _MAX_STEPS = 50
 _LONGEST_STEP = 2.0
 _NEGLIGIBLE_GAIN = 0.01
 _TRIAL_NUGGETS = (1e-6, 1e-3)
-# The gain in log-likelihood at which data count as not interpolable: near-repeats that disagree, say.
-_NUGGET_EVIDENCE = 10.0
+# In log-likelihood. With this gain from a nugget, data count as not interpolable: near-repeats that disagree, say.
+_STRONG_EVIDENCE = 10.0
 # In standard deviations of the output. A fit that is further from a run does not interpolate.
 _MAX_MISS = 0.01
 _MAX_JITTER = 1e-9
@@ -39,10 +39,15 @@ class Search:
     def at(self, theta: Floats, nugget: float) -> Process:
         return Process(self.x, self.y, self.kernel, theta, nugget)
 
+    @property
+    def even_scale(self) -> float:
+        """The θ at which evenly spread points are nearly uncorrelated."""
+        return 2 * len(self.x) ** (2 / self.x.shape[1])
+
     def common_scale(self, nugget: float, steps: int) -> Process:
         """The best θ shared by all inputs, from nearly flat to nearly uncorrelated neighbours."""
-        n, d = self.x.shape
-        scales = np.geomspace(0.1 / d, 2 * n ** (2 / d), steps)
+        d = self.x.shape[1]
+        scales = np.geomspace(0.1 / d, self.even_scale, steps)
         return min((self.at(np.full(d, scale), nugget) for scale in scales), key=loss_of)
 
     def from_scratch(self, restarts: int) -> list[Process]:
@@ -60,8 +65,7 @@ class Search:
 
     def short_scales(self) -> list[Process]:
         """Common scales from the one at which evenly spread points are uncorrelated, to that of the closest ones."""
-        n, d = self.x.shape
-        gaps, even = KDTree(self.x).query(self.x, k=2)[0][:, 1], 2 * n ** (2 / d)
+        d, gaps, even = self.x.shape[1], KDTree(self.x).query(self.x, k=2)[0][:, 1], self.even_scale
         closest = min(4 / max(np.quantile(gaps, 0.1), 1e-9) ** 2, _THETA_BOUNDS[1])
         steps = int(np.log(closest / even) / np.log(4))
         return [self.at(np.full(d, even * 4.0**k), self.floor) for k in range(1, steps + 1)]
@@ -76,12 +80,14 @@ class Search:
 
     def likeliest_kernel(self, best: Process) -> Process:
         """Try the next rougher kernel, and so on, for as long as that pays."""
+        # At a scale below the points' even spacing, only clusters speak for smoothness, so that needs strong evidence.
+        allowance = _STRONG_EVIDENCE * (best.theta.max() > self.even_scale)
         for kernel in _SMOOTH_TO_ROUGH[_SMOOTH_TO_ROUGH.index(best.kernel) + 1 :]:
             rougher = replace(self, kernel=kernel)
             start = min((rougher.at(best.theta * factor, self.floor) for factor in (0.01, 0.1, 0.5)), key=loss_of)
             # Climbing seldom gains more than this.
             tried = rougher.climb(start.theta, self.floor) if start.loss < best.loss + 3 + 0.15 * len(self.x) else start
-            if tried.loss >= best.loss:
+            if tried.loss >= best.loss + allowance:
                 break
             best = tried
         return best
@@ -92,7 +98,7 @@ class Search:
         if start.loss > best.loss:
             return best
         smoothed = self.climb(start.theta, start.nugget, free_nugget=True)
-        return smoothed if smoothed.loss < best.loss - _NUGGET_EVIDENCE else best
+        return smoothed if smoothed.loss < best.loss - _STRONG_EVIDENCE else best
 
     def with_noise(self, share: float) -> Process:
         """For points that repeat, and differ by this share of the output's variance."""

@@ -149,6 +149,7 @@ class Log:
 
 def _reading(after: str, line: int, text: str) -> Reading | None:
     """The number that `after` starts with, if it does."""
+    after = re.sub(r"""^(["'])(.*?)\1""", r"\2", after)
     if _NO_VALUE.match(after):
         return Reading(math.nan, line, text)
     found = _VALUE.match(after)

@@ -43,6 +43,7 @@ SWEEP = "".join(f"{k / 7}\n" for k in range(41))
         ("a=1 b=2 mm c = 3, d: 4", ["d", "c", "b", "a"], [4, 3, 2, 1]),
         ("[INFO] Result: stress [MPa] = 1,234.5 at node 7", ["stress"], [1234.5]),
         ("energy = 12.5 J\nwork = 8J\nz = 2j", ["energy", "work", "z"], [12.5, 8, 2j]),
+        ('y = "1.5 mm"', ["y"], [1.5]),
         ("y = 1.5D+03 +/- 2 Hz", ["y"], [1500]),
         ("y = 3.14159\ny = 3.141592653", ["y"], [3.141592653]),
         ("\x1b[1my\x1b[0m = −2.\r\n", ["y"], [-2]),
