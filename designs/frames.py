@@ -10,8 +10,18 @@ from designs.errors import DesignError, listed, warn
 from designs.names import locate, matches
 
 
+def _is_list_of_rows(values: Any) -> bool:
+    return (
+        type(values) in (list, tuple)
+        and len(values) > 0
+        and (hasattr(values[0], "keys") or hasattr(values[0], "_fields"))
+    )
+
+
 def labels_of(values: Any) -> list[Any] | None:
     """The names of its columns, or of the entries of a single row. Mere positions, 0, 1, 2, are none."""
+    if _is_list_of_rows(values):
+        return labels_of(values[0])
     if hasattr(values, "columns"):
         labels = list(getattr(values, "column_names", values.columns))
     elif hasattr(values, "keys") and not hasattr(values, "toarray"):
@@ -23,19 +33,26 @@ def labels_of(values: Any) -> list[Any] | None:
 
 def by_name(values: Any, names: Sequence[str]) -> NDArray[Any]:
     """The columns with these names, in this order, as an array of objects."""
+    if _is_list_of_rows(values):
+        if not all(map(labels_of, values)):
+            raise DesignError("Some of these rows have names and some do not. Give them all alike.")
+        return np.vstack([by_name(row, names) for row in values])
     labels = labels_of(values) or []
     chosen = [labels[at] for at in locate(names, labels)]
     found = [getattr(values, label) if isinstance(values, tuple) else values[label] for label in chosen]
     for other in found[1:]:
         check_same_rows(found[0], other)
-    columns = [np.atleast_1d(np.asarray(column, dtype=object)) for column in found]
+    columns = [np.atleast_1d(np.asarray(positional(column), dtype=object)) for column in found]
     if any(column.shape != columns[0].shape or column.ndim > 1 for column in columns):
         raise DesignError(f"The columns {listed(names)} must be lists of one length.")
     return np.column_stack(columns)
 
 
 def positional(values: Any) -> Any:
-    """For values whose labels are 0, 1, 2, ...: NumPy reads all but a mapping."""
+    """Values without names, in a form that NumPy reads rightly."""
+    if isinstance(values, np.ma.MaskedArray):
+        # NumPy would hand over what lies under the mask.
+        return np.where(np.ma.getmaskarray(values), np.nan, values.data)
     return np.array([np.atleast_1d(each) for each in values.values()], object).T if isinstance(values, dict) else values
 
 

@@ -22,7 +22,8 @@ def folded(label: object) -> str:
 
 def split_unit(label: str) -> tuple[str, str]:
     """The name and the unit of a label such as `width [mm]`, `width (mm)` or `width / mm`. The unit may be empty."""
-    label = label.strip()
+    # COMSOL says where it took a value.
+    label = re.sub(r", Point: .*", "", label).strip()
     if len(label) > _MAX_LABEL:
         return label, ""
     if found := _BRACKETED.fullmatch(label):

@@ -62,6 +62,9 @@ class HeaderSearch:
         if line.commented and self.delimiter != " ":
             # The mark may be a cell of its own, or part of the first name.
             ways += [own, own[1:]] if not _MARK.sub("", own[0]) else [own]
+        if text.lstrip().startswith('("'):
+            # Fluent's.
+            ways.append(re.findall(r'"([^"]*)"', text))
         if self.delimiter == " " or reach(first_way) == 1:
             ways += [cells_of(text.strip(), mark) for mark in "\t,;|" if mark in text]
             ways += [re.split(gap, text.strip()) for gap in (r"\s{2,}|\t", r"\s{2,}|\t|(?<=[])])\s(?![([])")]

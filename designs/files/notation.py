@@ -44,6 +44,10 @@ def _readings(text: str) -> dict[str, complex]:
     return real or {mark: both for mark in ".," if (both := complex_number(text, mark)) is not None}
 
 
+def reads_both_ways(text: str) -> bool:
+    return len(set(_readings(split_quantity(text)[0]).values())) > 1
+
+
 def notation_of(cells: Iterable[str], delimiter: str) -> Notation:
     """One odd cell never turns 1.125 into 1125: that takes a cell that shows thousands, and a majority."""
     texts = [cell for cell in cells if "," in cell or "." in cell]

@@ -14,7 +14,7 @@ from designs.files import grids
 from designs.files.formats import read_grid
 from designs.files.grids import Cell, Grid, Line, is_filled
 from designs.files.header import HeaderSearch
-from designs.files.notation import Notation, notation_of
+from designs.files.notation import Notation, notation_of, reads_both_ways
 from designs.files.rows import COMMENTED_RUN, Body, body_of
 from designs.files.summaries import summary_rows
 from designs.files.table import Table
@@ -102,11 +102,17 @@ def is_unnamed(label: str) -> bool:
 
 
 def _notation(table: Table, columns: list[int]) -> Notation:
-    cells = (line.cells[at] for line in table.lines for at in columns)
-    notation = notation_of((cell for cell in cells if isinstance(cell, str)), table.delimiter)
-    if table.delimiter == ";" and notation.decimal and not notation.evidence:
-        note(
-            f"{table.path}: {notation.decimal!r} was taken for the decimal mark. If it marks thousands, use --decimal."
+    texts = [line.cells[at] for line in table.lines for at in columns if isinstance(line.cells[at], str)]
+    notation = notation_of(texts, table.delimiter)
+    # With semicolons, or as text in a workbook, 1.234 may well come from where points mark thousands.
+    doubtful = (
+        next(filter(reads_both_ways, texts), "") if table.delimiter in (";", "") and not notation.evidence else ""
+    )
+    if doubtful and (notation.decimal or "." in doubtful):
+        mark = notation.decimal or "."
+        (warn if mark == "." else note)(
+            f"{table.path}: in {doubtful!r}, {mark!r} was taken for the decimal mark. "
+            f"If it marks thousands, use --decimal."
         )
     return notation
 

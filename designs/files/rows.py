@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from designs.errors import DesignError
+from designs.errors import DesignError, warn
 from designs.files.delimited import without_comment
 from designs.files.grids import Line, filled, is_filled, reach
 from designs.files.header import HeaderSearch, Layout
@@ -12,6 +12,7 @@ from designs.files.numbers import is_amount, is_missing, is_numeric
 from designs.names import find, folded
 
 _TEXT = "the text in {}"
+_SCALE_WITHIN = 3
 COMMENTED_RUN = "{}: commented out"
 
 
@@ -56,12 +57,20 @@ class _Sorter:
             return False
         if all(line.text.lstrip().startswith('"') for line in lines):
             return all(not re.match(r'\s*"[^"]*"\W*"[-\d.]', line.text) for line in lines)
+        if all(re.fullmatch(r"\d+:", name) for name in names):
+            return True
+        # Between commas, one cell too many is more likely a decimal comma.
         counts = [[str(k) for k in range(first, first + len(names))] for first in (0, 1)]
-        # A lone row with one cell too many more likely has a decimal comma.
-        return names in counts and (len(names) > 1 or self.search.delimiter != ",")
+        if names not in counts or self.search.delimiter == ",":
+            return False
+        warn("Each row has one cell more than the header. The first, which counts the rows, was taken for their names.")
+        return True
 
     def sorted(self) -> Body:
         body = self.body
+        for line in [*self.layout.above, *self.layout.body[:_SCALE_WITHIN]]:
+            if re.fullmatch(r"\s*1\.0e[-+]\d+ \*\s*", line.text):
+                raise DesignError(f"Row {line.row} is MATLAB's factor for all that follows. Use writematrix instead.")
         for line in self.layout.above:
             cells = filled(line.cells)
             if not line.commented and len(cells) >= max(len(self.wanted), 2) and all(map(is_amount, cells)):
@@ -77,9 +86,25 @@ class _Sorter:
             if len(line.cells) != body.width:
                 self._fit(line)
             body.lines.append(line)
+        if self.search.delimiter == ",":
+            self._check_last_column()
         if not body.lines and _TEXT in body.skipped:
             raise DesignError(f"Row {body.skipped[_TEXT][0]} is no row of numbers, and there is none.")
         return body
+
+    def _check_last_column(self) -> None:
+        """A decimal comma pushes the row's last number into a column of notes, if the row has no note."""
+        body, last = self.body, self.body.width - 1
+        if last in self.wanted or body.header is None or len(body.lines) < 2:
+            return
+        numeric = [line for line in body.lines if is_numeric(line.cells[last])]
+        texts = sum(is_filled(line.cells[last]) for line in body.lines) - len(numeric)
+        for line in numeric if len(numeric) <= texts or (not body.header[last] and len(numeric) == 1) else ():
+            if re.search(r"(^|,) *[-+]?\d+,\d+ *(,|$)", line.text):
+                raise DesignError(
+                    f"Row {line.row} has a number in its last column, unlike the others, so a comma in it may mark "
+                    "decimals. If it does not, put a word before that number."
+                )
 
     def _labels_start_with_marks(self) -> bool:
         """Whether #3 in the first column is a run's label, and not a run that is commented out."""
@@ -128,7 +153,7 @@ class _Sorter:
             return True
         for way in ways:
             # A comment may mention a name.
-            least = max(search.hits(header), min(len(way), 2)) if line.commented or search.values(line) else 1
+            least = max(-(-search.hits(header) // 2), 1) if line.commented or search.values(line) else 1
             if len(way) == reach(header) and search.hits(way) >= least:
                 raise DesignError(f"Row {line.row} is another header, unlike the first. Give each table its own file.")
         return False

@@ -48,8 +48,9 @@ def summary_rows(
     `words` are a category's values, which label nothing.
     """
     labelled = {line.row: found for line in lines if (found := _statistics(line, words))}
-    # Where all rows bear such words, they are a setting of the runs.
-    labelled = {} if len(labelled) == len(lines) else labelled
+    # Where all rows bear a few such words, they are a setting of the runs.
+    is_setting = len(labelled) == len(lines) and len({label for label, _ in labelled.values()}) < 4
+    labelled = {} if is_setting else labelled
     if not labelled and not 3 < len(lines) <= 10_000:
         return []
     runs = [line for line in lines if line.row not in labelled]
@@ -59,7 +60,7 @@ def summary_rows(
         label, names = labelled[line.row]
         # It sums up the runs above it, those since the last summary, or all.
         groups = (table[rows < line.row], table[(rows > since) & (rows < line.row)], table)
-        if any(_holds(name, values(line), group) for name in names for group in groups):
+        if np.isnan(values(line)).all() or any(_holds(name, values(line), group) for name in names for group in groups):
             summaries.append(line)
             since = since if line.row + 1 in labelled else line.row
         elif not _ALSO_LABELS.issuperset(names):

@@ -52,7 +52,7 @@ class Table:
         return DesignError(f"{self.path}: {message}")
 
     def rows_of(self, chosen: Mask) -> str:
-        return listed(self.lines[k].row for k in np.flatnonzero(chosen))
+        return f"row{'s' * int(chosen.sum() > 1)} {listed(self.lines[k].row for k in np.flatnonzero(chosen))}"
 
     def label(self, at: int) -> str:
         return repr(self.header[at]) if self.header and self.header[at] else str(at + 1)
@@ -83,7 +83,9 @@ class Table:
     def number(self, cell: Cell) -> float:
         value = self._value(cell)
         if value is None or isinstance(value, complex) or not np.isfinite(value):
-            raise DesignError(_refusal(cell, "a finite number") if is_filled(cell) else "the cell is empty.")
+            raise DesignError(
+                _refusal(cell, "a finite number") if is_filled(cell) else "the cell is empty, or merged with another."
+            )
         return value
 
     def output(self, cell: Cell) -> complex:

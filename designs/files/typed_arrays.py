@@ -51,7 +51,13 @@ def parquet_grid(data: bytes) -> Grid:
         table = file.read(use_threads=False)
         # pandas stores an index that has no name as a column.
         names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
-        return _grid(names, zip(*(column.to_pylist() for column in table.columns), strict=True))
+        columns = [column.to_pylist() for column in table.columns]
+        # It stores an evenly stepped one as a rule.
+        for index in (table.schema.pandas_metadata or {}).get("index_columns", ()):
+            if isinstance(index, dict) and index["name"]:
+                names.append(str(index["name"]))
+                columns.append(range(index["start"], index["stop"], index["step"]))
+        return _grid(names, zip(*columns, strict=True))
 
 
 def mat_grid(data: bytes, expected: Sequence[str], part: str | None) -> Grid:

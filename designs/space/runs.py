@@ -15,7 +15,7 @@ from designs.files.grids import Cell
 from designs.files.reader import is_unnamed, read_table
 from designs.files.table import Table
 from designs.files.writer import Digits
-from designs.names import split_unit
+from designs.names import find, split_unit
 from designs.space.inputs import Choice, Input
 from designs.space.space import Space, Values
 from designs.space.statuses import results, statuses
@@ -79,7 +79,13 @@ class Runs:
 
     @property
     def header(self) -> list[str]:
-        return self.table.header or [*self.space.names, *self.space.outputs][: self.table.width]
+        table, names = self.table, [*self.space.names, *self.space.outputs]
+        if table.header is None:
+            return names[: table.width]
+        # A column that is named only in a comment, as Ansys does it, would lose its name with that comment.
+        named = {at for places in find(names, table.header).values() for at in places}
+        unnamed = {*self.columns, *self.output_columns} - named
+        return [table.keys[at] if at in unnamed else label for at, label in enumerate(table.header)]
 
     def rows(self) -> list[list[Any]]:
         """The cells as they were; inputs and outputs with decimal points."""

@@ -51,12 +51,14 @@ def _are_results(table: Table, y: NDArray[Any], states: NDArray[Any], names: Seq
     """The rows of runs that have ended. An export's rows that are still open are no failures."""
     missing = np.isnan(y)
     told = ~(np.isin(states, ["pending", "running", "cancelled"]) & missing.all(axis=1))
+    if (filled_in := told & np.isin(states, ["pending", "cancelled"])).any():
+        note(f"{table.path}: the outputs in {table.rows_of(filled_in)} were taken, whatever the status says.")
     failed = told & missing.all(axis=1)
     if (unexplained := failed & (states != "failed")).any():
-        note(f"{table.path}: row {table.rows_of(unexplained)} has no output, so its run counts as failed.")
+        note(f"{table.path}: there is no output in {table.rows_of(unexplained)}, which counts as failure.")
     for name, lacking in zip(names, (missing & (told & ~failed)[:, None]).T, strict=False):
         if lacking.any():
-            note(f"{table.path}: row {table.rows_of(lacking)} has no {name}. Its other outputs are used.")
+            note(f"{table.path}: there is no {name} in {table.rows_of(lacking)}. The other outputs are used.")
     return told
 
 
@@ -114,7 +116,7 @@ def _points(campaign: Campaign, table: Table, columns: dict[str, int], ids: NDAr
     space, points = campaign.space, np.empty((rows.sum(), campaign.space.d), dtype=object)
     if len(columns) < space.d:
         if (unknown := rows & np.array([id_ is None for id_ in ids], dtype=bool)).any():
-            raise table.error(f"row {table.rows_of(unknown)} has neither an id nor all the inputs.")
+            raise table.error(f"there is neither an id nor every input in {table.rows_of(unknown)}.")
         runs = {run.id: run for run in campaign.runs()}
         points[:] = values_of(space, [known(runs, id_).inputs for id_ in ids[rows]])
     for k, each in enumerate(space.inputs):

@@ -117,8 +117,9 @@ class Telling:
             if not np.allclose(outputs, run.outputs or np.nan, rtol=1e-14, atol=0, equal_nan=True):
                 self._replace(run, outputs)
         elif not self._completes(run, outputs, _COPY_DIGITS):
+            had = "a result in an earlier row" if run.id in self.changed else _result(run)
             raise DesignError(
-                f"Run {run.id} already has {_result(run)}. Nothing was recorded. "
+                f"Run {run.id} already has {had}. Nothing was recorded. "
                 "--force replaces it; a row with its inputs and no id is a replicate."
             )
 
@@ -164,6 +165,11 @@ class Telling:
 
     def _add(self, row: int, outputs: list[complex]) -> None:
         if self.force and (earlier := self._at(row, self.free & self.finished, True)):
+            if len(earlier) > self.inputs[row:].count(self.inputs[row]):
+                raise DesignError(
+                    f"Runs {listed(run.id for run in earlier)} are all at {self.inputs[row]}. Nothing was recorded. "
+                    "Give the id of the one to replace."
+                )
             self.free[self.places[earlier[0].id]] = False
             self._replace(earlier[0], outputs)
             return
@@ -175,4 +181,4 @@ class Telling:
 
 
 def _result(run: Run) -> str:
-    return f"the result {', '.join(map(str, run.outputs))}" if np.isfinite(run.outputs).any() else "failed"
+    return f"the result {', '.join(map(str, run.outputs))}" if np.isfinite(run.outputs).any() else "the status failed"

@@ -68,11 +68,13 @@ class Command(Simulator):
 
     @property
     def signature(self) -> str:
-        return json.dumps([self._program_state(), {name: each.pattern for name, each in self.patterns.items()}])
+        return json.dumps(
+            [self._program_state(), self.output_file, {name: each.pattern for name, each in self.patterns.items()}]
+        )
 
     def _program_state(self) -> str:
         files = [self.program, *filter(self._is_local, self.words)]
-        return json.dumps([self.label, self.output_file, [os.stat(file).st_mtime_ns for file in files]])
+        return json.dumps([self.label, [os.stat(file).st_mtime_ns for file in files]])
 
     def check(self, space: Space) -> None:
         example = dict(zip(space.names, space.typed_rows(space.from_unit(np.full((1, space.d), 0.5)))[0], strict=True))

@@ -112,6 +112,12 @@ def test_a_replaced_result_is_said_and_kept_in_the_note():
     assert stored() == [["done", 300, 2, 74]] and "740" in campaign.runs()[0].note
 
 
+def test_force_does_not_choose_among_replicates():
+    start()
+    tell("T,p,y\n300,2,740\n300,2,680\n")
+    refused(tell("T,p,y\n300,2,700\n", "--force"), "Give the id")
+
+
 def test_units_must_stay_the_same():
     start()
     tell("T [K],p,y [MPa]\n300,2,7\n310,3,8\n")

@@ -23,6 +23,9 @@ Y = pd.DataFrame({"sum": X.width + 10 * X.depth, "gap": X.width - X.depth})
         {"depth": 4, "width": 2},
         pd.Series({"depth": 4, "width": 2}),
         np.array([(4, 2)], dtype=[("depth", float), ("width", float)]),
+        [pd.Series({"depth": 4, "width": 2})],
+        [{"depth": 4, "width": 2}],
+        list(pd.DataFrame({"depth": [4], "width": [2]}).itertuples()),
         [[2, 4]],
     ],
 )
@@ -48,6 +51,12 @@ def test_names_that_cannot_be_matched_are_never_taken_by_position_in_silence():
     for action in (design.tell, surrogates.Polynomial().fit):
         with pytest.raises(DesignError, match="same row labels in different orders"):
             action(X, Y["sum"].sort_values())
+
+
+def test_a_masked_output_is_missing():
+    design = SequentialDesign(Space.unit(1), "random")
+    design.tell(design.ask(2), np.ma.masked_equal([1, -9], -9))
+    assert design.y.tolist() == [1] and len(design.failed) == 1
 
 
 def test_bounds_and_correlations_go_by_name():

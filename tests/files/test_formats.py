@@ -69,6 +69,7 @@ RIGHT = {
     "bzip2": bz2.compress(FRAME.to_csv().encode()),
     "xz": lzma.compress(FRAME.to_csv().encode()),
     "Parquet": saved(FRAME[HEADER[::-1]].set_axis([7, 3]).to_parquet),
+    "Parquet with an index": saved(FRAME.set_axis(pd.RangeIndex(2, 6, 2, name="width"))[HEADER[1:]].to_parquet),
     "a structured array": saved(lambda file: np.save(file, FRAME[HEADER[::-1]].to_records(index=False))),
     "a MATLAB matrix": saved(lambda file: savemat(file, {"runs": RUNS})),
     "MATLAB vectors": saved(lambda file: savemat(file, COLUMNS | {"seed": 1}, do_compression=True)),

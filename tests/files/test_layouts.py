@@ -42,12 +42,21 @@ RIGHT = {
     "two rows of names": "Inputs,,stress\nwidth,depth,\n2,3,100\n4,5,80\n",
     "settings above": "name,min,max\nwidth,1,10\ndepth,1,10\n\n" + HEAD + "2,3,100\n4,5,80\n",
     "ngspice": "Circuit: rc\nDoing analysis at TEMP = 27.0 and TNOM = 27.0\nNo. of Data Rows : 2\n     rc\n--------\nIndex   width    depth    stress   \n--------\n0\t2.0e+00\t3.0e+00\t1.0e+02\t\n\f\nIndex   width    depth    stress   \n--------\n1\t4.0e+00\t5.0e+00\t8.0e+01\t\n\nTotal time (seconds) = 0\nStack = 0 bytes.\n",
+    "Fluent": '"report"\n("Iteration" "depth" "width" "stress")\n1 3 2 100\n2 5 4 80\n',
+    "COMSOL's points": "% width (mm)   depth (mm)   stress (MPa), Point: 3\n2   3   100\n4   5   80\n",
+    "data.table": "   width depth stress\n1: 2 3 100\n2: 4 5 80\n",
     "ngspice's axis twice": " width  depth  width  stress \n 2 3 2 100 \n 4 5 4 80 \n",
 }
 WRONG = {
     "a blank between spaces": ("width  depth  stress  seconds\n2  3  101.5  12\n4  5         600\n", "row 3 has 3 cells"),
     "a short row between spaces": ("width depth stress\n2 3 100\n4 5\n", "row 3 has 2 cells"),
     "a decimal comma in a failed run": (HEAD + "2,3,100\n4,5,3,\n", "row 3 has 4 cells"),
+    "decimal commas behind a count": (HEAD + "1,2,10,5\n2,3,20,25\n3,4,30,75\n", "row 2 has 4 cells"),
+    "a decimal comma in place of a note": ("width,depth,stress,note\n2,3,10.5,a\n2.5,3,5,20.25\n", "may mark decimals"),
+    "a decimal comma before a last comma": ("width,depth,stress,\n2,3,10.5,\n2.5,3.5,20,25\n", "may mark decimals"),
+    "a second table of another output": ("# width depth stress\n2 3 100\n\n# width depth mass\n2 3 7\n", "another header"),
+    "MATLAB's display": ("1.0e+03 *\n\n0.002 0.003 0.1\n0.004 0.005 0.08\n", "MATLAB's factor"),
+    "only summaries": (",width,depth,stress\ncount,2,2,2\nmean,3,4,90\nstd,1.4,1.4,14\nmin,2,3,80\n", "labelled 'count'"),
     "a lost input": (HEAD + "2,3,100\n4,80\n", "row 3 has 2 cells"),
     "a header that is too wide": ("case,width,depth,stress,mass\n2,3,100,1\n4,5,80,2\n", "row 2 has 4 cells"),
     "a header that is too narrow": (HEAD + "2,3,100,1\n4,5,80,2\n", "row 2 has 4 cells"),
@@ -107,6 +116,10 @@ def test_ansys_columns_go_by_number_too_and_have_units(tmp_path):
     assert table_of(runs) == TWO and runs.units == {"P1": "mm", "P2": "mm", "P7": "MPa"}
 
 
+def test_a_table_named_by_ansyss_comment_keeps_its_names_without_it(tmp_path):
+    assert read(tmp_path, ANSYS, BEAM).header == ["Name", "P1 - width [mm]", "P2 - depth [mm]", "P7 - stress [MPa]"]
+
+
 def test_ngspice_writes_a_complex_number_as_two_cells(tmp_path):
     text = (
         "Index   frequency       v(out)   \n------\n0\t1.0e+00\t9.9e-01,\t-6.2e-03\t\n1\t2.0e+00\t5e-01,\t2.5e-01\t\n"
@@ -127,6 +140,8 @@ def test_names_that_differ_in_case_stay_apart(tmp_path):
     [
         (RIGHT["a run commented out"], "rows 3-4: commented out"),
         (RIGHT["summaries"], "rows 4-7: a summary"),
+        (RIGHT["R without quotes"], "taken for their names"),
+        ("width;depth;stress\n2;3;1.234\n4;5;999\n", "If it marks thousands"),
         (HEAD + "2,3,100\n4,5\n", "row 3 ends after its inputs"),
         (HEAD + "2,3,100\n4,5,-999\n", "-999 in row 3"),
         (HEAD + "1,2,10\n2,3,20\n3,1,35\n6,6,65\n", "Row 5 was read as a run, but holds the sums"),
