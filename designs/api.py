@@ -118,20 +118,20 @@ def check_in_unit_cube(runs: Any, cube: Space) -> None:
             )
 
 
-def unit_points(runs: Any, space: Space) -> Floats:
+def unit_points(runs: Any, space: Space, noun: str = "run") -> Floats:
     """Earlier runs in the unit cube, with a warning for those that the space does not allow."""
     unit = space.to_unit(runs)
     outside = (unit < -1e-9) | (unit > 1 + 1e-9)
     for name, rows in zip(space.names, outside.T, strict=True):
         if rows.any():
-            warn(f"{name!r} is outside its bounds in {rows.sum()} of the runs, first in run {rows.argmax() + 1}.")
+            warn(f"{name!r} is outside its bounds in {rows.sum()} of the {noun}s, first in {noun} {rows.argmax() + 1}.")
     unit = np.where(outside, unit, np.clip(unit, 0, 1))
     between = (np.abs(space.region.snap(unit) - unit) > 1e-9) & ~outside
     for axis in np.flatnonzero(between.any(axis=0)):
-        warn(f"{space.names[axis]!r} is not one of its values in {between[:, axis].sum()} of the runs.")
+        warn(f"{space.names[axis]!r} is not one of its values in {between[:, axis].sum()} of the {noun}s.")
     infeasible = ~space.region.feasible(np.clip(unit, 0, 1))
     if infeasible.any():
-        warn(f"{infeasible.sum()} of the runs break a constraint, first run {infeasible.argmax() + 1}.")
+        warn(f"{infeasible.sum()} of the {noun}s break a constraint, first {noun} {infeasible.argmax() + 1}.")
     return unit
 
 

@@ -13,6 +13,8 @@ _RESCALED = "Hz hz V A W F H Ω Ohm ohm Ohms ohms S s sec"
 _PREFIXED = f"{_RESCALED} m g N Nm Pa J Wh VA K T Wb C L l mol bar rad eV B"
 _OTHERS = """% ‰ ° °C °F °K degC degF deg dB dBm dBi dBV ppm rpm psi ksi atm Torr in inch ft lb lbf lbm kip t h hr min
 d day days hours minutes seconds cycles hp mph Å USD EUR $ €"""
+_SYNONYMS = dict.fromkeys(("Ohm", "ohm", "Ohms", "ohms"), "Ω") | {"sec": "s", "seconds": "s", "hz": "Hz", "l": "L"}
+_SYNONYMS |= {"degC": "°C", "degF": "°F", "deg": "°", "hr": "h", "hours": "h", "minutes": "min", "inch": "in"}
 _ATOM = f"(?:(?:{'|'.join(_PREFIXES)})?(?:{'|'.join(_PREFIXED.split())})|{'|'.join(map(re.escape, _OTHERS.split()))})"
 _POWER = rf"\(?{_ATOM}(?:(?:\^|\*\*)?[-−]?[1-4])?\)?"
 _UNIT = re.compile(rf"(?:1?/)?{_POWER}(?:[ *·./-]{_POWER}){{0,5}}")
@@ -30,6 +32,10 @@ def is_unit(text: str) -> bool:
     return len(text) < 40 and _UNIT.fullmatch(normal(text)) is not None
 
 
+def is_unit_in_any_case(text: str) -> bool:
+    return len(text) < 40 and re.fullmatch(_UNIT.pattern, normal(text), re.IGNORECASE) is not None
+
+
 def scales(suffix: str, attached: bool) -> bool:
     """Whether this, after a number, may multiply it. In 5m or 5K the letter is a unit to some, a prefix to others."""
     return _MULTIPLIER.fullmatch(normal(suffix)) is not None or (attached and suffix in ("m", "K"))
@@ -45,7 +51,7 @@ def _split(unit: str) -> tuple[int, str]:
 def decades(unit: str, other: str) -> int | None:
     """The power of ten that takes a number from one unit to the other; None unless they differ by a prefix alone."""
     (power, base), (other_power, other_base) = _split(unit), _split(other)
-    return power - other_power if base == other_base else None
+    return power - other_power if _SYNONYMS.get(base, base) == _SYNONYMS.get(other_base, other_base) else None
 
 
 def may_be_rescaled(unit: str) -> bool:

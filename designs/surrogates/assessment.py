@@ -41,7 +41,10 @@ def volume_shares(history: History) -> Floats:
     """For each finished run, the share of the region that is nearest to it. Where runs fail, no model is needed."""
     finished, region = ~history.pending, history.region
     owners = nearest_points(history.embedded[finished], region.embed(region.sample(_PROBES, stream(0))))[0]
-    counts = np.bincount(owners, minlength=finished.sum())[history.done[finished]] + 0.5
+    # Replicates share their point's volume.
+    place = np.unique(history.embedded[finished], axis=0, return_inverse=True)[1].ravel()
+    counts = ((np.bincount(place[owners], minlength=place.max() + 1) + 0.5) / np.bincount(place))[place]
+    counts = counts[history.done[finished]]
     return counts / counts.sum()
 
 

@@ -67,13 +67,13 @@ def _settled(campaign: Campaign, simulator: Simulator, printed: Outputs) -> list
     """Under the write lock, so that of two first runs at once, one is held to the other."""
     with campaign.store.writing() as transaction:
         settings = transaction.settings()
-        signature, labels = settings.get("labels", ["", {}])
-        conventions = Conventions(settings.get("units", {}), labels if signature == simulator.signature else {})
+        signature, *spellings = settings.get("labels", [""])
+        conventions = Conventions(settings.get("units", {}), *(spellings if signature == simulator.signature else ()))
         try:
             outputs = conventions.settled(printed)
         except Unreadable as error:
             raise Unreadable(f"in {printed.source}, {error}") from None
-        transaction.set("labels", [simulator.signature, conventions.labels])
+        transaction.set("labels", [simulator.signature, conventions.labels, conventions.words])
         transaction.set("units", conventions.units)
     return outputs
 

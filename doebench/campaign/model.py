@@ -112,7 +112,7 @@ class Model:
         """
         space = self.campaign.space
         points = space.as_rows(x)
-        unit = unit_points(points, space)
+        unit = unit_points(points, space, "point")
         predicted = self._predict_at(space.for_model(points))
         self._warn_if_beyond_the_runs(points, ((unit < -1e-9) | (unit > 1 + 1e-9)))
         modelled = {k for group in self.groups for k in group.columns}

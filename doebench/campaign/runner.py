@@ -17,6 +17,7 @@ from designs.errors import DesignError, listed, note, warn
 from designs.space.space import Space
 from doebench.campaign.attempts import Result, make_run
 from doebench.campaign.campaign import Campaign
+from doebench.campaign.rereading import folder_of, read_again
 from doebench.campaign.stops import Check, Stop, check_is_due
 from doebench.campaign.store import give_up
 from doebench.locks import require_locks, try_lock
@@ -56,10 +57,12 @@ def run(
     retries: int = 0,
     take_pending: bool = False,
     watch: Callable[[Progress], None] = lambda progress: None,
+    reread: bool = False,
 ) -> Outcome:
     """Keep `jobs` runs in flight until `stop` is met; those in flight then finish. Call it again to carry on.
 
     Runs that were asked for by hand may be under way elsewhere, so they are left alone unless `take_pending`.
+    `reread` replaces the outputs of finished runs with what the simulator now reads in their folders.
     """
     require_platform()
     if not isinstance(simulator, Simulator):
@@ -68,6 +71,7 @@ def run(
     _warn_of_truth_as_text(campaign.space, simulator)
     loop = _Loop(campaign, simulator, stop, as_count("jobs", jobs), as_count("retries", retries, 0), watch)
     with _sole_runner(loop.folder):
+        read_again(campaign, simulator, reread)
         try:
             return loop.run(take_pending)
         finally:
@@ -174,19 +178,21 @@ class _Loop:
         if not any(run.status == "done" for run in runs):
             # Nothing has ever worked, so these failed through the set-up. It may have been mended since.
             for failed in [run for run in runs if run.status == "failed" and run.simulator][-_HOPELESS - self.jobs :]:
-                self.simulator.forget(self._folder_of(failed))
+                self.simulator.forget(folder_of(self.campaign, failed))
                 self.campaign.update(failed.id, status="pending", started=None, finished=None, outputs=[], note=None)
         return [run for run in self.campaign.runs("pending") if run.simulator or take_pending]
-
-    def _folder_of(self, run: Run) -> Path:
-        return self.folder / f"{run.id:06}"
 
     def _work(self, run: Run) -> None:
         """Records the result itself, so that a long fit on the main thread delays nothing."""
         give_up.set(self.stopping)
         try:
             self.ended.put(
-                (run, make_run(self.campaign, self.simulator, run, self._folder_of(run), self.retries, self.stopping))
+                (
+                    run,
+                    make_run(
+                        self.campaign, self.simulator, run, folder_of(self.campaign, run), self.retries, self.stopping
+                    ),
+                )
             )
         except BaseException as error:
             self.ended.put((run, error))

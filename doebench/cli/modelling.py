@@ -53,6 +53,8 @@ def run(
     unit: Annotated[
         list[str] | None, typer.Option(metavar="OUTPUT=UNIT", help="The unit to store it in; prefixes are converted.")
     ] = None,
+    decimal: Decimal = None,
+    reread: Annotated[bool, typer.Option("--reread", help="Read the finished runs again from their folders.")] = False,
 ) -> None:
     """Run a simulator until the model is good enough. After any interruption, the same command carries on."""
     from designs import DesignError
@@ -67,7 +69,9 @@ def run(
         campaigns.Stop(target, measure, max_runs, _seconds(max_time), rule, percent),
     )
     if function is None:
-        simulator = campaigns.Command(command or "", _seconds(timeout), output_file, _pairs("pattern", pattern), last)
+        simulator = campaigns.Command(
+            command or "", _seconds(timeout), output_file, _pairs("pattern", pattern), last, decimal
+        )
     else:
         simulator = campaigns.PythonFunction.in_process(function, _seconds(timeout))
     if unit:
@@ -79,13 +83,16 @@ def run(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with _display(stop) as watch:
-            outcome = campaigns.run(campaign, simulator, stop, jobs, retries, take_pending, watch)
+            outcome = campaigns.run(campaign, simulator, stop, jobs, retries, take_pending, watch, reread)
     except KeyboardInterrupt:
         say("Interrupted. Every finished run is recorded, and the same command carries on.")
         raise typer.Exit(130) from None
     say(f"Stopped: {outcome.message}\n{_summary(outcome.progress, stop)}")
     if outcome.reason == "failing":
-        say(f"Its logs are in {path}.runs. Mend it, and run the same command again.")
+        say(
+            f"Its logs are in {path}.runs. Mend it, and run the same command again. "
+            "If the values are in those files, add --pattern or --output-file: they are then read at no cost."
+        )
         raise typer.Exit(1)
     if outcome.reason == "unreadable":
         say(

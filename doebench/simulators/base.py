@@ -32,6 +32,19 @@ class Simulator(ABC):
         """Changes when the way in which it prints its outputs may have."""
         return self.label
 
+    @property
+    def reading(self) -> str:
+        """Changes with the options that say where its outputs are."""
+        return ""
+
+    def reread(self, run: Run, names: Sequence[str], folder: Path) -> list[complex] | None:
+        """The outputs of a run that ended well, from the files that it left. None if they give none."""
+        return None
+
+    def has_changed(self, folder: Path) -> bool:
+        """Whether the program is another than the one that made this run."""
+        return False
+
     def check(self, space: Space) -> None:  # noqa: B027
         """Refuse, before any run, what could never work."""
 

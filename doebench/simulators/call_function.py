@@ -37,23 +37,38 @@ def _load(file: Path) -> ModuleType:
     return module
 
 
-def _plain(value: Any) -> Any:
-    cells = [str(cell) for cell in np.ravel(np.array(value, dtype=object))]
-    return cells[0] if len(cells) == 1 else cells
+def as_texts(value: Any) -> list[str]:
+    """Its numbers in order. A masked one is missing, and true and false are 1 and 0."""
+    if isinstance(value, list | tuple):
+        return [text for each in value for text in as_texts(each)]
+    if isinstance(value, np.ma.MaskedArray):
+        hidden = np.ravel(np.ma.getmaskarray(value))
+        return ["nan" if masked else text for text, masked in zip(as_texts(value.data), hidden, strict=True)]
+    cells = np.ravel(np.array(value, dtype=object))
+    return [str(int(cell) if isinstance(cell, bool | np.bool_) else cell) for cell in cells]
+
+
+def _returned(result: Any) -> list[Any]:
+    """The kind of result, its names and its values, as plain data."""
+    result = vars(result) if dataclasses.is_dataclass(result) else result
+    if hasattr(result, "items") and not all(isinstance(key, int) for key, _ in result.items()):
+        return ["named", [str(key) for key, _ in result.items()], [as_texts(value) for _, value in result.items()]]
+    if fields := getattr(getattr(result, "dtype", None), "names", None):
+        return ["named", fields, [as_texts(result[field]) for field in fields]]
+    if hasattr(result, "_fields"):
+        return ["tuple", result._fields, [as_texts(value) for value in result]]
+    return [
+        "bare",
+        [],
+        None if result is None else as_texts(list(result.values()) if isinstance(result, dict) else result),
+    ]
 
 
 def main(file: Path, name: str, inputs: Path) -> None:
     # The function may change the current folder.
     outputs, values = Path("outputs.json").absolute(), json.loads(inputs.read_text())
     result = call(getattr(_load(file), name), values)
-    if dataclasses.is_dataclass(result):
-        result = vars(result)
-    if hasattr(result, "items") and not all(isinstance(key, int) for key, _ in result.items()):
-        outputs.write_text(json.dumps({str(key): _plain(value) for key, value in result.items()}))
-    else:
-        # A named tuple's fields stand above its values, as a table's header does.
-        header = " ".join(getattr(result, "_fields", ()))
-        outputs.write_text(f"{header}\n{' '.join(map(str, np.ravel(np.array(result, dtype=object))))}".lstrip())
+    outputs.write_text(json.dumps(_returned(result)))
 
 
 if __name__ == "__main__":

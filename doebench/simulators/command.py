@@ -22,6 +22,7 @@ from doebench.locks import try_lock
 from doebench.runs import Run
 from doebench.simulators import supervisor
 from doebench.simulators.base import Interrupted, SimulationFailed, Simulator, Unreadable
+from doebench.simulators.conventions import Outputs
 from doebench.simulators.outputs import find_outputs, tail, whole
 from doebench.simulators.placeholders import as_sent, check_formats, filled, formats_in
 
@@ -35,6 +36,7 @@ class Command(Simulator):
     `{id}` is the run's id, and the folder holds inputs.json. A word that names a file in the current folder is
     made absolute. Outputs are read from standard output, or from `output_file` in the run's folder.
     Where the text is ambiguous, `patterns` gives an output a regular expression, and `last` takes the last reading.
+    `decimal` is the decimal mark of what a pattern matches.
     """
 
     def __init__(
@@ -44,6 +46,7 @@ class Command(Simulator):
         output_file: str | None = None,
         patterns: Mapping[str, str] | None = None,
         last: bool = False,
+        decimal: str | None = None,
     ) -> None:
         try:
             words = shlex.split(command) if isinstance(command, str) else [str(word) for word in command]
@@ -57,20 +60,25 @@ class Command(Simulator):
             raise DesignError(f"The time limit must be a positive number of seconds; got {timeout}.")
         if output_file is not None and (Path(output_file).is_absolute() or ".." in Path(output_file).parts):
             raise DesignError("The output file must lie in the run's own folder, so that runs cannot mix up theirs.")
+        if decimal not in (None, ".", ","):
+            raise DesignError(f"The decimal mark is . or , and not {decimal!r}.")
         program = shutil.which(words[0])
         if program is None:
             local = f" Write ./{words[0]}, and make it executable." if Path(words[0]).exists() else ""
             raise DesignError(f"The program {words[0]!r} was not found, or is not executable.{local}")
         self.label, self.timeout, self.output_file = shlex.join(words), timeout, output_file
         self.program, self.words = os.path.abspath(program), words[1:]
-        self.formats, self.last = formats_in(self.words), last
+        self.formats, self.last, self.decimal = formats_in(self.words), last, decimal or ""
         self.patterns = {name: _compiled(name, pattern) for name, pattern in (patterns or {}).items()}
 
     @property
     def signature(self) -> str:
-        return json.dumps(
-            [self._program_state(), self.output_file, {name: each.pattern for name, each in self.patterns.items()}]
-        )
+        return json.dumps([self._program_state(), self.reading])
+
+    @property
+    def reading(self) -> str:
+        patterns = {name: each.pattern for name, each in self.patterns.items()}
+        return json.dumps([self.output_file, patterns, self.last, self.decimal], sort_keys=True)
 
     def _program_state(self) -> str:
         files = [self.program, *filter(self._is_local, self.words)]
@@ -135,18 +143,42 @@ class Command(Simulator):
                 f"The run in {folder} was stopped from outside, or its end could not be recorded on a full disk. "
                 "It stays pending, and the same command makes it again."
             )
-        failure, source = ending["failure"], folder / (self.output_file or supervisor.STDOUT)
+        failure = ending["failure"]
         try:
-            if not failure and source.is_file():
-                outputs = find_outputs(whole(source), names, self.patterns, self.last)
-                outputs.source, outputs.inputs = source.name, _read_json(folder / supervisor.JOB).get("inputs", {})
-                return outputs
-        except Unreadable as error:
-            raise Unreadable(f"in {source.name}, {error}") from None
+            if not failure:
+                return self._read(folder, names)
+        except Unreadable:
+            raise
         except DesignError as error:
             failure = str(error)
         said = tail(folder / supervisor.STDERR, 1500).strip()
-        raise SimulationFailed((failure or f"it wrote no {self.output_file}") + (f"\n{said}" if said else ""))
+        raise SimulationFailed(failure + (f"\n{said}" if said else ""))
+
+    def _read(self, folder: Path, names: Sequence[str]) -> Outputs:
+        source = folder / (self.output_file or supervisor.STDOUT)
+        if not source.is_file():
+            raise DesignError(f"it wrote no {self.output_file}")
+        try:
+            outputs = self._outputs_in(whole(source), names)
+        except Unreadable as error:
+            raise Unreadable(f"in {source.name}, {error}") from None
+        outputs.source, outputs.inputs = source.name, _read_json(folder / supervisor.JOB).get("inputs", {})
+        return outputs
+
+    def _outputs_in(self, text: str, names: Sequence[str]) -> Outputs:
+        return find_outputs(text, names, self.patterns, self.last, self.decimal)
+
+    def reread(self, run: Run, names: Sequence[str], folder: Path) -> Outputs | None:
+        ending = _read_json(folder / supervisor.ENDING)
+        if not ending or ending["failure"] or _read_json(folder / supervisor.JOB).get("asked") != run.asked:
+            return None
+        try:
+            return self._read(folder, names)
+        except DesignError:
+            return None
+
+    def has_changed(self, folder: Path) -> bool:
+        return _read_json(folder / supervisor.JOB).get("program") != self._program_state()
 
     def forget(self, folder: Path) -> None:
         (folder / supervisor.PID).unlink(missing_ok=True)
@@ -162,8 +194,11 @@ def _compiled(name: str, pattern: str) -> re.Pattern[str]:
         compiled = re.compile(pattern, re.MULTILINE)
     except re.error as error:
         raise DesignError(f"The pattern of {name} is no regular expression: {error}.") from None
-    if compiled.groups != 1:
-        raise DesignError(f"The pattern of {name} must have one group, around the number, as in 'TIP\\s+(\\S+)'.")
+    if compiled.groups not in (1, 2):
+        raise DesignError(
+            f"The pattern of {name} must have one group, around the number, as in 'TIP\\s+(\\S+)'; "
+            "or two, for a complex one."
+        )
     return compiled
 
 

@@ -1,5 +1,6 @@
 """How a simulator spells each output and its unit. Every run must be read as the first one was."""
 
+import cmath
 import math
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -7,7 +8,9 @@ from typing import Any
 
 from designs import units
 from doebench.simulators.base import Unreadable
-from doebench.simulators.readings import Reading
+from doebench.simulators.quantities import Reading
+
+_A_UNIT = "[a unit]"
 
 
 class Outputs(list[complex]):
@@ -25,11 +28,14 @@ class Outputs(list[complex]):
 class Conventions:
     units: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
+    # What followed each output's first number, if that was no unit that we know.
+    words: dict[str, str] = field(default_factory=dict)
 
     def settled(self, outputs: Outputs) -> list[complex]:
         """The values in the campaign's units. It learns from them what it does not know yet."""
         for name, reading in outputs.near.items():
-            if name not in self.labels:
+            # Words in its brackets may be another unit.
+            if name not in self.labels or reading.words:
                 raise Unreadable(
                     f"no line gives {name} under just that name. If {reading} does, say so with --pattern {name}=REGEX."
                 )
@@ -45,7 +51,23 @@ class Conventions:
                 )
         return [self._converted(name, found) if found else math.nan for name, found in outputs.readings.items()]
 
+    def _check_words(self, name: str, reading: Reading) -> None:
+        """No list of units is complete, so whatever follows the number must stay as it first was."""
+        if reading.value == 0 or not cmath.isfinite(reading.value):
+            return
+        now, unit = _A_UNIT if reading.unit else reading.words, self.units.get(name, "")
+        first = self.words.setdefault(name, now)
+        if now != first:
+            earlier = unit if first == _A_UNIT else repr(first) if first else "nothing"
+            raise Unreadable(
+                f"earlier runs had {earlier} after the value of {name}, but this one has {reading}. Print it alike. "
+                f"If that is no unit, give a --pattern {name}=REGEX that matches it too, after the group."
+            )
+        if unit and reading.words != unit and units.is_unit_in_any_case(reading.words):
+            raise Unreadable(f"{name} is in {unit}, but {reading} gives it in {reading.words}. Print it in {unit}.")
+
     def _converted(self, name: str, reading: Reading) -> complex:
+        self._check_words(name, reading)
         if not reading.unit:
             return reading.value
         if name not in self.units and units.may_be_rescaled(reading.unit):

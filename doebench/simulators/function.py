@@ -1,5 +1,6 @@
 """A Python function as a simulator."""
 
+import json
 import os
 import sys
 import threading
@@ -10,11 +11,28 @@ from pathlib import Path
 from typing import Any
 
 from designs.errors import DesignError
+from designs.names import find
 from doebench.runs import Run
 from doebench.simulators.base import Interrupted, SimulationFailed, Simulator
 from doebench.simulators.call_function import call
 from doebench.simulators.command import Command
+from doebench.simulators.conventions import Outputs
 from doebench.simulators.outputs import from_python
+from doebench.simulators.quantities import Reading
+
+
+class _InProcess(Command):
+    """What the function returned is read by the same rules as on a thread."""
+
+    def _outputs_in(self, text: str, names: Sequence[str]) -> Outputs:
+        if not text.startswith('["'):
+            # The run was begun by version 0.1.
+            return super()._outputs_in(text, names)
+        kind, labels, result = json.loads(text)
+        if kind == "named" or (kind == "tuple" and find(names, labels)):
+            result = dict(zip(labels, result, strict=True))
+        values = zip(names or [""], from_python(result, names), strict=True)
+        return Outputs({name: Reading(value, 1, text, name) for name, value in values}, {})
 
 
 class PythonFunction(Simulator):
@@ -33,7 +51,7 @@ class PythonFunction(Simulator):
         if not (file.endswith(".py") and os.path.isfile(file) and name.isidentifier()):
             raise DesignError(f"A function is given as file.py:name, and the file must exist; got {reference!r}.")
         caller = str(Path(__file__).with_name("call_function.py"))
-        return Command([sys.executable, "-P", caller, file, name, "inputs.json"], timeout, "outputs.json")
+        return _InProcess([sys.executable, "-P", caller, file, name, "inputs.json"], timeout, "outputs.json")
 
     def simulate(
         self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event

@@ -7,8 +7,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from designs import units
 from designs.errors import DesignError, listed
 from designs.files.numbers import output_value
@@ -16,9 +14,12 @@ from designs.files.text import decode
 from designs.frames import labels_of
 from designs.names import find
 from designs.space.rounding import is_rounding
+from doebench.simulators.bare_numbers import bare_readings
 from doebench.simulators.base import Unreadable
+from doebench.simulators.call_function import as_texts
 from doebench.simulators.conventions import Conventions, Outputs
-from doebench.simulators.readings import Log, Reading
+from doebench.simulators.quantities import Reading
+from doebench.simulators.readings import Log
 
 MAX_BYTES = 300_000_000
 _TAIL_BYTES = 1_000_000
@@ -55,22 +56,34 @@ def read_outputs(text: str, names: Sequence[str]) -> list[complex]:
 
 
 def find_outputs(
-    text: str, names: Sequence[str], patterns: Mapping[str, re.Pattern[str]] | None = None, last: bool = False
+    text: str,
+    names: Sequence[str],
+    patterns: Mapping[str, re.Pattern[str]] | None = None,
+    last: bool = False,
+    decimal: str = "",
 ) -> Outputs:
     """Each output's one reading. With `last`, a later reading replaces an earlier one."""
     log, patterns = Log(text), patterns or {}
     names = names or list(patterns)
     readings, near = dict[str, Reading | None](), dict[str, Reading]()
-    unlabelled = [[] for _ in names] if patterns else log.bare(names)
+    unlabelled = [[] for _ in names] if patterns else bare_readings(log.text, names)
     for name, entries, bare in zip(names or [""], log.in_json(names), unlabelled, strict=True):
         if name in patterns:
-            found = log.matching(name, patterns[name])
+            found = log.matching(name, patterns[name], decimal)
         else:
             labelled, partial = log.named(name) if name else ([], [])
             # An exact name wins, and another output's exact name is that output's alone.
             alike = [each for each in labelled + entries if each.label == name or each.label not in names]
             found = ([each for each in alike if each.label == name] or alike) + bare
-            near |= {name: partial[-1]} if partial and not found else {}
+            # Beside a line that calls itself final, the others are iterates.
+            final = rf"(?i)\b(?:final|converged)\s+{re.escape(name)}\b"
+            found += [
+                dataclasses.replace(each, label=found[0].label)
+                for each in partial
+                if found and re.search(final, each.text)
+            ]
+            if name and not found and (others := partial or log.mentions(name)):
+                near[name] = others[-1]
         readings[name] = _agreed(name, sorted(found, key=lambda each: each.line)[-1 if last else 0 :])
     if not any(readings.values()) and not near:
         wanted = f"has no value for {listed(names)}, and ends in" if names else "does not end in one number, but in"
@@ -116,7 +129,7 @@ def from_python(result: Any, names: Sequence[str]) -> list[complex]:
     elif labels and names and not isinstance(result, tuple):
         raise DesignError(f"its result lacks the output {listed(map(repr, names))}; it has {listed(map(repr, labels))}")
     else:
-        values = list(result.values() if isinstance(result, Mapping) else np.ravel(np.array(result, dtype=object)))
+        values = list(result.values() if isinstance(result, Mapping) else as_texts(result))
     outputs = [_one_number(value) for value in values]
     if None in outputs or len(outputs) != count:
         raise DesignError(f"its result must be {count} numbers; got {str(result)[:100]}")
@@ -124,5 +137,5 @@ def from_python(result: Any, names: Sequence[str]) -> list[complex]:
 
 
 def _one_number(value: Any) -> complex | None:
-    cells = np.ravel(np.array(value, dtype=object))
-    return output_value(str(cells[0])) if len(cells) == 1 else None
+    cells = as_texts(value)
+    return output_value(cells[0]) if len(cells) == 1 else None

@@ -48,7 +48,7 @@ def _received(name: str, value: Any, form: str) -> Any:
     digits = re.search(PLAIN, re.sub(r"[,_]|(?<=-) +", "", _formatted(name, value, form)))
     assert digits is not None
     result = float(f"{float(digits[0]) / 100:.15g}") if form.endswith("%") else float(digits[0])
-    return value if result == value else result
+    return value if result == value else int(result) if isinstance(value, int) else result
 
 
 def as_sent(inputs: Mapping[str, Any], formats: Mapping[str, set[str]]) -> dict[str, Any]:

@@ -46,6 +46,13 @@ SWEEP = "".join(f"{k / 7}\n" for k in range(41))
         ('y = "1.5 mm"', ["y"], [1.5]),
         ("y = 1.5D+03 +/- 2 Hz", ["y"], [1500]),
         ("y = 3.14159\ny = 3.141592653", ["y"], [3.141592653]),
+        ("b a\n[N] [N]\n2 1", ["a", "b"], [1, 2]),
+        ("b,a\nN,N\n2,1", ["a", "b"], [1, 2]),
+        ("a_N,b_N\n1,2", ["a", "b"], [1, 2]),
+        ("solver finished\n1 2", ["a", "b"], [1, 2]),
+        ("a,b,c\n1,,3", ["a", "c"], [1, 3]),
+        ("a ....... : 1\nb = np.float64(2.0)", ["a", "b"], [1, 2]),
+        ("[1] 1.2345", ["y"], [1.2345]),
         ("\x1b[1my\x1b[0m = −2.\r\n", ["y"], [-2]),
     ],
 )
@@ -53,7 +60,7 @@ def test_outputs_are_read_in_the_usual_forms(text, names, outputs):
     assert read_outputs(text, names) == outputs
 
 
-@pytest.mark.parametrize("text", ["", "diverged at step 12", "1 2 3"])
+@pytest.mark.parametrize("text", ["", "diverged at step 12", "1 2 3", "Error: did not converge after\n100"])
 def test_no_number_is_guessed(text):
     with pytest.raises(DesignError):
         read_outputs(text, ["y"])
@@ -82,6 +89,16 @@ def test_no_number_is_guessed(text):
         ("y = 3/4", "one number or several"),
         ("y = 0:03:12", "one number or several"),
         ("y = 0x1F", "joined"),
+        ("y =\n\n   1.0e+03 *\n\n    1.2345", "follows '1.0e+03 *'"),
+        ("y = 1 min 12 s", "several units"),
+        ("y = 1h 12m", "several units"),
+        ("y = 1.234(5)e-3", "one number or several"),
+        ("y = 1.5 · 10^3", "one number or several"),
+        ("y = 1.5 + j2.5", "one number or several"),
+        ("y = 1.5 ∠ 30°", "one number or several"),
+        ("y = 0.5\nfinal y = 0.3", "two readings"),
+        ("y    1.5\ndone", "If line 1"),
+        ('{"results": {"y": 1.5}}', "If line 1"),
         ("max y = 9", "If line 1: 'max y = 9' does"),
     ],
 )
@@ -121,6 +138,48 @@ def test_later_runs_are_held_to_the_first():
     assert all(math.isnan(value(text)) for text in ("TEMP = 27", "max temp = 27", "diverged\n27"))
     with pytest.raises(Unreadable, match="is in MPa"):
         value("temp = 9 psi")
+
+
+@pytest.mark.parametrize("header", ["b_N,a_N", "B force,A force", "iter residual", "p,q"])
+def test_columns_under_other_names_are_not_taken_by_position(header):
+    with pytest.raises(Unreadable, match="lacks the outputs' names"):
+        read_outputs(f"{header}\n12,340", ["a", "b"])
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        "MPa|Gpa",
+        "KHZ|MHZ",
+        "mVrms|Vrms",
+        "N mm|N m",
+        "deg C|deg F",
+        "dBm|dBW",
+        "lbf|kips",
+        "KiB|MiB",
+        "sq mm|sq m",
+        "%|",
+    ],
+)
+def test_a_unit_that_changes_is_never_passed_over_even_if_it_is_unknown(pair):
+    for units in (pair.split("|"), pair.split("|")[::-1]):
+        for form in ("y = 9 {}", "y [{}] = 9", '{{"y": 9, "unit": "{}"}}', "x,y [{}]\n1,9"):
+            conventions, (first, second) = Conventions(), (find_outputs(form.format(each), ["y"]) for each in units)
+            with pytest.raises(Unreadable):
+                conventions.settled(first), conventions.settled(first), conventions.settled(second)
+
+
+def test_patterns_miss_neither_a_later_nan_nor_the_rest_of_a_number():
+    def value(text, pattern, **options):
+        return Conventions().settled(find_outputs(text, ["y"], {"y": re.compile(pattern)}, **options))[0]
+
+    assert math.isnan(value("Cd = 0.9\nCd = 0.5\nCd = NaN", r"Cd = ([-\d.e+]+)", last=True))
+    assert value("v = 4.6e-02,-1.4e-01", r"v = (\S+),(\S+)") == 0.046 - 0.14j
+    assert [value("y = 1,234", r"y = (\S+)", decimal=mark) for mark in ".,"] == [1234, 1.234]
+    for text, shown in (("y = 1 234.5", "only in part"), ("y = 1,234", "--decimal")):
+        with pytest.raises(Unreadable, match=shown):
+            value(text, r"y = (\S+)")
+    assert Conventions({"y": "Ω"}).settled(find_outputs("y = 1.1 kOhm", ["y"])) == [1100]
 
 
 def test_a_line_far_from_the_end_counts_and_latin_1_keeps_its_micro(tmp_path):

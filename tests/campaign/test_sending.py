@@ -234,3 +234,37 @@ def test_a_distribution_that_would_not_come_back_leaves_no_campaign(distribution
     with pytest.raises(DesignError, match="can be stored"):
         start([Distributed("x", distribution)])
     assert os.listdir() == []
+
+
+def test_another_way_of_reading_costs_no_run_and_never_mixes_two_quantities():
+    Path("sim.py").write_text(
+        "import sys\nopen('../count', 'a').write('.')\nprint('guess', 0.5, 'answer', sys.argv[1], 'end')"
+    )
+    campaign, words = start(), [sys.executable, "sim.py", "{x}"]
+    guess, answer = (Command(words, patterns={"y": rf"{word} (\S+)"}) for word in ("guess", "answer"))
+    assert run(campaign, Command(words), Stop(max_runs=2)).reason == "failing"
+    assert run(campaign, guess, Stop(max_runs=2)).reason == "max-runs"
+    assert [each.outputs for each in campaign.runs()] == [[0.5], [0.5]]
+    with pytest.raises(DesignError, match="--reread"):
+        run(campaign, answer, Stop(max_runs=3))
+    run(campaign, answer, Stop(max_runs=3), reread=True)
+    assert [each.outputs for each in campaign.runs("done")] == [each.inputs for each in campaign.runs()]
+    assert Path(f"{campaign.path}.runs/count").read_text() == "..."
+
+
+def test_a_function_is_read_alike_on_a_thread_and_in_a_process():
+    from doebench.simulators.call_function import _returned
+    from doebench.simulators.outputs import from_python
+
+    Path("sim.py").write_text("")
+    in_process = PythonFunction.in_process("sim.py:f")
+    for result, expected in [
+        ({"a": 1, "b": np.ma.masked_invalid([np.nan]).mean()}, [1, np.nan]),
+        (np.ma.array([1, 999.0], mask=[0, 1]), [1, np.nan]),
+        (np.array((2, 1), dtype=[("b", "f8"), ("a", "f8")]), [1, 2]),
+        ({"b": 2, "a": True}, [1, 2]),
+        ((np.False_, 2 + 1j), [0, 2 + 1j]),
+        (None, [np.nan, np.nan]),
+    ]:
+        np.testing.assert_equal(from_python(result, ["a", "b"]), expected)
+        np.testing.assert_equal(list(in_process._outputs_in(json.dumps(_returned(result)), ["a", "b"])), expected)

@@ -47,3 +47,11 @@ def test_disagreement_is_the_deviation_at_each_points_own_midpoints():
     assert midpoints(x).ravel().tolist() == [0.5, 2, 0.5, 2.5, 2.5, 2]
     predicted = np.array([[0, 0, 1, 7, 0, 0], [0, 0, -1, -7, 6, 6.0]])
     assert disagreement(predicted, 3) == pytest.approx([0, 5, 3])
+
+
+def test_replicates_share_the_volume_of_their_point():
+    from designs.history import History
+    from designs.surrogates.assessment import volume_shares
+
+    history = History(np.array([[0.25], [0.25], [0.25], [0.75]]), 0, y=np.ones((4, 1)))
+    np.testing.assert_allclose(volume_shares(history), [1 / 6, 1 / 6, 1 / 6, 1 / 2], atol=0.01)

@@ -5,23 +5,23 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
-
-import designs
-import designs.parts.gaps
 import experiments.campaign
-import testfunctions
-from designs import Choice, Continuous, DesignError, History, Integer, OneShot, Sequential, Space, Stream, option
-from designs.parts import local_search, rankers
+import numpy as np
 from designs.parts.adaptive import Adaptive
 from designs.parts.admission import admitted
-from designs.parts.intersite import Intersite
-from designs.parts.pipeline import Composed, Pipeline, best_scores
-from designs.parts.projected import Projected
 from designs.parts.to_the_faces import ToTheFaces
 from designs.parts.with_kriging import Belief, ByAcquisition, WithKriging
 from experiments.campaign import Campaign, Command, PythonFunction, Stop, run
 from experiments.campaign.model import Model
+
+import designs
+import designs.parts.gaps
+import testfunctions
+from designs import Choice, Continuous, DesignError, History, Integer, OneShot, Sequential, Space, Stream, option
+from designs.parts import local_search, rankers
+from designs.parts.intersite import Intersite
+from designs.parts.pipeline import Composed, Pipeline, best_scores
+from designs.parts.projected import Projected
 
 
 class Diagonal(OneShot):
