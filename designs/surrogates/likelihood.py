@@ -44,6 +44,15 @@ class Search:
         """The θ at which evenly spread points are nearly uncorrelated."""
         return 2 * len(self.x) ** (2 / self.x.shape[1])
 
+    @property
+    def close_gap(self) -> float:
+        """A tenth of the points have a neighbour this near."""
+        return max(float(np.quantile(KDTree(self.x).query(self.x, k=2)[0][:, 1], 0.1)), 1e-9)
+
+    @property
+    def is_clustered(self) -> bool:
+        return self.close_gap < len(self.x) ** (-1 / self.x.shape[1]) / 4
+
     def common_scale(self, nugget: float, steps: int) -> Process:
         """The best θ shared by all inputs, from nearly flat to nearly uncorrelated neighbours."""
         d = self.x.shape[1]
@@ -65,8 +74,7 @@ class Search:
 
     def short_scales(self) -> list[Process]:
         """Common scales from the one at which evenly spread points are uncorrelated, to that of the closest ones."""
-        d, gaps, even = self.x.shape[1], KDTree(self.x).query(self.x, k=2)[0][:, 1], self.even_scale
-        closest = min(4 / max(np.quantile(gaps, 0.1), 1e-9) ** 2, _THETA_BOUNDS[1])
+        d, even, closest = self.x.shape[1], self.even_scale, min(4 / self.close_gap**2, _THETA_BOUNDS[1])
         steps = int(np.log(closest / even) / np.log(4))
         return [self.at(np.full(d, even * 4.0**k), self.floor) for k in range(1, steps + 1)]
 
@@ -81,7 +89,7 @@ class Search:
     def likeliest_kernel(self, best: Process) -> Process:
         """Try the next rougher kernel, and so on, for as long as that pays."""
         # At a scale below the points' even spacing, only clusters speak for smoothness, so that needs strong evidence.
-        allowance = _STRONG_EVIDENCE * (best.theta.max() > self.even_scale)
+        allowance = _STRONG_EVIDENCE * (best.theta.max() > self.even_scale and self.is_clustered)
         for kernel in _SMOOTH_TO_ROUGH[_SMOOTH_TO_ROUGH.index(best.kernel) + 1 :]:
             rougher = replace(self, kernel=kernel)
             start = min((rougher.at(best.theta * factor, self.floor) for factor in (0.01, 0.1, 0.5)), key=loss_of)

@@ -135,7 +135,9 @@ def test_later_runs_are_held_to_the_first():
         return conventions.settled(find_outputs(text, ["temp"]))[0]
 
     assert [value("temp = 100 MPa"), value("temp = 1.1 GPa")] == [100, 1100]
-    assert all(math.isnan(value(text)) for text in ("TEMP = 27", "max temp = 27", "diverged\n27"))
+    assert all(math.isnan(value(text)) for text in ("TEMP = 27", "max temp = 27", "gave up\n27"))
+    with pytest.raises(DesignError, match="no value"):
+        value("diverged\n27")
     with pytest.raises(Unreadable, match="is in MPa"):
         value("temp = 9 psi")
 
