@@ -7,7 +7,7 @@ of the first post. The inputs move node 9, at the bottom of the fifth post, with
 output is how far the tip's mean squared displacement over 100 to 200 Hz lies below the regular boom's, in dB.
 """
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -28,10 +28,10 @@ _NEIGHBOURS = [a + b - MOVED for a, b in BEAMS if MOVED in (a, b)]
 _KEPT = [TIP, DRIVEN, *_NEIGHBOURS]
 
 
-def _beam(span: Array) -> Array:
+def _beam(span: Array, loss: float) -> Array:
     """The dynamic stiffness between a beam's ends, (..., frequency, 6, 6), with its middle node condensed out."""
     stiffness, mass = (matrix[..., None, :, :] for matrix in element(span / 2))
-    half = stiffness * (1 + 1j * LOSS_FACTOR) - (2 * np.pi * HERTZ[:, None, None]) ** 2 * mass
+    half = stiffness * (1 + 1j * loss) - (2 * np.pi * HERTZ[:, None, None]) ** 2 * mass
     whole = np.zeros((*half.shape[:-2], 9, 9), dtype=complex)
     whole[..., :6, :6] += half
     whole[..., 3:, 3:] += half
@@ -39,28 +39,32 @@ def _beam(span: Array) -> Array:
 
 
 @cache
-def _fixed_part() -> Array:
+def _fixed_part(loss: float) -> Array:
     """All the beams that do not move, condensed once onto the nodes that matter."""
     matrix = np.zeros((len(HERTZ), 3 * len(NODES), 3 * len(NODES)), dtype=complex)
     for a, b in BEAMS:
         if MOVED not in (a, b):
-            add(matrix, _beam(NODES[b] - NODES[a]), a, b)
+            add(matrix, _beam(NODES[b] - NODES[a], loss), a, b)
     return condensed(matrix, freedoms(*_KEPT), freedoms(*sorted(set(range(2, len(NODES))) - {*_KEPT, MOVED})))
 
 
-def tip_energy(shifts: Array) -> Array:
+def tip_energy(shifts: Array, loss: float = LOSS_FACTOR) -> Array:
     size = 3 * len(_KEPT)
     matrix = np.zeros((len(shifts), len(HERTZ), size + 3, size + 3), dtype=complex)
-    matrix[..., :size, :size] = _fixed_part()
+    matrix[..., :size, :size] = _fixed_part(loss)
     for node in _NEIGHBOURS:
-        add(matrix, _beam(NODES[MOVED] + shifts - NODES[node]), _KEPT.index(node), len(_KEPT))
+        add(matrix, _beam(NODES[MOVED] + shifts - NODES[node], loss), _KEPT.index(node), len(_KEPT))
     force = np.eye(size + 3)[:, [3 * _KEPT.index(DRIVEN) + 1]]
     return (np.abs(np.linalg.solve(matrix, force)[..., :2, 0]) ** 2).sum(axis=2).mean(axis=1)
 
 
-def truss(dx: Array, dy: Array) -> Array:
+def truss(dx: Array, dy: Array, loss: float = LOSS_FACTOR) -> Array:
     blocks = np.array_split(np.column_stack([dx, dy]), 1 + len(dx) // 50)
-    return 10 * np.log10(tip_energy(np.zeros((1, 2))) / np.concatenate([tip_energy(block) for block in blocks]))
+    energies = np.concatenate([tip_energy(block, loss) for block in blocks])
+    return 10 * np.log10(tip_energy(np.zeros((1, 2)), loss) / energies)
 
 
-FUNCTIONS = [Function("truss", truss, [(-0.45, 0.45)] * 2, "after Crombecq's thesis, section 2.6.2.5")]
+FUNCTIONS = [
+    Function(name, partial(truss, loss=loss), [(-0.45, 0.45)] * 2, "after Crombecq's thesis, section 2.6.2.5")
+    for name, loss in (("truss", LOSS_FACTOR), ("truss-less-damped", 0.035))
+]

@@ -85,6 +85,23 @@ def test_the_condensed_truss_equals_the_whole_model():
         ("hartmann-3", [0.114614, 0.555649, 0.852547], -3.86278),
         ("hartmann-6", [0.20169, 0.150011, 0.476874, 0.275332, 0.311652, 0.6573], -3.32237),
         ("gramacy", [-(0.5**0.5), 0], -((2 * np.e) ** -0.5)),
+        ("shekel-five-4", [4, 4, 4, 4], -10.1532),
+        ("two-humps", [-0.5], -8.5292),
+        ("becker-lago", [0, -5], 25),
+        ("eggholder", [512, 404.2319], -959.6407),
+        ("himmelblau", [-0.270845, -0.923039], 181.617),
+        ("drop-wave", [0, 0], -1),
+        ("schwefel", [0, 420.9687], 418.9829),
+        ("rosenbrock", [1, 1, 1, 0], 100),
+        ("styblinski-tang", [-2.903534] * 4, -156.66466),
+        ("goldstein-price", [0, -1], np.log(3)),
+        ("goldstein-price", [1.2, 0.8], np.log(840)),
+        ("camel", [0.0898, -0.7126], -1.031628),
+        ("robot-arm", [0, np.pi / 2, 0, np.pi, 0.3, 0.5, 0.1, 0.2], 0.5),
+        ("dette-pepelyshev", [0] * 8, 41),
+        ("park", [1, 0, 0, 1], 4 * np.e),
+        ("welch", [0] * 18 + [0.5, 0.5], 3.75),
+        ("cantilever", [0.03, 0.5, 0.5] * 10, 50e3 * 5**3 / (3 * 200e9 * 0.03 * 0.5**3 / 12)),
         ("friedman", [1, 0.5, 0, 1, 1, *[0.3] * 5], 30),
     ],
 )
@@ -106,3 +123,16 @@ def test_first_order_sobol_indices_are_the_published_ones(name, indices, toleran
     y = f.on_unit(b) - f.on_unit(b).mean()
     found = [np.mean(y * (f.on_unit(np.where(np.arange(f.d) == k, b, a)) - f.on_unit(a))) / y.var() for k in range(f.d)]
     assert found == pytest.approx(indices, abs=tolerance)
+
+
+def test_the_welded_beams_known_optimum_is_at_its_shear_limit():
+    assert testfunctions.get("welded-beam")([8.2915, 0.2444, 6.2187]) == pytest.approx(13_600, rel=1e-3)
+
+
+def test_the_torsion_frequency_is_the_lowest_eigenvalue():
+    f = testfunctions.get("torsion")
+    x = f.lower + np.random.default_rng(0).random(15) * (f.upper - f.lower)
+    k = [shear * np.pi * d**4 / 32 / length for d, length, shear in x[:9].reshape(3, 3)]
+    inertias = [density / 386.09 * np.pi * (d / 2) ** 4 * t / 2 for d, t, density in x[9:].reshape(2, 3)]
+    lowest = eigh([[k[0] + k[1], -k[1]], [-k[1], k[1] + k[2]]], np.diag(inertias), eigvals_only=True)[0]
+    assert f(x) == pytest.approx(lowest**0.5 / (2 * np.pi))

@@ -1,0 +1,13 @@
+"""A curved valley between steep walls. The minimum is 0, where each input is 1."""
+
+import numpy as np
+
+from testfunctions._function import Array, Function
+
+
+def rosenbrock(*x: Array) -> Array:
+    each, following = np.array(x[:-1]), np.array(x[1:])
+    return np.sum(100 * (following - each**2) ** 2 + (each - 1) ** 2, axis=0)
+
+
+FUNCTIONS = [Function("rosenbrock", rosenbrock, [(-5, 5)] * 4, "Rosenbrock 1960, as in Lämmle et al. 2023")]
