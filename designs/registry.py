@@ -54,7 +54,7 @@ def find(reference: str | Path) -> type[Method]:
     """The method with this name, or the one in this file. Imports that file alone."""
     path = method_file(reference)
     in_tree = not str(reference).endswith(".py")
-    module = import_module(".".join(_module_path(path).parts[-3:])) if in_tree else _load(path)
+    module = import_module(".".join(_module_path(path).parts[-3:])) if in_tree else load(path)
     found = [
         member
         for _, member in inspect.getmembers(module, inspect.isclass)
@@ -114,7 +114,8 @@ def profile(cls: type[Method]) -> dict[str, Any]:
     }
 
 
-def _load(path: Path) -> ModuleType:
+def load(path: Path) -> ModuleType:
+    """A user's file, as a module."""
     name = f"_doebench_method_{seed_from(path)}"
     spec = util.spec_from_file_location(name, path)
     assert spec is not None and spec.loader is not None

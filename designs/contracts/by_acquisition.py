@@ -18,6 +18,9 @@ class ByAcquisition(WithKriging):
     """Takes the candidate with the highest `acquisition`, summed over the outputs."""
 
     candidates: int = option(2000, "random points to choose from", minimum=10, maximum=100_000)
+    faces: float = option(
+        0.1, "half of them come from a cube this much wider, pressed onto the faces", minimum=0, maximum=1
+    )
 
     @abstractmethod
     def acquisition(self, fit: Process, x: Floats, variance: Floats) -> Floats:
@@ -25,7 +28,7 @@ class ByAcquisition(WithKriging):
 
     def choose(self, history: History, models: list[OutputModel], count: int, rng: np.random.Generator) -> Floats:
         """The sources add one run at a time. For a batch, a run under way takes its share of the score with it."""
-        x = uniform_and_boundary(history, self.candidates, rng, 0.1)
+        x = uniform_and_boundary(history, self.candidates, rng, self.faces)
         places = history.region.embed(x)
         if len(x) == 0:
             return x

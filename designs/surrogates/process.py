@@ -78,6 +78,11 @@ class Process(Fit):
     def predict(self, x: Floats) -> Floats:
         return self.mean + self.correlations(x) @ self.weights
 
+    def gradient(self, x: Floats) -> Floats:
+        squares = weighted_squares(x, self.x, self.theta)
+        pull = decay(self.kernel, squares, correlate(self.kernel, squares)) * self.weights
+        return 2 * self.theta * (pull @ self.x - pull.sum(axis=1, keepdims=True) * x)
+
     def std(self, x: Floats) -> Floats:
         whitened = self.whiten(self.correlations(x).T)
         of_mean = (1 - self.whitened_ones @ whitened) ** 2 / self.ones_norm

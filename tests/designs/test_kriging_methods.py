@@ -62,10 +62,21 @@ def test_adaptive_learns_which_inputs_matter():
     assert np.mean(np.abs(late[:, 0] - 0.6 * late[:, 1] - 0.25) < 0.15) > 0.4
 
 
-@pytest.mark.parametrize("name", ["max-variance", "mepe", "eigf", "adaptive"])
+@pytest.mark.parametrize("name", ["max-variance", "mepe", "eigf", "guess", "alc", "adaptive"])
 def test_the_next_run_goes_into_the_one_hole(name):
     x = np.linspace(0, 1, 31)[:, None]
     x = x[np.abs(x[:, 0] - 0.6) > 0.15]
     design = SequentialDesign(Space.unit(1), name, seed=1)
     design.tell(x, np.abs(np.sin(9 * x[:, 0])) * np.exp(-20 * (x[:, 0] - 0.6) ** 2))
     assert design.ask(1)[0, 0] == pytest.approx(0.6, abs=0.17)
+
+
+@pytest.mark.parametrize("kernel", ["gaussian", "matern52", "matern32"])
+def test_guess_follows_its_formula_with_numerical_gradients(kernel):
+    rng = np.random.default_rng(0)
+    x, at = rng.random((12, 2)), rng.random((6, 2))
+    fit = Process(x, np.sin(5 * x).sum(axis=1), kernel, np.array([3.0, 9.0]), 1e-12)
+    near = np.linalg.norm(at[:, None] - x, axis=2).argmin(axis=1)
+    slopes = np.transpose([(fit.predict(x + h) - fit.predict(x - h)) / 2e-6 for h in 1e-6 * np.eye(2)])
+    score = (1 + abs(fit.predict(at) - fit.y[near] - ((at - x[near]) * slopes[near]).sum(axis=1))) * fit.std(at)
+    assert registry.build("guess").acquisition(fit, at, fit.std(at) ** 2) == pytest.approx(score**2, rel=1e-4)
