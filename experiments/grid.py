@@ -19,6 +19,17 @@ _peers = cache(peers.installed)
 
 
 @dataclass(frozen=True)
+class Change:
+    """One thing done otherwise, to see whether it is why we disagree with a paper."""
+
+    name: str
+    # It completes "With ...".
+    text: str
+    # Of a quantity that the paper withholds: a published value between the two results is then accounted for too.
+    by_degrees: bool = False
+
+
+@dataclass(frozen=True)
 class Cell:
     """One method in one dimension of one experiment."""
 
@@ -39,6 +50,12 @@ class Cell:
     uses: tuple[str, ...] = ()
     # Replicates a job, unless the config says otherwise; by default all.
     block: int | None = None
+    # The name of a `Change` in the grid's CHANGES. Such a cell repeats another, on the same seeds, with that change.
+    change: str = ""
+    # A method file in experiments/stand_ins that then takes the method's place.
+    stand_in: str = ""
+    # Tells apart one method's cells that must share their seeds.
+    variant: str = ""
 
 
 @dataclass(frozen=True)
@@ -82,6 +99,8 @@ class Setup:
 
     scale: str
     plugins: dict[str, Path] = field(default_factory=dict)
+    # Whether the leaderboard's reserved functions are run too.
+    reserved: bool = False
 
     def pick(self, smoke: T, quick: T, paper: T) -> T:
         return (smoke, quick, paper)[SCALES.index(self.scale)]

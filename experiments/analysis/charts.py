@@ -29,6 +29,11 @@ class Exhibit:
     table: str = ""
 
 
+CAUSES = Exhibit(
+    "causes", "The study again with one thing changed, on the same seeds: every claim that moved, for better or worse."
+)
+
+
 def use_style() -> None:
     matplotlib.use("agg")
     sns.set_theme(context="paper", style="whitegrid", palette=PALETTE, font_scale=1.1, font="DejaVu Sans")
@@ -93,8 +98,13 @@ def bars(ax: Axes, rows: pd.DataFrame, label: str = "method", colours: list[str]
     low = _finite(rows["low"], value).where(np.isfinite(rows["high"]) | (rows["low"] > 0), value)
     reach = [value - low.clip(lower=value / 10), _finite(rows["high"], value) - value]
     ax.barh(at, value, xerr=np.maximum(reach, 0), color=colours, error_kw={"elinewidth": 1, "ecolor": "#222"})
+    if "reached" in rows and (short := (rows["reached"] < rows["replicates"]).to_numpy()).any():
+        ax.plot(value[short], at[short], ">", color="#222", label="ours is at least this")
     if "published" in rows and rows["published"].notna().any():
-        ax.plot(rows["published"], at, "D", color=RED, markeredgecolor="white", label="published")
+        bound = np.asarray(rows.get("published_is_bound", np.zeros(len(rows))), dtype=bool)
+        for chosen, marker, name in ((~bound, "D", "published"), (bound, ">", "published: more than this")):
+            if chosen.any():
+                ax.plot(rows["published"][chosen], at[chosen], marker, color=RED, markeredgecolor="white", label=name)
     ax.set_yticks(at, rows[label])
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.grid(axis="y", visible=False)
@@ -159,6 +169,7 @@ def square(ax: Axes, lower: float, upper: float, lines: int = 0) -> None:
     """Frame a 2-D design, with `lines` equal cells an axis drawn."""
     margin = 0.04 * (upper - lower)
     ax.set(xlim=(lower - margin, upper + margin), ylim=(lower - margin, upper + margin), aspect="equal")
+    ax.set(xlabel="x1", ylabel="x2")
     ax.grid(False)
     for edge in np.linspace(lower, upper, lines + 1) if lines else ():
         ax.plot([edge, edge], [lower, upper], [lower, upper], [edge, edge], color="#dddddd", lw=0.7, zorder=0)
@@ -182,7 +193,7 @@ def surface(ax: Axes, rows: pd.DataFrame, cmap: str = "viridis", bar: bool = Tru
     grid = rows.pivot_table(index="x2", columns="x1", values="value")
     mesh = ax.pcolormesh(grid.columns, grid.index, grid, cmap=cmap, shading="nearest")
     ax.grid(False)
-    ax.set_box_aspect(1)
+    ax.set(box_aspect=1, xlabel="x1", ylabel="x2")
     if bar:
         ax.figure.colorbar(mesh, ax=ax, shrink=0.8)
 
@@ -192,6 +203,7 @@ def surface_panels(table: pd.DataFrame, columns: int = 3, cmap: str = "viridis")
     figure, parts = facets(table, "panel", columns, (4.0, 3.4))
     for ax, rows in parts:
         surface(ax, rows[rows["role"] == "surface"], cmap)
-        points = rows[rows["role"] == "point"]
+        points, line = (rows[rows["role"] == role] for role in ("point", "line"))
+        ax.plot(line["x1"], line["x2"], "--", color="white")
         dots(ax, points, "white", 24 if len(points) < 60 else 9, edgecolors="black", linewidths=0.6)
     return figure

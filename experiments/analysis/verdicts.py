@@ -8,7 +8,12 @@ from experiments.analysis.estimates import Estimate, exact
 from experiments.grid import Row
 
 COLUMNS = ["study", "claim", "source", "published", "ours", "tolerance", "replicates", "verdict", "reason"]
+COLUMNS += ["agreement", "firmness", "cause"]
 VERDICTS = ("reproduced", "differs", "reconstruction", "inconclusive")
+AGREEMENTS = ("agrees", "disagrees", "no evidence")
+# The source of a measurement that no paper claims. It is kept apart, and counts for no paper.
+TARGET = "doebench's target"
+UNKNOWN = "unknown"
 
 
 @dataclass(frozen=True)
@@ -22,46 +27,61 @@ class Claim:
     lowest: float
     highest: float
     tolerance: str
-    # Shown if our value is outside the band: what is known of the cause.
-    if_differs: str = ""
+    # A fact that the reader needs beside our value. Never a cause: only an experiment gives one.
+    remark: str = ""
     # What the source does not give, if that makes our experiment a reconstruction.
     withheld: str = ""
+    # Our reconstruction was fitted to this very value, so it tests nothing.
+    calibrates: bool = False
+    # The change that an experiment showed to remove the disagreement, and what it then gave.
+    cause: str = ""
+    evidence: str = ""
 
-    def explained(self, cause: str) -> "Claim":
-        return replace(self, if_differs=cause)
+    def remarked(self, remark: str) -> "Claim":
+        return replace(self, remark=f"{self.remark} {remark}".strip())
 
     def reconstructed(self, withheld: str) -> "Claim":
         return replace(self, withheld=withheld)
 
+    def agreement(self) -> tuple[str, str]:
+        """Whether the values agree, and how firmly: `firm` if the whole interval says so, else `marginal`."""
+        ours = self.ours
+        if self.calibrates:
+            return "no evidence", "none"
+        if ours.high < self.lowest or ours.low > self.highest or math.isnan(ours.value):
+            return "disagrees", "firm"
+        inside = self.lowest <= ours.low and ours.high <= self.highest
+        # A run that fell short, or a lone replicate, leaves the interval open.
+        if ours.high == math.inf or (ours.low in (0, -math.inf) and not inside):
+            return "no evidence", "none"
+        side = "agrees" if self.lowest <= ours.value <= self.highest else "disagrees"
+        return side, "firm" if inside else "marginal"
+
     def judge(self) -> tuple[str, str]:
         """The interval decides if it lies wholly in or out of the band; else the estimate, once it is final."""
-        ours = self.ours
-        agrees = self.lowest <= ours.value <= self.highest
-        inside = self.lowest <= ours.low and ours.high <= self.highest
-        clear = inside or ours.high < self.lowest or ours.low > self.highest
-        side = "within" if agrees else "outside"
-        interval = f"95% interval, {number(ours.low)} to {number(ours.high)},"
-        if ours.low == ours.high:
-            verdict, reason = "", f"Our value is {side} the tolerance."
-        elif clear:
-            verdict, reason = "", f"The {interval} is {side} the tolerance."
+        ours, (agreement, firmness) = self.ours, self.agreement()
+        verdict = {"agrees": "reproduced", "disagrees": "differs"}.get(agreement, "inconclusive")
+        side, ends = "within" if agreement == "agrees" else "outside", f"{number(ours.low)} to {number(ours.high)}"
+        if self.calibrates:
+            reason = "Our reconstruction was fitted to this value, so it is no test."
+        elif agreement == "no evidence":
+            reason = f"The 95% interval, {ends.replace('inf', '∞')}, is open, so it shows no agreement."
+        elif ours.low == ours.high:
+            reason = f"Our value is {side} the tolerance."
+        elif firmness == "firm":
+            reason = f"The 95% interval, {ends}, is {side} the tolerance."
         elif ours.final:
-            verdict, reason = (
-                "",
-                f"The estimate is {side} the tolerance, though the {interval} spans its limit.",
-            )
+            reason = f"The estimate is {side} the tolerance, though the 95% interval, {ends}, spans its limit."
         else:
-            verdict, reason = (
-                "inconclusive",
-                f"The {interval} spans the limit; the paper scale has more replicates.",
-            )
-        verdict = verdict or ("reproduced" if agrees else "differs")
-        if verdict == "differs" and self.if_differs:
-            reason += f" {self.if_differs}"
-        return ("reconstruction", f"{self.withheld} {reason}") if self.withheld else (verdict, reason)
+            verdict = "inconclusive"
+            reason = f"The 95% interval, {ends}, spans the limit; the paper scale has more replicates."
+        why = self.evidence or "The cause is unknown." * (agreement == "disagrees" and self.source != TARGET)
+        return "reconstruction" if self.withheld else verdict, " ".join(
+            filter(None, [self.withheld, reason, self.remark, why])
+        )
 
     def row(self) -> Row:
-        verdict, reason = self.judge()
+        (verdict, reason), (agreement, firmness) = self.judge(), self.agreement()
         return {
             "claim": self.text,
             "source": self.source,
@@ -71,6 +91,9 @@ class Claim:
             "replicates": self.ours.replicates,
             "verdict": verdict,
             "reason": reason,
+            "agreement": agreement,
+            "firmness": firmness,
+            "cause": (self.cause or UNKNOWN) if agreement == "disagrees" else "does not apply",
             "low": self.ours.low,
             "high": self.ours.high,
             "lowest": self.lowest,

@@ -1,9 +1,12 @@
 """How many samples a model needs to reach a target error on a dense test set (thesis, section 2.6.2)."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
+
+import numpy as np
 
 import testfunctions
 from designs.arrays import Floats
@@ -33,6 +36,8 @@ class Problem:
     model: str = "kriging"
     model_options: dict[str, Any] = field(default_factory=dict)
     test_points: int = TEST_POINTS
+    # Test on a regular grid with this many levels instead.
+    grid: int = 0
     # Fits are this factor apart. The last step is then halved so many times.
     growth: float = 1.1
     halvings: int = 2
@@ -41,7 +46,7 @@ class Problem:
         return catalogue.create(self.model, warm=True).set_params(**self.model_options)
 
     def error(self, model: Surrogate) -> float:
-        x, y = dense_test_set(self.function, self.test_points)
+        x, y = grid_test_set(self.function, self.grid) if self.grid else dense_test_set(self.function, self.test_points)
         return MEASURES[self.measure](y, model.predict(x))
 
     def row(self, n: int, error: float) -> Row:
@@ -62,11 +67,27 @@ def dense_test_set(function: str, size: int = TEST_POINTS) -> tuple[Floats, Outp
     return dense_points(f.d, size), f.on_unit(dense_points(f.d, size))
 
 
+@cache
+def grid_test_set(function: str, levels: int) -> tuple[Floats, Outputs]:
+    f = testfunctions.get(function)
+    x = full_grid(levels, f.d) / (levels - 1)
+    return x, f.on_unit(x)
+
+
+def turned(x: Floats, symmetry: int) -> Floats:
+    """The design under one of the square's eight symmetries."""
+    mirrored = np.where([symmetry & 1, symmetry & 2], 1 - x, x)
+    return mirrored[:, ::-1] if symmetry & 4 else mirrored
+
+
 class Run:
     """A design that grows on a problem, and the error of a model of its first n points."""
 
-    def __init__(self, problem: Problem, method: Method, seed: int, start: Floats | None = None) -> None:
-        self.problem, self.f, self.model = problem, testfunctions.get(problem.function), problem.new_model()
+    def __init__(
+        self, problem: Problem, method: Method, seed: int, start: Floats | None = None, symmetry: int = 0
+    ) -> None:
+        self.problem, self.f, self.symmetry = problem, testfunctions.get(problem.function), symmetry
+        self.models = {0: problem.new_model()}
         self.design = SequentialDesign(Space.unit(self.f.d), method, seed)
         # A method that fits the problem's model itself does so at the refit sizes, and its fits serve here too.
         self.shares_model = getattr(method, "model", None) == problem.model and hasattr(method, "warm_starts")
@@ -87,13 +108,20 @@ class Run:
             x = self.design.ask(
                 1 if singly else min(n, next(r for r in REFIT_SIZES if r > have) if self.shares_model else n) - have
             )
-            self.design.tell(x, self.f.on_unit(x))
+            self.design.tell(x, self.f.on_unit(self._placed(x)))
+
+    def _placed(self, x: Floats) -> Floats:
+        return turned(x, self.symmetry) if self.symmetry else x
 
     def error_at(self, n: int) -> float:
         self.grow(n)
         if self.shares_model:
             return self.problem.error(self.design.method.warm_starts(self.design.history).at(n))  # type: ignore[attr-defined]
-        return self.problem.error(self.model.fit(self.design.x[:n], self.design.y[:n]))
+        # A warm start from a model of more points would know runs that have not been made yet.
+        before = max(size for size in self.models if size < n)
+        model = copy.copy(self.models[before]).fit(self._placed(self.design.x[:n]), self.design.y[:n])
+        self.models = {before: self.models[before], n: model}
+        return self.problem.error(model)
 
     def until_target(self, first: int) -> list[Row]:
         """The error at each size that was tried, up to the least found to meet the target, or to the budget."""
@@ -116,7 +144,9 @@ def problems(trial: Trial) -> list[Problem]:
 
 
 def until_target(trial: Trial) -> list[Row]:
-    runs = [Run(problem, trial.method(), seed_from(trial.seed, problem.case)) for problem in problems(trial)]
+    """A deterministic method breaks its ties by the order of the axes, so each replicate turns its design."""
+    symmetry = trial.replicate % 8 if trial.method().deterministic else 0
+    runs = [Run(each, trial.method(), seed_from(trial.seed, each.case), None, symmetry) for each in problems(trial)]
     return [row for run in runs for row in run.until_target(first=20)]
 
 

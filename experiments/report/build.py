@@ -11,40 +11,71 @@ import pandas as pd
 
 from designs.files.atomic import replacing
 from doebench.pages import page
-from experiments.analysis.tidy import read_table, write_table
-from experiments.analysis.verdicts import COLUMNS, VERDICTS
+from experiments.analysis.tidy import read_table, where, write_table
+from experiments.analysis.verdicts import AGREEMENTS, COLUMNS, TARGET, UNKNOWN
+from experiments.report import findings
 from experiments.report.provenance import provenance
+from experiments.report.topics import topic_of
 from experiments.studies import STUDIES
+
+_OF_A_TARGET = {"agrees": "met", "disagrees": "missed", "no evidence": "undecided"}
 
 
 def main(folder: Path, studies: list[str]) -> None:
-    claims = {study: pd.read_csv(folder / study / "claims.csv", dtype={"published": str}) for study in studies}
-    sections = [
-        {
-            "name": study,
-            "title": STUDIES[study],
-            "counts": {verdict: int((table["verdict"] == verdict).sum()) for verdict in VERDICTS},
-            "claims": [claim | {"strip": _strip(claim)} for claim in table.to_dict("records")],
-            "exhibits": [
-                _exhibit(folder / study, e) for e in json.loads((folder / study / "exhibits.json").read_text())
-            ],
-        }
-        for study, table in claims.items()
-    ]
+    rows = pd.concat(pd.read_csv(folder / study / "claims.csv", dtype={"published": str}) for study in studies)
+    claims, own = rows[rows["source"] != TARGET], rows[rows["source"] == TARGET]
     board = read_table(folder / "leaderboard/tables/leaderboard.csv") if "leaderboard" in studies else pd.DataFrame()
     html = page.render(
         "report.html.j2",
         Path(__file__).with_name("assets"),
         board=board.to_dict("records"),
+        ranking=findings.of_ranking(board) if len(board) else [],
         scale=folder.name,
-        studies=sections,
-        verdicts=VERDICTS,
+        studies=[_section(folder, study, where(claims, study=study), where(own, study=study)) for study in studies],
+        total=_counts(claims),
+        agreements=AGREEMENTS,
         provenance=provenance(),
     )
-    with replacing(folder / "claims.csv") as temporary:
-        write_table(pd.concat(claims.values())[COLUMNS], temporary)
+    for name, table in {"claims.csv": claims[COLUMNS], "measurements.csv": _measurements(own)}.items():
+        with replacing(folder / name) as temporary:
+            write_table(table, temporary)
     with replacing(folder / "report.html") as temporary:
         temporary.write_text(html, encoding="utf-8")
+
+
+def _measurements(own: pd.DataFrame) -> pd.DataFrame:
+    table = own.assign(target_is=own["agreement"].map(_OF_A_TARGET))
+    table = table.rename(columns={"claim": "measurement", "published": "target"})
+    return table[["study", "measurement", "target", "ours", "low", "high", "replicates", "target_is", "firmness"]]
+
+
+def _counts(claims: pd.DataFrame) -> dict[str, int]:
+    counts = {key: int((claims["agreement"] == key).sum()) for key in AGREEMENTS}
+    firm, wrong = claims[claims["firmness"] == "firm"], where(claims, agreement="disagrees")
+    return counts | {
+        **{f"{key} firmly": int((firm["agreement"] == key).sum()) for key in AGREEMENTS},
+        "claims": len(claims),
+        "reconstructions": int((claims["verdict"] == "reconstruction").sum()),
+        "explained": int((wrong["cause"] != UNKNOWN).sum()),
+    }
+
+
+def _section(folder: Path, study: str, claims: pd.DataFrame, own: pd.DataFrame) -> dict[str, Any]:
+    def shown(rows: pd.DataFrame) -> list[dict[Any, Any]]:
+        return [
+            row | {"strip": _strip(row), "target": _OF_A_TARGET[row["agreement"]]} for row in rows.to_dict("records")
+        ]
+
+    topics = claims.assign(topic=[topic_of(study, source) for source in claims["source"]]).groupby("topic", sort=False)
+    return {
+        "name": study,
+        "title": STUDIES[study],
+        "counts": _counts(claims),
+        "findings": findings.of_paper(study, claims) if len(claims) else [],
+        "topics": [{"name": name, "counts": _counts(rows), "claims": shown(rows)} for name, rows in topics],
+        "own": shown(own),
+        "exhibits": [_exhibit(folder / study, e) for e in json.loads((folder / study / "exhibits.json").read_text())],
+    }
 
 
 def _exhibit(folder: Path, exhibit: dict[str, Any]) -> dict[str, Any]:

@@ -19,6 +19,7 @@ _PACKAGES = (
     "smt",
     "egobox",
     "openturns",
+    "adaptive",
 )
 
 

@@ -12,23 +12,31 @@ from pathlib import Path
 import pandas as pd
 
 from designs.files.atomic import replacing
+from experiments.analysis.causes import with_causes, with_change
 from experiments.analysis.tidy import Tables, write_table
 from experiments.grid import Row
 from experiments.workflow import raw
 
 
-def load(files: Iterable[Path]) -> Tables:
-    rows: dict[str, list[Row]] = defaultdict(list)
+def load(files: Iterable[Path]) -> dict[str, Tables]:
+    """By the name of the change; the study itself is under ""."""
+    rows: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for file in files:
-        experiment, more = raw.read(file)
-        rows[experiment] += more
-    return {experiment: pd.DataFrame(found) for experiment, found in rows.items()}
+        change, experiment, more = raw.read(file)
+        rows[change][experiment] += more
+    return {change: {name: pd.DataFrame(found) for name, found in each.items()} for change, each in rows.items()}
 
 
 def main(study: str, folder: Path, listing: Path) -> None:
     data = load(map(Path, listing.read_text().splitlines()))
-    tables = import_module(f"experiments.studies.{study}.tables").build(data)
-    claims = import_module(f"experiments.studies.{study}.claims").build(tables)
+    grid, tabulate, judge = (
+        import_module(f"experiments.studies.{study}.{part}") for part in ("grid", "tables", "claims")
+    )
+    tables = tabulate.build(with_change(data[""], {}))
+    changes = [change for change in getattr(grid, "CHANGES", ()) if change.name in data]
+    trials = {change: judge.build(tabulate.build(with_change(data[""], data[change.name]))) for change in changes}
+    claims, causes = with_causes(judge.build(tables), trials)
+    tables |= {"causes": causes} if hasattr(grid, "CHANGES") else {}
     (folder / "tables").mkdir(exist_ok=True)
     for name, table in tables.items():
         write_table(table, folder / "tables" / f"{name}.csv")

@@ -39,7 +39,7 @@ def load(overrides: dict[str, Any]) -> Config:
             raise unknown("study", study, STUDIES)
     per_job = values["replicates_per_job"]
     return Config(
-        Setup(values["scale"], _plugins(_as_list(values["plugins"]))),
+        Setup(values["scale"], _plugins(_as_list(values["plugins"])), values["reserved"]),
         tuple(study for study in STUDIES if study in studies),
         None if per_job == "auto" else int(per_job),
         Path(values["out"]) / values["scale"],

@@ -22,3 +22,6 @@ properties:
     description: the folder that receives a folder for each scale, with no braces in its path
     type: string
     pattern: "^[^{}]+$"
+  reserved:
+    description: True or False
+    type: boolean

@@ -4,3 +4,4 @@ studies: all
 replicates_per_job: auto
 plugins: []
 out: results
+reserved: false

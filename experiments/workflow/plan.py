@@ -5,6 +5,7 @@ from dataclasses import asdict
 from importlib import import_module
 
 from designs import registry
+from experiments import stand_ins
 from experiments.grid import Cell
 from experiments.workflow.config import Config
 from experiments.workflow.fingerprint import fingerprint, module_file
@@ -18,8 +19,8 @@ def jobs(config: Config, study: str) -> dict[str, str]:
     """
     planned: dict[str, str] = {}
     for cell in import_module(f"experiments.studies.{study}.grid").cells(config.setup):
-        reference = config.setup.reference(cell.method)
-        folder = "-".join(filter(None, [cell.method, cell.case, f"d{cell.dimension}"]))
+        reference = str(stand_ins.file_of(cell.stand_in)) if cell.stand_in else config.setup.reference(cell.method)
+        folder = "-".join(filter(None, [cell.method, cell.variant, cell.case, f"d{cell.dimension}", cell.change]))
         size, code = config.replicates_per_job or cell.block or cell.replicates, _hash(cell, reference)
         for first in range(0, cell.replicates, size):
             last = min(first + size, cell.replicates) - 1

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -6,8 +7,10 @@ import pytest
 from scipy import stats
 
 from experiments.analysis import counts
+from experiments.analysis.causes import with_causes
 from experiments.analysis.estimates import Estimate, difference, exact, mean, ratio
 from experiments.analysis.verdicts import above, near
+from experiments.grid import Change
 
 
 def sample(values, needed=30):
@@ -29,10 +32,68 @@ def sample(values, needed=30):
     ],
 )
 def test_the_verdict_rule(ours, verdict):
-    claim = near("a claim", "a table", 10, ours, 1).explained("The cause.")
+    claim = near("a claim", "a table", 10, ours, 1)
     assert claim.judge()[0] == verdict
-    assert ("The cause." in claim.judge()[1]) == (verdict == "differs")
+    assert ("The cause is unknown." in claim.judge()[1]) == (not 9 <= ours.value <= 11)
     assert claim.reconstructed("No input.").judge()[0] == "reconstruction"
+
+
+@pytest.mark.parametrize(
+    ("ours", "agreement"),
+    [
+        (Estimate(10, 9.5, 10.5), ("agrees", "firm")),
+        (Estimate(10, 8, 12), ("agrees", "marginal")),
+        (Estimate(12, 10.5, 13.5), ("disagrees", "marginal")),
+        (Estimate(13, 12, math.inf), ("disagrees", "firm")),
+        (Estimate(10, 0, math.inf), ("no evidence", "none")),
+        (Estimate(10, 9.5, math.inf), ("no evidence", "none")),
+    ],
+)
+def test_a_reconstruction_shows_whether_its_values_agree_and_an_open_interval_never_does(ours, agreement):
+    claim = near("a claim", "a table", 10, ours, 1).reconstructed("No input.")
+    assert (claim.row()["agreement"], claim.row()["firmness"]) == agreement
+    assert replace(claim, calibrates=True).agreement()[0] == "no evidence"
+
+
+@pytest.mark.parametrize(
+    ("again", "by_degrees", "is_cause"),
+    [
+        (Estimate(10, 9.5, 10.5), False, True),
+        (Estimate(12, 11.5, 12.5), False, False),
+        (Estimate(10.9, 5, 17), False, False),
+        (Estimate(5, 4, 6), False, False),
+        (Estimate(5, 4, 6), True, True),
+    ],
+)
+def test_a_cause_needs_a_change_that_removes_the_disagreement_by_more_than_chance(again, by_degrees, is_cause):
+    claim, change = near("a claim", "a table", 10, Estimate(15, 14, 16), 1), Change("x", "more of x", by_degrees)
+    (explained,), trials = with_causes([claim], {change: [replace(claim, ours=again)]})
+    assert explained.row()["cause"] == ("more of x" if is_cause else "unknown")
+    assert list(trials["explains"]) == [is_cause]
+
+
+def test_a_count_is_bisected_with_models_that_have_seen_no_later_run(monkeypatch):
+    from designs import registry
+    from designs.surrogates.kriging import Kriging
+    from experiments.measures.sample_count import Problem, Run
+
+    starts, fit_output = [], Kriging.fit_output
+
+    def watched(self, x, y, previous):
+        starts.append((len(previous.x) if previous else 0, len(x)))
+        return fit_output(self, x, y, previous)
+
+    monkeypatch.setattr(Kriging, "fit_output", watched)
+    problem = Problem("f", "franke", "rrse", 0.05, 200, test_points=200, growth=2, halvings=4)
+    Run(problem, registry.build("halton"), 0).until_target(10)
+    sizes = [n for _, n in starts]
+    assert sizes != sorted(sizes) and all(before < n for before, n in starts)
+
+
+def test_the_square_has_eight_symmetries():
+    from experiments.measures.sample_count import turned
+
+    assert len({turned(np.array([[0.1, 0.3]]), k).round(9).tobytes() for k in range(8)}) == 8
 
 
 def test_a_tie_is_not_an_ordering():

@@ -13,7 +13,7 @@ import pytest
 from browser import CHROMIUM, evaluate
 from helpers import ROOT
 
-from experiments.analysis.verdicts import COLUMNS, VERDICTS
+from experiments.analysis.verdicts import COLUMNS, TARGET, VERDICTS
 from experiments.studies import STUDIES
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("workflow")]
@@ -32,7 +32,7 @@ def snakemake(project, *settings, cores=2):
 
 def methods_to_rerun(project):
     planned = snakemake(project, f"plugins={EXAMPLE}", "studies=crombecq2011", "--dry-run")
-    return set(re.findall(r"output: \S+/raw/\w+/([\w-]+)-d\d+/", planned))
+    return set(re.findall(r"output: \S+/raw/\w+/([\w-]+?)-d\d+[/-]", planned))
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +49,13 @@ def test_one_command_builds_claims_figures_and_the_report(project):
     results = project / "results" / "smoke"
     claims = pd.read_csv(results / "claims.csv")
     assert list(claims) == COLUMNS and claims.notna().all().all()
-    assert set(claims["study"]) == set(STUDIES) and set(claims["verdict"]) <= set(VERDICTS)
+    own = pd.read_csv(results / "measurements.csv")
+    assert {*claims["study"], *own["study"]} == set(STUDIES) and not {"leaderboard", "speed"} & set(claims["study"])
+    assert (claims["cause"] != "does not apply").equals(claims["agreement"] == "disagrees")
+    assert TARGET not in set(claims["source"]) and set(claims["verdict"]) <= set(VERDICTS)
     html = (results / "report.html").read_text(encoding="utf-8")
     assert html.count("data:image/png") == len(list(results.glob("*/figures/*.png"))) > 10
+    assert "`" not in html and html.index("Held:") < html.index('id="ranking"') < html.index('class="claims')
     assert not re.search(r'(src|href)="(https?:)?//', html)
     assert "Nothing to be done" in snakemake(project, f"plugins={EXAMPLE}")
 

@@ -1,8 +1,6 @@
 from experiments.analysis.estimates import exact
 from experiments.analysis.tidy import Tables, where
-from experiments.analysis.verdicts import Claim, at_least, at_most
-
-TARGET = "doebench's target"
+from experiments.analysis.verdicts import TARGET, Claim, at_least, at_most
 
 
 def build(tables: Tables) -> list[Claim]:

@@ -21,5 +21,5 @@ EXHIBITS = [
     Exhibit("estimates", "Plain leave-one-out, and the error that a campaign states, at every check.", estimates),
     Exhibit("trust", "The true error over each estimate, and how often a stop on a target can be trusted."),
     Exhibit("stops", "Every stop. The target is a share of the function's standard deviation."),
-    Exhibit("ask", "`doebench ask` on a large campaign in 4-D, beside `doebench export`, which only reads it."),
+    Exhibit("ask", "The command ask on a large campaign in 4-D, beside export, which only reads it."),
 ]

@@ -1,6 +1,7 @@
 """The paper's bar charts give no numbers, so its claims are the shares and orderings in its text."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -63,14 +64,15 @@ def _orderings(share: _Shares) -> Iterator[Claim]:
     source, weakest = "Section 6, Figure 11", least(share(method) for method in LEADERS)
     yield above("factorial has a larger intersite distance than lhd-optimal (ratio)", source, share("factorial"), 1)
     yield equal("factorial's projected distance", source, 0, share("factorial", metric="projected").value)
-    for method in LAGGARDS:
+    for method in [*LAGGARDS, "lhd-joseph"]:
         text = f"{method} is behind the four new methods and voronoi in 2-D (ratio to the weakest)"
         yield below(text, source, ratio(share(method), weakest), 1)
-    text = "lhd-joseph is behind the four new methods and voronoi in 2-D (ratio to the weakest)"
-    yield below(text, source, ratio(share("lhd-joseph"), weakest), 1).explained(
-        "Ours anneals as Joseph and Hung describe. The authors' toolbox seems to accept every worse move, "
-        "which would make its designs poorer; we could not run it to confirm that."
-    )
+    for method, d in product(("halton", "sobol"), DIMENSIONS):
+        # "Relatively good" has no number, so it is read as better than chance.
+        gain = ratio(share(method, d, "projected"), share("random", d, "projected"))
+        yield above(
+            f"{method} is non-collapsing: its projected distance over random's in {d}-D", "Section 4.3", gain, 1
+        )
 
 
 def _trade_offs(tables: Tables) -> Iterator[Claim]:

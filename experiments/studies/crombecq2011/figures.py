@@ -2,6 +2,7 @@ from functools import partial
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from experiments.analysis import charts
 from experiments.analysis.charts import Exhibit
@@ -16,6 +17,9 @@ def comparison(table: pd.DataFrame) -> Figure:
         ]
         charts.bars(ax, rows, colours=colours)
         ax.set_xlabel(f"distance on [-1, 1]^{rows['dimension'].iloc[0]}; higher is better")
+    kinds = {"in the paper": charts.BLUE, "added here": charts.ORANGE, "the catalogue": charts.GREY}
+    handles = [Patch(color=colour, label=kind) for kind, colour in kinds.items()]
+    figure.legend(handles=handles, loc="outside upper center", ncols=3)
     return figure
 
 
@@ -49,8 +53,8 @@ def four_points(table: pd.DataFrame) -> Figure:
 
 
 _COMPARISON = (
-    "Mean intersite and projected distance of 144 points in {}-D, with 95% intervals. Blue: the paper's "
-    "methods. Orange: added here. Grey: lhd-optimal, the catalogue of spacefillingdesigns.nl."
+    "Mean intersite and projected distance of 144 points in {}-D, with 95% intervals. "
+    "lhd-optimal is the catalogue of spacefillingdesigns.nl."
 )
 _sweep = partial(charts.curve_panels, panel="metric", ylabel="distance at 144 points in 2-D")
 
@@ -81,4 +85,5 @@ EXHIBITS = [
     Exhibit("figure-06", "The weighted criteria for a 21st point, and their sum.", charts.surface_panels),
     Exhibit("figure-07", "The Latin hypercube refinement scheme, from m = 3.", stages),
     Exhibit("figure-08", "The projected distance, and its threshold for α = 0.5.", charts.surface_panels),
+    charts.CAUSES,
 ]

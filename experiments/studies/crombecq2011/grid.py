@@ -1,8 +1,9 @@
 """Every method at 144 points in 2, 3 and 4-D, and the sweeps of α and β."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from experiments.grid import Cell, Setup, serves
+from experiments.grid import Cell, Change, Setup, serves
 
 N = 144
 DIMENSIONS = (2, 3, 4)
@@ -25,6 +26,8 @@ PAPER_METHODS = [
     "lhd-matlab",
 ]
 ADDED_METHODS = ["esea", "lhd-structured", "sfflhd"]
+WALK = Change("walk", "an annealer for lhd-joseph that accepts every move and has p = 5")
+CHANGES = [WALK]
 SWEEPS = {"alpha": "mc-intersite-proj-th", "beta": "optimizer-proj"}
 
 
@@ -38,7 +41,10 @@ def cells(setup: Setup) -> Iterator[Cell]:
                 # No published count binds the methods that the paper did not have.
                 counts = setup.counts(name, 2, 5, 30) if name in PAPER_METHODS else setup.counts(name, 2, 2, 5)
                 measure = "experiments.measures.points:design"
-                yield Cell("designs", measure, name, d, *counts, options=options.get(name, {}), settings={"n": N})
+                cell = Cell("designs", measure, name, d, *counts, options=options.get(name, {}), settings={"n": N})
+                yield cell
+                if (name, d) == ("lhd-joseph", 2):
+                    yield replace(cell, change=WALK.name, stand_in="joseph-walk")
     settings = {"sizes": list(range(4, N + 1, setup.pick(70, 2, 1)))}
     yield Cell(
         "optimal", "experiments.measures.points:sizes", "lhd-maximin", 2, options={"effort": 0.2}, settings=settings

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import fmean, stdev
 
 import pandas as pd
 
@@ -16,16 +17,13 @@ EQUAL = 1.05
 MEANS_FACTOR = 1.5
 _INPUTS = "The paper does not say which inputs of the borehole it varied."
 _HORIZON = "The paper gives neither the simulation's horizon nor its warm-up."
-_MAXIMIN = "The paper does not say how it optimised its maximin designs, and the result depends on that."
-_CORNERS = " Ours finds the farthest place itself, mostly a corner, which biases the mean more than a sampled one does."
-_EARLY = "With 16 points and 8 length scales our Kriging overfits, and the low error that it states then ends the run."
-_OTHER_FITS = "Our Kriging and our maximin search are not the paper's, which it does not describe."
 
 
 def build(tables: Tables) -> list[Claim]:
-    comparisons = [*_against_mmdist(tables["ratios"]), *_against_others(tables["ratios"])]
     return [
-        *(claim.explained(_OTHER_FITS) for claim in comparisons),
+        *_against_mmdist(tables["ratios"]),
+        *_against_others(tables["ratios"]),
+        *_appendix_d(tables["appendix-d-means"]),
         *_means(tables["table-1"], "example5"),
         *_means(tables["table-2"], "borehole"),
         *_proposition_2(tables["bias"], tables["golden-stages"]),
@@ -81,30 +79,26 @@ def _against_others(ratios: pd.DataFrame) -> Iterator[Claim]:
     )
 
 
+def _appendix_d(table: pd.DataFrame) -> Iterator[Claim]:
+    """The tolerance is half the value, or the scatter of the row's own entries if that is more."""
+    for (function, d, rival), values in published.APPENDIX_D.items():
+        centre, ours = fmean(values), lookup(table, function=function, dimension=d, rival=rival)
+        text = f"sfflhd's RMSE minus {rival}'s, over batches 7 to 13: {function}, {d}-D"
+        tolerance = float(f"{max(abs(centre) / 2, stdev(values)):.2g}")
+        claim = near(text, "Appendix D", float(f"{centre:.3g}"), ours, tolerance)
+        yield claim.reconstructed(_INPUTS) if function == "borehole" and d < 8 else claim
+
+
 def _means(table: pd.DataFrame, function: str) -> Iterator[Claim]:
     source = published.TABLE[function]
     for row, ours in zip(table.itertuples(), estimates_in(table), strict=True):
         text = f"Squared error of {row.method}'s mean of {function} at batch {row.batch}"
-        claim = within_factor(text, source, row.published, ours, MEANS_FACTOR)
-        if row.method in ("mmdist", "bmmlhd"):
-            yield claim.explained(_MAXIMIN + _CORNERS * (row.method == "mmdist" and row.batch > 1))
-        elif (function, row.method, row.batch) == ("example5", "rsfflhd", 12):
-            yield claim.explained(
-                "Probably a misprint: after three whole arrays rsfflhd equals sfflhd, for which it has 0.004."
-            )
-        elif (function, row.batch) == ("example5", 16):
-            yield claim.explained(
-                "An independent implementation also gives 0.00017; we know no cause for the paper's value."
-            )
-        else:
-            yield claim
+        yield within_factor(text, source, row.published, ours, MEANS_FACTOR)
     for batch in published.BATCHES:
         rows = where(table, batch=batch)
         best = least(estimates_in(rows[rows["method"] != "sfflhd"]))
         text = f"sfflhd's mean of {function} is the best at batch {batch} (squared error over the best rival's)"
-        yield at_most(text, f"Section 4.4, {source}", ratio(lookup(rows, method="sfflhd"), best), EQUAL**2).explained(
-            _MAXIMIN
-        )
+        yield at_most(text, f"Section 4.4, {source}", ratio(lookup(rows, method="sfflhd"), best), EQUAL**2)
 
 
 def _proposition_2(bias: pd.DataFrame, golden: pd.DataFrame) -> Iterator[Claim]:
@@ -128,7 +122,7 @@ def _proposition_2(bias: pd.DataFrame, golden: pd.DataFrame) -> Iterator[Claim]:
 def _stopping(runs: pd.DataFrame) -> Iterator[Claim]:
     for (error, percent), batch in published.STOPS.items():
         text = f"The batch at which the {error.upper()} rule stops, with p = {percent:g}"
-        yield within_share(text, "Table 3", batch, mean(runs, f"{error} {percent:g}"), 0.25).explained(_EARLY)
+        yield within_share(text, "Table 3", batch, mean(runs, f"{error} {percent:g}"), 0.25)
     yield within_share("RMSE at batch 16", "Table 3", published.RMSE_AT_BATCH_16, mean(runs, "rmse"), 0.25)
     yield within_factor(
         "Share of the variance unexplained at batch 16", "Section 5", 0.017, mean(runs, "unexplained"), 1.5

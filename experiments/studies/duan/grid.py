@@ -1,7 +1,8 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from experiments.grid import Cell, Probe, Setup
+from experiments.grid import Cell, Change, Probe, Setup
 from experiments.studies.duan import published
 
 _HERE = "experiments.studies.duan"
@@ -9,9 +10,24 @@ METHODS = ["sfflhd", "mmdist", "bmmlhd", "rsfflhd", "blhd"]
 DIMENSIONS = (2, 4, 6, 8)
 # For each table of means: the dimension, the batch size, and the growth a that its values imply.
 _MEANS = {"example5": (3, 4, 4), "borehole": (8, 8, 2)}
+FEW_CANDIDATES = Change("candidates", "mmdist choosing among 1,000 fixed candidates, after a best-of-five start")
+BEST_OF_FIVE = Change("best-of-five", "bmmlhd as the best of five random Latin hypercubes")
+LATER = Change("later", "the rules ignoring the first two batches, whose 16 runs must fit ten parameters")
+CHANGES = [FEW_CANDIDATES, BEST_OF_FIVE, LATER]
+_WEAKER = {"mmdist": (FEW_CANDIDATES, "fixed-candidates"), "bmmlhd": (BEST_OF_FIVE, "best-of-five")}
 
 
 def cells(setup: Setup) -> Iterator[Cell]:
+    for cell in _as_printed(setup):
+        yield cell
+        if cell.method in _WEAKER and (setup.scale != "smoke" or cell.experiment == "means"):
+            change, stand_in = _WEAKER[cell.method]
+            yield replace(cell, change=change.name, stand_in=stand_in)
+        if cell.experiment == "stopping" and setup.scale != "smoke":
+            yield replace(cell, change=LATER.name, settings=cell.settings | {"first": 3})
+
+
+def _as_printed(setup: Setup) -> Iterator[Cell]:
     for method in METHODS:
         for d in DIMENSIONS:
             yield _fits(method, d, setup.pick(1, 4, 100), setup.pick(300, 2000, 10_000))
@@ -23,9 +39,9 @@ def cells(setup: Setup) -> Iterator[Cell]:
         settings: dict[str, Any] = {"stages": [2, 4, 8, 16, 32] if d == 2 else [4, 8, 16]}
         measure, uses = f"{_HERE}.means:at_golden_stages", ("testfunctions.genz",)
         yield Cell("golden", measure, "sfflhd", d, setup.pick(10, 400, 2000), 2000, settings=settings, uses=uses)
-    settings = {"batches": setup.pick(19, 30, 40), "test_points": setup.pick(200, 2000, 10_000)}
+    settings = {"batches": setup.pick(19, 26, 40), "test_points": setup.pick(200, 2000, 10_000), "first": 1}
     measure, uses = f"{_HERE}.stopping:errors_by_batch", ("testfunctions.availability",)
-    yield Cell("stopping", measure, "sfflhd", 8, setup.pick(1, 3, 20), 20, settings=settings, uses=uses)
+    yield Cell("stopping", measure, "sfflhd", 8, setup.pick(1, 3, 20), 20, settings=settings, uses=uses, block=5)
 
 
 def probes() -> Iterator[Probe]:

@@ -22,7 +22,8 @@ def build(data: Tables) -> Tables:
     stopping = data["stopping"]
     return {
         "ratios": _ratios(pairs),
-        "appendix-d": differences.sort_values([*PAIR, "batch"]),
+        "appendix-d": _beside_appendix(differences.sort_values([*PAIR, "batch"])),
+        "appendix-d-means": _over_the_legible_batches(pairs),
         "figure-3": against_mmdist[~is_gp & is_early],
         "figure-4": against_mmdist[~is_gp & ~is_early],
         "figure-5": against_mmdist[is_gp & is_early],
@@ -56,6 +57,23 @@ def _ratios(pairs: pd.DataFrame) -> pd.DataFrame:
     table = summarise(runs, [*PAIR, "stage"], "log_ratio")
     table[["value", "low", "high"]] = np.exp(table[["value", "low", "high"]])
     return table
+
+
+def _beside_appendix(table: pd.DataFrame) -> pd.DataFrame:
+    rows = [
+        (*problem, batch, value)
+        for problem, values in published.APPENDIX_D.items()
+        for batch, value in zip(published.APPENDIX_BATCHES, values, strict=True)
+    ]
+    theirs = pd.DataFrame(rows, columns=["function", "dimension", "rival", "batch", "published"])
+    return table.merge(theirs, how="left").sort_values(["function", "dimension", "rival", "batch"])
+
+
+def _over_the_legible_batches(pairs: pd.DataFrame) -> pd.DataFrame:
+    rows = where(pairs, batch=list(published.APPENDIX_BATCHES))
+    return summarise(
+        rows.groupby([*PAIR, "replicate", "needed"], as_index=False)["difference"].mean(), PAIR, "difference"
+    )
 
 
 def _mean_errors(means: pd.DataFrame, function: str) -> pd.DataFrame:

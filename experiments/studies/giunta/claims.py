@@ -5,8 +5,9 @@ import pandas as pd
 
 from experiments.analysis.estimates import exact, geometric_mean, mean, ratio
 from experiments.analysis.tidy import Tables, where
-from experiments.analysis.verdicts import Claim, above, below, equal, near, within_factor
+from experiments.analysis.verdicts import TARGET, Claim, above, below, equal, near, within_factor
 from experiments.studies.giunta.grid import DIMENSIONS
+from experiments.studies.giunta.tables import REASONABLE
 
 TABLE_3: list[list[float]] = [
     [0, 0, 0, 0, 0],
@@ -47,12 +48,14 @@ def _bounds(table: pd.DataFrame) -> Iterator[Claim]:
         yield below(
             f"In {d}-D quasi-Monte Carlo has the lowest bound (largest ratio)", "Section 6.2, Figure 9", exact(worst), 1
         )
+    for d in (5, 10):
+        reasonable = wide(d).loc[REASONABLE[0] : REASONABLE[1]]
+        text = f"In {d}-D pseudo-Monte Carlo has the lower bound at most reasonable N (share of those from 100 to 10⁶)"
+        yield above(text, "Sections 6.2 and 8", exact((reasonable[pseudo] < reasonable[quasi]).mean()), 0.5)
     behind = wide(5).index[wide(5)[quasi] > wide(5)[pseudo]]
     for end, published, ours in (("from", 1e2, behind.min()), ("up to", 1e6, behind.max())):
         text = f"In 5-D pseudo-Monte Carlo has the lower bound {end} this N"
-        yield within_factor(text, "Figure 10", published, exact(ours), HALF_A_DECADE).explained(
-            "Table 1's formulas cross at about 38 and 3.2 million; the paper gives the nearby powers of ten."
-        )
+        yield within_factor(text, "Figure 10", published, exact(ours), HALF_A_DECADE)
 
 
 def _measured(runs: pd.DataFrame) -> Iterator[Claim]:
@@ -61,9 +64,8 @@ def _measured(runs: pd.DataFrame) -> Iterator[Claim]:
             geometric_mean(where(runs, d=d, method=m), "error") for m in ("random", "lhs", "hammersley")
         )
         text = f"Hammersley's measured integration error over random sampling's, in {d}-D, from N = 100 on"
-        yield (below if d < 5 else above)(text, "Sections 6.2 and 8", ratio(quasi, random), 1).explained(
-            "The advice compares a worst-case bound with an average error. Actual errors lie far below that bound."
-        )
+        # The paper's advice rests on bounds, so it claims nothing of measured errors.
+        yield below(text, TARGET, ratio(quasi, random), 1)
         yield below(f"lhs's integration error over random sampling's, in {d}-D", "Section 4.1", ratio(lhs, random), 1)
         for method in ("random", "lhs"):
             power = mean(where(runs, d=d, method=method), "power")

@@ -23,7 +23,7 @@ def build(data: Tables) -> Tables:
             f"figure-{number}": pd.concat([bounds(d), where(measured, d=d).assign(panel="measured")])
             for number, d in bounded.items()
         },
-        "bounds": pd.concat(bounds(d) for d in (2, 3, 4, 5)),
+        "bounds": pd.concat(bounds(d) for d in (2, 3, 4, 5, 10)),
         "table-3": points_table(designs.generate("hammersley", 8, 5), point=np.arange(8) + 1),
         "figure-3": _design("central composite, inscribed", designs.generate("central-composite", 9, 2), 1, 1),
         "figure-4": _design("pseudo-Monte Carlo", designs.generate("random", 12, 2, SEED), 1, 1),

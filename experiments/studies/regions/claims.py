@@ -2,7 +2,7 @@
 
 from experiments.analysis.estimates import ratio
 from experiments.analysis.tidy import Tables, lookup, where
-from experiments.analysis.verdicts import Claim, above, below, equal
+from experiments.analysis.verdicts import TARGET, Claim, above, below, equal
 from experiments.studies.regions.grid import REGIONS, WEIGHTS
 
 THRESHOLD = "mc-intersite-proj-th"
@@ -12,7 +12,7 @@ def build(tables: Tables) -> list[Claim]:
     claims = [
         equal(
             "Infeasible points, over all methods and regions",
-            "doebench's target",
+            TARGET,
             0,
             tables["infeasible"]["infeasible"].sum(),
         )
@@ -31,5 +31,5 @@ def build(tables: Tables) -> list[Claim]:
     for case in WEIGHTS:
         text = f"{THRESHOLD}'s Kriging error with matching weights, over that without: {case}"
         claim = below(text, "Thesis, sections 4.2 and 4.2.3", lookup(tables["weights"], case=case, method=THRESHOLD), 1)
-        claims.append(claim.explained("Its projected distance already spreads the points along each input."))
+        claims.append(claim)
     return claims

@@ -6,9 +6,8 @@ import pandas as pd
 
 from experiments.analysis.estimates import exact, least
 from experiments.analysis.tidy import Tables, estimates_in, lookup, where
-from experiments.analysis.verdicts import Claim, above, at_least, at_most, below
+from experiments.analysis.verdicts import TARGET, Claim, at_least, at_most
 
-TARGET = "doebench's target"
 # By (work, n): the most seconds and megabytes.
 LIMITS = {("lhd-maximin", 10_000): {"seconds": 60, "megabytes": 1000}, ("all metrics", 50_000): {"megabytes": 500}}
 LIMITS |= {("sfflhd", 100_000): {"seconds": 3}, ("sfflhd", 1_000_000): {"seconds": 30}}
@@ -37,11 +36,9 @@ def _sequential(table: pd.DataFrame) -> Iterator[Claim]:
 def _hypercubes(table: pd.DataFrame) -> Iterator[Claim]:
     for peer, size in table[["contender", "case"]].drop_duplicates().itertuples(index=False):
         ratios = where(table, contender=peer, case=size)
-        text = f"lhd-maximin's time to {peer}'s quality at {size}, over {peer}'s time"
-        yield at_most(text, TARGET, lookup(ratios, metric="time_to_its_quality"), 0.1)
-        if peer == "egobox-ese":
-            yield below(f"esea's time at {size}, over {peer}'s", TARGET, lookup(ratios, metric="esea_time"), 1)
-            yield above(f"esea's quality at {size}, over {peer}'s", TARGET, lookup(ratios, metric="esea_quality"), 1)
+        text = f"{peer}'s own criterion at {size}: lhd-maximin's value at effort 0.01, over the peer's"
+        yield at_most(text, TARGET, lookup(ratios, metric="its_criterion"), 1)
+        yield at_most(f"Its time for that at {size}, over {peer}'s", TARGET, lookup(ratios, metric="time"), 1)
 
 
 def _kriging(table: pd.DataFrame) -> Iterator[Claim]:

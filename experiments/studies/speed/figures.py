@@ -20,10 +20,16 @@ EXHIBITS = [
     Exhibit(
         "frontier",
         "Latin hypercubes: median quality against time, on one thread, warm. lhd-maximin is shown at rising effort. "
-        "The catalogue is that of spacefillingdesigns.nl. Peers that are not installed are left out.",
+        "The catalogue is that of spacefillingdesigns.nl. "
+        "The peers optimise other criteria than this distance, and those that are not installed are left out.",
         frontier,
     ),
-    Exhibit("hypercube-ratios", "Our times and quality as ratios to each peer's in the same run."),
+    Exhibit(
+        "hypercube-ratios",
+        "lhd-maximin at effort 0.01, set to the criterion that each peer optimises: its value and its time over the "
+        "peer's. "
+        "Below 1, ours is better.",
+    ),
     Exhibit("kriging", "Fitting Kriging to 128 borehole points in 8-D."),
     Exhibit("sequential", "144 points. The baseline is mc-intersite-proj-th in plain NumPy with SciPy's k-d tree."),
     Exhibit(

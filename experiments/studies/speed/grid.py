@@ -9,6 +9,7 @@ _HERE = "experiments.studies.speed"
 REPLICATES = 3
 # Least squared distances in the catalogue of spacefillingdesigns.nl, by (n, d).
 CATALOGUE = {(144, 2): 149, (144, 3): 894, (144, 4): 2137, (50, 5): 834, (100, 10): 10233}
+_HYPERCUBE_PEERS = ("scipy-cd", "egobox-ese", "openturns-annealing", "smt-ese")
 EFFORTS = [0.0001, 0.0002, 0.0003, 0.0005, 0.001, 0.002, 0.005, 0.02, 0.1, 1.0]
 
 
@@ -18,7 +19,7 @@ def cells(setup: Setup) -> Iterator[Cell]:
         for d in setup.pick([4], [2, 4], [2, 3, 4]):
             yield Cell("sequential", f"{_HERE}.sequential:beside_baseline", method, d, *counts, settings={"n": 144})
 
-    rivals = setup.pick(["scipy-cd"], list(peers.installed()), list(peers.installed()))
+    rivals = [name for name in _HYPERCUBE_PEERS if name in peers.installed()][: setup.pick(1, None, None)]
     uses = tuple(f"experiments.peers.{name.replace('-', '_')}" for name in rivals)
     for n, d in setup.pick([(50, 5)], list(CATALOGUE), list(CATALOGUE)):
         settings = {"n": n, "efforts": EFFORTS[: setup.pick(-1, None, None)], "peers": rivals}

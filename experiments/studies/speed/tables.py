@@ -1,4 +1,3 @@
-import numpy as np
 import pandas as pd
 
 from experiments.analysis.estimates import geometric_mean
@@ -22,22 +21,8 @@ def build(data: Tables) -> Tables:
 
 
 def _against_peers(hypercubes: pd.DataFrame) -> pd.DataFrame:
-    """Within each run: our time to a peer's quality over its time, and esea's time and quality over the peer's."""
-    rows = []
-    for _, run in hypercubes.groupby(["case", "replicate"], sort=False):
-        ours, esea = where(run, contender="lhd-maximin"), where(run, contender="esea").iloc[0]
-        for _, peer in run[~run["contender"].isin(["lhd-maximin", "esea"])].iterrows():
-            as_good = ours["seconds"][ours["quality"] >= peer["quality"]]
-            rows.append(
-                peer[["case", "contender", "needed"]].to_dict()
-                | {
-                    "time_to_its_quality": np.min(as_good.to_numpy(), initial=np.inf) / peer["seconds"],
-                    "esea_time": esea["seconds"] / peer["seconds"],
-                    "esea_quality": esea["quality"] / peer["quality"],
-                }
-            )
-    ratios = ["time_to_its_quality", "esea_time", "esea_quality"]
-    return summarise_each(pd.DataFrame(rows), ["contender", "case"], ratios, geometric_mean)
+    rows = hypercubes.dropna(subset="its_criterion")
+    return summarise_each(rows, ["contender", "case"], ["its_criterion", "time"], geometric_mean)
 
 
 def _kriging(fits: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """A verdict on every cell of Tables 2.3 to 2.5, 3.1 and 3.2, on their orderings, and on the text around the figures."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -8,7 +9,17 @@ import pandas as pd
 
 from experiments.analysis.estimates import Estimate, exact, greatest, least, ratio
 from experiments.analysis.tidy import Tables, estimates_in, lookup, where
-from experiments.analysis.verdicts import Claim, above, at_least, at_most, below, near, within_factor, within_share
+from experiments.analysis.verdicts import (
+    TARGET,
+    Claim,
+    above,
+    at_least,
+    at_most,
+    below,
+    near,
+    within_factor,
+    within_share,
+)
 from experiments.studies.thesis import published
 
 COUNT_SHARE = 0.2
@@ -18,16 +29,7 @@ TIE = 1.05
 _WITHHELD = {
     "lna": "The scale of the LNA's output is not published; ours is fixed from Table 2.4's voronoi row.",
     "truss": "The truss's geometry and material are not published.",
-    "fixed": "The ranges of the 3-D LNA's inputs are not published.",
-}
-_CAUSES = {
-    "model-error": "It depends on the models that it compares, and ours are tuned by likelihood, not on the test set.",
-    "lhd-joseph": "Ours anneals as Joseph and Hung describe, which seems to give better designs than the toolbox did.",
-    "lhd-maximin": "lhd-maximin stands in for the catalogue, and sizes come in steps of ten.",
-    "lola-voronoi on shekel-4": "LOLA-Voronoi finds the well and resolves it. Nearly all the error that is left lies "
-    "far from it, where our network overshoots between sparse samples. The thesis picks its networks by the test set.",
-    "shekel": "The thesis tunes its networks by a genetic algorithm against the test set; ours see only the samples.",
-    "": "Our Kriging maximises the likelihood, where the thesis's toolbox may tune against the test set.",
+    "fixed": "The ranges of the 3-D LNA's inputs are not published; ours are fixed from Kriging on random points.",
 }
 
 
@@ -52,47 +54,42 @@ def _counts(rows: pd.DataFrame, source: str) -> Iterator[Claim]:
     case = rows["case"].iloc[0]
     withheld, reference = _WITHHELD.get(case.split()[0], ""), where(rows, method="voronoi").iloc[0]
 
-    def marked(claim: Claim, *methods: str) -> Claim:
-        keys = (*(f"{method} on {case}" for method in methods), case.split("-")[0], *methods, "")
-        cause = next(_CAUSES[key] for key in keys if key in _CAUSES)
-        return claim.explained(cause).reconstructed(withheld)
-
     for row, ours in zip(rows.itertuples(), estimates_in(rows), strict=True):
-        text = f"Samples that {row.method} needs on {case}"
-        if row.reached < row.replicates:
-            text += f" ({row.replicates - row.reached:g} of our runs fell short, and count as their budget)"
+        text, short = f"Samples that {row.method} needs on {case}", row.replicates - row.reached
+        remark = f"{short:g} of our runs fell short, and count as their budget." if short else ""
         if pd.isna(row.published_sd):
-            yield marked(at_least(text, source, ours, row.published), row.method)
+            yield at_least(text, source, ours, row.published).remarked(remark).reconstructed(withheld)
             continue
-        yield marked(within_share(text, source, row.published, ours, COUNT_SHARE), row.method)
+        claim = within_share(text, source, row.published, ours, COUNT_SHARE).remarked(remark).reconstructed(withheld)
+        yield replace(claim, calibrates=(case, row.method) == ("lna", "voronoi"))
         if withheld and row.method != "voronoi" and pd.notna(reference["published_sd"]):
+            text, theirs = f"{row.method}'s count over voronoi's on {case}", row.published / reference["published"]
             share = ratio(ours, lookup(rows, method="voronoi"))
-            text = f"{row.method}'s count over voronoi's on {case}"
-            yield marked(
-                within_share(text, source, round(row.published / reference["published"], 3), share, COUNT_SHARE)
-            )
-    for claim, first, second in _ordering(rows, source, "count"):
-        yield marked(claim, first, second)
+            yield within_share(text, source, round(theirs, 3), share, COUNT_SHARE).reconstructed(withheld)
+    yield from (claim.reconstructed(withheld) for claim in _ordering(rows, source, "count"))
 
 
-def _ordering(rows: pd.DataFrame, source: str, quantity: str) -> Iterator[tuple[Claim, str, str]]:
+def _ordering(rows: pd.DataFrame, source: str, quantity: str) -> Iterator[Claim]:
     """Each method against the next in the published order."""
     for better, worse in pairwise(rows.sort_values("published", kind="stable").itertuples()):
         share = ratio(lookup(rows, method=better.method), lookup(rows, method=worse.method))
         text = f"{better.method}'s {quantity} over {worse.method}'s, the next best on {better.case}"
         if worse.published > TIE * better.published:
-            yield below(text, source, share, 1), better.method, worse.method
+            yield below(text, source, share, 1)
         elif pd.notna(better.published_sd):
-            yield within_share(f"{text}: a tie", source, 1, share, COUNT_SHARE), better.method, worse.method
+            yield within_share(f"{text}: a tie", source, 1, share, COUNT_SHARE)
 
 
 def _fixed_size(table: pd.DataFrame) -> Iterator[Claim]:
+    if table["n"].max() < published.LAST_SIZE:
+        # Errors with fewer points neither confirm nor refute those with 800.
+        table = table.assign(low=0.0, high=math.inf)
     for case, rows in table.groupby("case", sort=False):
         for row, ours in zip(rows.itertuples(), estimates_in(rows), strict=True):
-            yield within_factor(
-                f"RRSE with {row.method} at {row.n} points: {case}", "Table 3.1", row.published, ours, ERROR_FACTOR
-            )
-        yield from (claim for claim, _, _ in _ordering(rows, "Table 3.1", "error"))
+            text = f"RRSE with {row.method} at {row.n} points: {case}"
+            claim = within_factor(text, "Table 3.1", row.published, ours, ERROR_FACTOR)
+            yield replace(claim, calibrates=(case, row.method) == ("kriging", "random"))
+        yield from _ordering(rows, "Table 3.1", "error")
 
 
 def _searches(table: pd.DataFrame) -> Iterator[Claim]:
@@ -107,7 +104,16 @@ def _searches(table: pd.DataFrame) -> Iterator[Claim]:
             "Figures 2.4 and 2.5",
             gain,
             1,
-        ).explained("Our genetic algorithm runs all its generations, where MATLAB's by default stops once it stalls.")
+        )
+    effect = ratio(
+        *(lookup(monte_carlo, metric="aggregate", setting=k) for k in monte_carlo["setting"].agg(["max", "min"]))
+    )
+    yield above(
+        "More candidates give better designs: the score at the largest k over that at 50", "Figure 2.4", effect, 1
+    )
+    first, last = (lookup(genetic, metric="aggregate", setting=g) for g in genetic["setting"].agg(["min", "max"]))
+    text = "More generations help less than a larger k does (the gain in score, over k's)"
+    yield below(text, "Section 2.3.2", ratio(ratio(last, first), effect), 1)
     cost = ratio(
         greatest(estimates_in(where(genetic, metric="seconds"))), lookup(monte_carlo, metric="seconds", setting=50)
     )
@@ -138,14 +144,12 @@ def _tessellations(qhull: pd.DataFrame, volumes: pd.DataFrame) -> Iterator[Claim
     yield above(text, "Figure 2.13", exact(seconds[-1] / seconds[-2] / doubling), 1)
     yield below(
         "The Voronoi estimate's BEEQ with 100 random points a point", "Figure 2.14", lookup(volumes, probes=10_000), 0.1
-    ).explained(
-        "Binomial noise in 100 probes a cell is a tenth of its volume, against a spread of about half between cells."
     )
     for probes, value in {30_000: 0.05, 1_000_000: 0.01}.items():
         for ours in estimates_in(where(volumes, probes=probes)):
             yield within_factor(
                 f"Its BEEQ with {probes // 100:,} random points a point", "Figure 2.14", value, ours, ERROR_FACTOR
-            ).explained("The error falls as the root of the number of probes, as published, but from a higher level.")
+            )
 
 
 def _lola(scores: pd.DataFrame, collapse: pd.DataFrame) -> Iterator[Claim]:
@@ -158,11 +162,8 @@ def _lola(scores: pd.DataFrame, collapse: pd.DataFrame) -> Iterator[Claim]:
         saved,
         0.1,
     )
-    yield replace(
-        claim,
-        if_differs="The thesis names neither the function nor the dimension that it counted on; ours is Peaks in 2-D.",
-    )
-    for name, judge, source in (("Gaussian kernel", above, "Figure 4.2"), ("our default", below, "doebench's target")):
+    yield claim.reconstructed("The thesis names neither the function nor the dimension; ours is Peaks in 2-D.")
+    for name, judge, source in (("Gaussian kernel", above, "Figure 4.2"), ("our default", below, TARGET)):
         errors = where(collapse, kriging=name)["value"].to_numpy()
         text = f"Collapse of Kriging on clustered samples, {name}: worst error from 84 on over that at 34"
         yield judge(text, source, exact(errors[1:].max() / errors[0]), 1)

@@ -50,12 +50,14 @@ def scatters(table: pd.DataFrame, columns: int = 4, **labels: str) -> Figure:
 
 
 def boom(table: pd.DataFrame) -> Figure:
-    figure, (ax,) = charts.panels(1, size=(9, 2.1))
+    figure, (ax,) = charts.panels(1, size=(9, 2.5))
     for _, beam in table[table["role"] == "beam"].groupby("shape"):
         ax.plot(beam["x1"], beam["x2"], color="#555")
-    for colour, (role, node) in zip(charts.PALETTE, table[table["role"] != "beam"].groupby("role"), strict=False):
+    square, nodes = table[table["role"] == "square"], table[~table["role"].isin(["beam", "square"])]
+    ax.plot(square["x1"], square["x2"], "--", color=charts.ORANGE, label="where it may move")
+    for colour, (role, node) in zip(charts.PALETTE, nodes.groupby("role"), strict=False):
         charts.dots(ax, node, colour, 90, label=role)
-    ax.set(aspect="equal", ylim=(-0.3, 1.3), xlabel="metres from the clamped root")
+    ax.set(aspect="equal", ylim=(-0.6, 1.3), xlabel="metres from the clamped root")
     charts.legend(figure)
     return figure
 
@@ -65,6 +67,7 @@ def samples_on_a_curve(table: pd.DataFrame) -> Figure:
     curve, points = (table[table["role"] == role] for role in ("curve", "point"))
     ax.plot(curve["x1"], curve["value"], color=charts.GREY)
     ax.plot(points["x1"], points["value"], "o", color=charts.BLUE)
+    ax.set(xlabel="input", ylabel="output")
     return figure
 
 
@@ -82,12 +85,13 @@ EXHIBITS = [
     Exhibit("table-2.5", f"The same for an error of 0.05 dB on our reconstruction of the truss. {_STAND_IN}", _counts),
     Exhibit(
         "table-3.2",
-        "Samples needed for an RMSE of 0.05. A run that fell short counts as its budget: see `reached`.",
+        "Samples needed for an RMSE of 0.05. A run that fell short counts as its budget, and an arrow marks such a "
+        "lower bound.",
         _counts,
     ),
     Exhibit(
         "table-3.1",
-        "With Figure 3.19: the final RRSE on the 3-D LNA, a reconstruction.",
+        "With Figure 3.19: the least RRSE on the 3-D LNA, a reconstruction. The published values are at 800 points.",
         partial(charts.bar_panels, xlabel="RRSE", scale="log"),
     ),
     Exhibit(
@@ -173,4 +177,5 @@ EXHIBITS = [
     ),
     Exhibit("figure-3.23", "150 points of lola-voronoi.", charts.surface_panels),
     Exhibit("figures-4.4-4.5", "Ten points (crosses) chosen at once, by each merge criterion.", shapes),
+    charts.CAUSES,
 ]

@@ -31,14 +31,20 @@ def _fitness(points: Floats, x: Floats) -> float:
 
 
 @kernel
-def evolve(points: Floats, generations: int, rng: np.random.Generator) -> Floats:
+def evolve(points: Floats, generations: int, stall: int, rng: np.random.Generator) -> Floats:
+    """It stops early once `stall` generations have gained nothing."""
     d = points.shape[1]
     members, children, fitness = rng.random((_MEMBERS, d)), np.empty((_MEMBERS, d)), np.empty(_MEMBERS)
     wheel = np.cumsum(1 / np.sqrt(np.arange(1.0, _MEMBERS + 1)))
-    for _ in range(generations + 1):
+    best, improved = -np.inf, 0
+    for generation in range(generations + 1):
         for i in range(_MEMBERS):
             fitness[i] = _fitness(points, members[i])
         order = np.argsort(-fitness)
+        if fitness[order[0]] > best + 1e-6:
+            best, improved = fitness[order[0]], generation
+        elif generation - improved >= stall:
+            return members[order[0]]
         for i in range(_MEMBERS):
             first = order[i if i < _ELITE else np.searchsorted(wheel, rng.random() * wheel[-1])]
             second = order[np.searchsorted(wheel, rng.random() * wheel[-1])]
@@ -52,14 +58,15 @@ def evolve(points: Floats, generations: int, rng: np.random.Generator) -> Floats
     return members[0]
 
 
-def design(n: int, d: int, generations: int, seed: int) -> Floats:
+def design(n: int, d: int, generations: int, seed: int, stall: int = 10**9) -> Floats:
     rng, x = stream(seed), np.array([np.zeros(d), np.ones(d)])
     while len(x) < n:
-        x = np.vstack([x, evolve(x, generations, rng)])
+        x = np.vstack([x, evolve(x, generations, stall, rng)])
     return x
 
 
 def timed_designs(trial: Trial) -> list[Row]:
     design(3, 2, 1, 0)
-    runs = {g: timed(partial(design, 144, 2, g, trial.seed), repeat=False) for g in trial.cell.settings["values"]}
+    stall, values = trial.cell.settings.get("stall", 10**9), trial.cell.settings["values"]
+    runs = {g: timed(partial(design, 144, 2, g, trial.seed, stall), repeat=False) for g in values}
     return [{"method": "genetic", "setting": g, "seconds": seconds, "points": x} for g, (x, seconds) in runs.items()]

@@ -53,7 +53,17 @@ def build() -> Tables:
         "figure-2.36": _boom(),
         "functions": pd.concat(
             function_surface(name)
-            for name in ("ackley", "lna", "truss", "peaks", "peaks-5", "peaks-8", "shekel-2", "shekel-3", "lna-3")
+            for name in (
+                "ackley",
+                "lna",
+                "truss",
+                "peaks",
+                "peaks-5",
+                "peaks-8",
+                "shekel-five-2",
+                "shekel-five-3",
+                "lna-3-narrow",
+            )
         ),
         "figures-4.4-4.5": pd.concat(
             [
@@ -136,4 +146,11 @@ def _batch(points: Floats, panel: str, merge: Merge) -> pd.DataFrame:
 def _boom() -> pd.DataFrame:
     beams = [points_table(truss.NODES[list(beam)], role="beam", shape=k) for k, beam in enumerate(truss.BEAMS)]
     marked = {"driven node": truss.DRIVEN, "moved node": truss.MOVED, "tip": truss.TIP}
-    return pd.concat([*beams, *(points_table(truss.NODES[[node]], role=role) for role, node in marked.items())])
+    corners = truss.NODES[truss.MOVED] + 0.45 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
+    return pd.concat(
+        [
+            *beams,
+            points_table(corners, role="square"),
+            *(points_table(truss.NODES[[node]], role=role) for role, node in marked.items()),
+        ]
+    )

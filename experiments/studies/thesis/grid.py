@@ -1,9 +1,11 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import testfunctions
 from designs.surrogates import catalogue
-from experiments.grid import Cell, Probe, Setup
+from experiments.grid import Cell, Change, Probe, Setup
+from experiments.studies.crombecq2011.grid import WALK
 from experiments.studies.thesis import published
 
 _HERE = "experiments.studies.thesis"
@@ -12,6 +14,9 @@ _COUNTS = "experiments.measures.sample_count"
 # Table 2.4's voronoi row alone: at its 176 points, ten voronoi designs had a mean error of 1.6 = 32 × 0.05.
 LNA_TARGET = 32 * 0.05
 _GAUSSIAN = {"kernel": "gaussian", "nugget": 0}
+DAMPING = Change("damping", "a loss factor of 0.035 in the truss, in place of 0.05", by_degrees=True)
+STALL = Change("stall", "the genetic algorithm stopping after 50 generations without gain, as MATLAB's does")
+CHANGES = [WALK, DAMPING, STALL]
 
 
 def cells(setup: Setup) -> Iterator[Cell]:
@@ -70,13 +75,20 @@ def _chapter_2_counts(setup: Setup) -> Iterator[Cell]:
     ]
     for method in published.INPUT_BASED:
         # At the smoke scale even a deterministic method's count is too coarse to be final.
-        counts = setup.pick((1, 10), setup.counts(method, 1, 3, 10), setup.counts(method, 1, 3, 10))
+        counts = (setup.pick(1, 4, 8), 8) if method == "delaunay" else setup.counts(method, 1, 3, 10)
+        counts = (1, 10) if setup.scale == "smoke" else counts
         if method in published.ONE_SHOT:
             sizes = list(range(50, 301, setup.pick(125, 10, 10)))
             counts = setup.pick(1, 2, 10), 10
-            yield _cell("sized", f"{_COUNTS}:at_each_size", method, 2, counts, problems, sizes=sizes)
+            cell = _cell("sized", f"{_COUNTS}:at_each_size", method, 2, counts, problems, sizes=sizes)
         else:
-            yield _cell("growing", f"{_COUNTS}:until_target", method, 2, counts, problems)
+            cell = _cell("growing", f"{_COUNTS}:until_target", method, 2, counts, problems)
+        yield cell
+        if setup.scale != "smoke":
+            less_damped = [problems[-1] | {"function": "truss-less-damped"}]
+            yield replace(cell, change=DAMPING.name, settings=cell.settings | {"problems": less_damped})
+            if method == "lhd-joseph":
+                yield replace(cell, change=WALK.name, stand_in="joseph-walk")
 
 
 def _chapter_2_sweeps(setup: Setup) -> Iterator[Cell]:
@@ -99,8 +111,10 @@ def _chapter_2_sweeps(setup: Setup) -> Iterator[Cell]:
         "k",
         setup.pick([50, 250], [50, 250, 2000], [50, 250, 2000, 10_000, 50_000]),
     )
-    generations = {"values": setup.pick([5, 50], [50, 100, 250, 1000], [50, 100, 250, 1000, 2000])}
-    yield Cell("genetic", f"{_HERE}.genetic:timed_designs", "", 2, setup.pick(1, 2, 10), 10, settings=generations)
+    generations: dict[str, Any] = {"values": setup.pick([5, 50], [50, 100, 250, 1000], [50, 100, 250, 1000, 2000])}
+    genetic = Cell("genetic", f"{_HERE}.genetic:timed_designs", "", 2, setup.pick(1, 2, 10), 10, settings=generations)
+    yield genetic
+    yield replace(genetic, change=STALL.name, settings=generations | {"stall": 50})
     for d in setup.pick([2], [2, 3], [2, 3]):
         for method in ("mc-intersite-proj", "mc-intersite-proj-th"):
             yield sweep(
@@ -137,10 +151,10 @@ def _chapter_3(setup: Setup) -> Iterator[Cell]:
         problem(f"lna {model}", "lna", LNA_TARGET, budget, model)
         for model, budget in (("network", 800), ("rbf", 1500), ("rational", 2500))
     ]
-    others = lna + [problem(f"shekel-{d}", f"shekel-{d}", 0.05, 800, "network") for d in (2, 3, 4)]
-    size = setup.pick(55, 120, 800)
+    others = lna + [problem(f"shekel-{d}", f"shekel-five-{d}", 0.05, 800, "network") for d in (2, 3, 4)]
+    size = setup.pick(50, 100, 800)
     fixed = [
-        _problem(model, "lna-3", "rrse", 0, size, model=model, growth=1.75)
+        _problem(model, "lna-3-narrow", "rrse", 0, size, model=model, grid=setup.pick(6, 20, 20))
         for model in published.FIXED_SIZE
         if model != "total"
     ]

@@ -43,7 +43,7 @@ def build(pictures: pd.DataFrame, fixed: pd.DataFrame) -> Tables:
         ),
         "figures-3.6-3.7": pd.concat(_score_surface(name, fixed, 1) for name, fixed in _FIXED.items()),
         "figures-3.8-3.9": pd.concat(_components(runs["peaks-5"][:n]) for n in (24, 100)),
-        "figure-3.10": _score_surface("neighbourhood score", _CROSS, 1, edge=5.0),
+        "figure-3.10": pd.concat([_score_surface("neighbourhood score", _CROSS, 1, edge=5.0), _too_far()]),
         "figure-3.11": _scores_saved(runs["peaks-5"]),
         "figure-3.13": pd.concat(points_table(in_mm[:n], panel=f"{n} points") for n in stages),
         "figures-3.14-3.15": _sweeps(),
@@ -51,7 +51,9 @@ def build(pictures: pd.DataFrame, fixed: pd.DataFrame) -> Tables:
             points_table(2 * np.array(x)[:, [0, 2]] - 1, panel=case)
             for case, x in zip(networks["case"], networks["points"], strict=True)
         ),
-        "figure-3.23": pd.concat(function_surface(name, runs[name][:150]) for name in ("peaks-5", "lna", "shekel-2")),
+        "figure-3.23": pd.concat(
+            function_surface(name, runs[name][:150]) for name in ("peaks-5", "lna", "shekel-five-2")
+        ),
         **_collapse(runs["lna"]),
     }
 
@@ -78,6 +80,12 @@ def _score_surface(panel: str, fixed: list, which: int, edge: float = 2.0) -> pd
         return np.array([neighbourhood_score(np.vstack([fixed, edge * (2 * x - 1)]))[which] for x in unit])
 
     return surface_table(panel, score, (np.array(fixed) / edge + 1) / 2, -edge, edge, side=50)
+
+
+def _too_far() -> pd.DataFrame:
+    angles = np.linspace(0, 2 * np.pi, 121)
+    circle = TOO_FAR * np.column_stack([np.cos(angles), np.sin(angles)])
+    return points_table(circle, panel="neighbourhood score", role="line")
 
 
 def _components(x: Floats) -> pd.DataFrame:

@@ -19,7 +19,7 @@ ONE_INPUT = Function("wavy", _flat_then_wavy, [(0, 1)], "after Figure 3.1")
 
 def lola_designs(trial: Trial) -> list[Row]:
     settings = trial.cell.settings
-    sizes = {"peaks-5": settings["scores"], "lna": 300, "shekel-2": 150, "resonator": settings["resonator"][-1]}
+    sizes = {"peaks-5": settings["scores"], "lna": 300, "shekel-five-2": 150, "resonator": settings["resonator"][-1]}
     rows = []
     for f, n in [(ONE_INPUT, 40), *((testfunctions.get(name), n) for name, n in sizes.items())]:
         design = SequentialDesign(Space.unit(f.d), trial.method(initial=20 if f.d == 2 else 5), trial.seed)

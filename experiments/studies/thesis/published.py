@@ -32,6 +32,7 @@ CHAPTER_3 = {
     "shekel-4": ((204, 69), (543, 103), (212, 63), (557, 274)),
 }
 # Table 3.1: the RRSE at 800 points and its deviation. The networks stand in for M-ANN and N-ANN.
+LAST_SIZE = 800
 FIXED_SIZE = {
     "network": ((0.002, 0.001), (0.013, 0.007), (0.0008, 0.0005), (0.007, 0.001)),
     "light-network": ((0.060, 0.010), (0.049, 0.003), (0.141, 0.087), (0.080, 0.033)),

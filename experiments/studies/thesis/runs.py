@@ -1,10 +1,14 @@
 """Chapter 3's runs. In a replicate every method starts from the same initial design."""
 
+import math
+
 import testfunctions
 from designs.hypercubes.initial_design import latin_with_corners
 from designs.seeds import seed_from
 from experiments.grid import Row, Trial
 from experiments.measures.sample_count import Problem, Run, problems
+
+_STEP = 25
 
 
 def _run(trial: Trial, problem: Problem, initial: int, corners: bool) -> Run:
@@ -22,14 +26,18 @@ def until_target(trial: Trial) -> list[Row]:
 
 
 def to_fixed_size(trial: Trial) -> list[Row]:
-    """Section 3.7.3: from 50 Latin points, 25 at a time. The last row of each run holds its design."""
+    """Section 3.7.3: from 50 Latin points, 25 at a time, with the error of the best model so far.
+
+    The last row of each run holds its design.
+    """
     rows = []
     for problem in problems(trial):
-        run = _run(trial, problem, 50, corners=False)
-        for n in run.checkpoints(50):
-            while not run.shares_model and len(run.design.x) < n:
-                x = run.design.ask(25)
+        run, least = _run(trial, problem, 50, corners=False), math.inf
+        for n in range(50, problem.budget + 1, _STEP):
+            if len(run.design.x) < n:
+                x = run.design.ask(_STEP)
                 run.design.tell(x, run.f.on_unit(x))
-            rows.append(problem.row(n, run.error_at(n)))
+            least = min(least, run.error_at(n))
+            rows.append(problem.row(n, least))
         rows[-1]["points"] = run.design.x
     return rows

@@ -36,9 +36,8 @@ def build(data: Tables) -> Tables:
 
 def _beside(ours: pd.DataFrame, theirs: Mapping[str, Sequence[tuple]], methods: list[str]) -> pd.DataFrame:
     rows = [(case, method, *pair) for case, row in theirs.items() for method, pair in zip(methods, row, strict=True)]
-    return pd.DataFrame(rows, columns=["case", "method", "published", "published_sd"]).merge(
-        ours, on=["case", "method"]
-    )
+    table = pd.DataFrame(rows, columns=["case", "method", "published", "published_sd"])
+    return table.assign(published_is_bound=table["published_sd"].isna()).merge(ours, on=["case", "method"])
 
 
 def _final_errors(curves: pd.DataFrame) -> pd.DataFrame:

@@ -17,12 +17,15 @@ _EVALUATIONS = 3000
 
 
 @njit
-def _incremental(columns: Levels, distances: Levels, p: int, t: int) -> float:
+def _incremental(columns: Levels, distances: Levels, p: int, t: int, old_terms: bool) -> float:
     d, n = columns.shape
     rows, total = np.empty(2 * n, np.int32), 0.0
     for i in range(_EVALUATIONS):
         swapped_rows(columns, distances, i % d, i % n, (i + 1) % n, t, rows)
         total += row_sum(rows, float(n), p, t)
+        if old_terms:
+            rows[:n], rows[n:] = distances[i % n], distances[(i + 1) % n]
+            total -= row_sum(rows, float(n), p, t)
     return total
 
 
@@ -40,7 +43,10 @@ def time_ratio(trial: Trial) -> list[Row]:
         columns = np.ascontiguousarray(random_levels(n, d, stream(trial.seed)).T, dtype=np.int32)
         distances = np.abs(columns[:, :, None] - columns[:, None]).sum(axis=0, dtype=np.int32)
         np.fill_diagonal(distances, FAR)
-        ways = partial(_incremental, columns, distances, 50, 1), partial(_full, columns.astype(float), True, 50.0)
+        ways = (
+            partial(_incremental, columns, distances, 50, 1, trial.cell.settings["old_terms"]),
+            partial(_full, columns.astype(float), True, 50.0),
+        )
         for warm_up in ways:
             warm_up()
         incremental, full = (timed(way)[1] for way in ways)

@@ -47,4 +47,5 @@ EXHIBITS = [
     Exhibit("figure-5", "How the structured 16×2 design is made.", partial(meshes, side=2.8)),
     Exhibit("figure-6", "A 16×2 Latin hypercube before and after ESEA.", meshes),
     Exhibit("figure-7", "Structured Latin hypercubes.", meshes),
+    charts.CAUSES,
 ]

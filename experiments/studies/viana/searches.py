@@ -14,7 +14,8 @@ def _search(method: Esea, n: int, d: int, seed: int) -> Search:
 
 
 def from_each_start(trial: Trial) -> list[Row]:
-    method, rows = Esea(**trial.cell.options), []
+    method, rows = trial.method(), []
+    assert isinstance(method, Esea)
     _search(replace(method, cycles=1), 5, 2, 0)
     for n, d in trial.cell.settings["sizes"]:
         for start in trial.cell.settings["starts"]:

@@ -15,7 +15,7 @@ rule tables_and_claims:
     log:
         OUT / "{study}" / "logs" / "tables_and_claims.log",
     params:
-        code=code_of("analyse", "tables", "claims"),
+        code=code_of("analyse", "grid", "tables", "claims"),
         folder=lambda wildcards: OUT / wildcards.study,
         listing=lambda wildcards: raw_listing(wildcards.study),
     threads: 1
@@ -56,6 +56,7 @@ rule report:
     output:
         OUT / "report.html",
         OUT / "claims.csv",
+        OUT / "measurements.csv",
     log:
         OUT / "logs" / "report.log",
     params:

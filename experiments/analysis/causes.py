@@ -1,0 +1,65 @@
+"""Causes of disagreement. One is stated only if the study, run again with that one change, then agrees."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from doebench.pages.numbers import number
+from experiments.analysis.estimates import difference
+from experiments.analysis.tidy import Tables
+from experiments.analysis.verdicts import Claim
+from experiments.grid import Change
+
+_RUN = ["method", "case", "dimension"]
+
+
+def with_change(data: Tables, changed: Tables) -> Tables:
+    """The study's raw rows, with those of the changed cells in place of their originals."""
+
+    def merged(rows: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+        replaced = pd.MultiIndex.from_frame(rows[_RUN]).isin(pd.MultiIndex.from_frame(new[_RUN]))
+        return pd.concat([rows[~replaced], new], ignore_index=True)
+
+    return {name: merged(rows, changed[name]) if name in changed else rows.copy() for name, rows in data.items()}
+
+
+def explains(change: Change, claim: Claim, again: Claim) -> bool:
+    """The value must move by more than chance, or a claim on the edge would be explained by any new draw."""
+    moved = difference(again.ours, claim.ours)
+    if claim.agreement()[0] != "disagrees" or not (moved.low > 0 or moved.high < 0):
+        return False
+    ends = sorted([claim.ours.value, again.ours.value])
+    return again.agreement()[0] == "agrees" or (
+        change.by_degrees and ends[0] < claim.lowest and claim.highest < ends[1]
+    )
+
+
+def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tuple[list[Claim], pd.DataFrame]:
+    """The claims with any causes; and every claim that a change moved, for better or for worse."""
+    explained, rows = list(claims), []
+    for change, others in trials.items():
+        by_name = {(other.source, other.text): other for other in others}
+        for k, claim in enumerate(claims):
+            again = by_name.get((claim.source, claim.text))
+            if again is None or again.ours.value == claim.ours.value:
+                continue
+            shown = explains(change, claim, again)
+            if shown and not explained[k].cause:
+                where = "within the tolerance" if again.agreement()[0] == "agrees" else "on the other side of it"
+                evidence = f"With {change.text}, ours is {number(again.ours.value, 3)}, {where}."
+                explained[k] = replace(claim, cause=change.text, evidence=evidence)
+            rows.append(
+                (
+                    change.text,
+                    claim.text,
+                    claim.published,
+                    claim.ours.value,
+                    again.ours.value,
+                    claim.agreement()[0],
+                    again.agreement()[0],
+                    shown,
+                )
+            )
+    columns = ["change", "claim", "published", "ours", "with_the_change", "before", "after", "explains"]
+    return explained, pd.DataFrame(rows, columns=columns)

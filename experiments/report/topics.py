@@ -1,0 +1,55 @@
+"""What the claims of each figure, table or section are about, for the report's sentences."""
+
+# A claim takes the first entry that its source contains.
+TOPICS = {
+    "crombecq2011": {
+        "Figure 11": "the methods' distances and their order in 2-D",
+        "Figure 13": "the distances in 3-D",
+        "Figure 14": "the distances in 4-D",
+        "Figure 9": "the trade-off that α sets",
+        "Figure 10": "the trade-off that β sets",
+        "Table 2": "which sizes each method serves",
+        "Figure 12": "the nested hypercube's sudden falls",
+        "Figure 5": "that a greedy point can spoil a later design",
+        "Section 4.3": "that Halton's and Sobol's points do not collapse",
+    },
+    "thesis": {
+        "Table 2.3": "the sample counts on Ackley's Path",
+        "Table 2.4": "the space-filling counts on the amplifier",
+        "Table 2.5": "the counts on the truss",
+        "Table 3.1": "the errors on the 3-D amplifier",
+        "Table 3.2": "the adaptive methods' counts",
+        **dict.fromkeys(["2.4", "2.6", "2.3.2"], "Monte Carlo against the genetic algorithm"),
+        **dict.fromkeys(["2.20", "2.23", "2.26"], "how many candidates and boxes suffice"),
+        "2.13": "the cost of an exact tessellation",
+        "2.14": "the error of estimated Voronoi volumes",
+        "3.11": "the saving of the “too far” rule",
+        "4.2": "Kriging's collapse on clustered samples",
+    },
+    "viana": {
+        "Table 2": "the saving of the incremental φp",
+        "Table 4": "ESEA's energies and evaluations",
+        "Table 5": "φp and the cycles from three starts",
+        "Section 6.2": "how little ESEA improves a structured design",
+    },
+    "duan": {
+        "Section 4.1": "sfflhd against mmdist",
+        "Section 4.2": "sfflhd against the other batch designs",
+        "Appendix D": "the differences in RMSE of Appendix D",
+        "Section 4.4": "that sfflhd gives the best means",
+        **dict.fromkeys(["Table 1", "Table 2"], "the errors of estimated means"),
+        "Proposition 2": "the mean's bias and variance",
+        **dict.fromkeys(["Table 3", "Section 5"], "the stopping rules"),
+    },
+    "giunta": {
+        **dict.fromkeys(["Table 3", "Figure 7"], "the printed Hammersley design and orthogonal array"),
+        "Table 1": "the rates of convergence",
+        "Section 4.1": "that a Latin hypercube integrates better than random points",
+        **dict.fromkeys(["Figure", "Sections 6.2"], "the order of the error bounds"),
+    },
+    "regions": {"4.2.3.1": "the threshold method under constraints", "4.2": "the use of weights"},
+}
+
+
+def topic_of(study: str, source: str) -> str:
+    return next((topic for key, topic in TOPICS.get(study, {}).items() if key in source), source)
