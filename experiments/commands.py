@@ -1,11 +1,57 @@
 """Commands that run the benchmark."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from doebench.cli.console import progress_bar, say
+from doebench.cli.console import AsJson, Settings, parse_settings, print_json, progress_bar, say
+
+
+def compare(
+    method: Annotated[str, typer.Argument(metavar="METHOD.py", help="A method file, or the name of a method.")],
+    full: Annotated[bool, typer.Option("--full", help="All stored replicates, in place of the first.")] = False,
+    settings: Settings = None,
+    function: Annotated[
+        list[str] | None, typer.Option(help="A test function's name or file, in place of the suite; may be repeated.")
+    ] = None,
+    model: Annotated[str, typer.Option(help="The name or the file of the model that is fitted.")] = "kriging",
+    against: Annotated[list[str] | None, typer.Option(help="Only this rival; may be repeated.")] = None,
+    rerun: Annotated[bool, typer.Option("--rerun", help="Run a few rivals again, and use nothing stored.")] = False,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="The page. Default: compare-NAME.html.")] = None,
+    cores: Annotated[int | None, typer.Option(help="Default: all.", min=1)] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run one method, and rank it among the stored results of the published ones."""
+    from designs import progress
+    from designs.files.atomic import replacing
+    from designs.hypercubes.tasks import default_threads
+    from doebench.cli.files import check_output
+    from experiments.compare import display
+    from experiments.compare.entry import Request, gather
+    from experiments.compare.standing import Standing
+
+    def tell(done: int, total: int) -> None:
+        progress.report(done / total)
+        if not sys.stderr.isatty() and 5 * done // total > 5 * (done - 1) // total:
+            say(f"{100 * done // total}% done")
+
+    check_output(output, *(Path(each) for each in [method, model, *(function or ())] if Path(each).is_file()))
+    request = Request(method, parse_settings(settings), function or (), model, against or (), full, rerun)
+    with progress_bar(Path(method).stem):
+        standing = Standing(gather(request, cores or default_threads(), tell))
+    if as_json:
+        print_json(display.as_data(standing))
+    else:
+        print(display.as_text(standing))
+    output = output or Path(f"compare-{standing.field.name.partition(',')[0]}.html")
+    with replacing(output) as temporary:
+        temporary.write_text(display.as_page(standing), encoding="utf-8")
+    say(
+        f"The page is {output}."
+        + " This is a first answer: --full has more replicates." * (standing.field.replicates == 1)
+    )
 
 
 def reproduce(

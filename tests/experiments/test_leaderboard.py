@@ -1,16 +1,56 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import testfunctions
-from designs import metrics
+from designs import metrics, registry
+from experiments.grid import Setup
 from experiments.measures import suite
-from experiments.studies.leaderboard import catalogue, geometry, ranking
+from experiments.measures.error_curves import Contest
+from experiments.studies.leaderboard import catalogue, geometry, grid, ranking
 
 
-def test_the_suite_spans_the_dimensions_and_its_halves_are_apart():
-    dimensions = [testfunctions.get(name).d for name in suite.FUNCTIONS]
-    assert len(set(suite.FUNCTIONS)) == len(dimensions) >= 20 and (min(dimensions), max(dimensions)) == (2, 10)
+def test_the_suite_is_dealt_into_three_sets_that_share_no_family():
+    names = [name for each in suite.SETS.values() for name in each]
+    dimensions = [testfunctions.get(name).d for name in names]
+    assert len(set(names)) == len(names) >= 40 and sum(15 <= d <= 30 for d in dimensions) == 4
+    families = [set(suite.modules(each)) for each in suite.SETS.values()]
+    assert sum(map(len, families)) == len(set.union(*families))
+    assert abs(len(suite.SETS["reserved"]) / len(names) - 1 / 3) < 0.02
+
+
+def test_the_reserved_functions_run_only_on_request():
+    for reserved in (False, True):
+        run = {name for cell in grid.cells(Setup("paper", reserved=reserved)) for name in cell.settings["functions"]}
+        assert run & set(suite.SETS["reserved"]) == set(suite.SETS["reserved"] * reserved)
+
+
+def test_every_adaptive_method_gets_the_same_first_design_and_the_same_noise():
+    methods = [registry.build(name) for name in ("adaptive", "lola-voronoi", "mixture", "guess")]
+    contests = [Contest(method, 1, (17,), 100) for method in methods]
+    designs = [each._grown("park") for each in contests]
+    assert all(np.array_equal(x[:10], designs[0][:10]) for x in designs)
+    # LOLA-Voronoi's own start would go on with the corners.
+    assert not np.isin(designs[1], [0, 1]).all(axis=1).any()
+    assert np.isin(replace(contests[1], own_start=True)._grown("park"), [0, 1]).all(axis=1).any()
+    f, x = testfunctions.get("park"), np.random.default_rng(0).random((2000, 4))
+    noise = contests[0]._outputs("park", x) - f.on_unit(x)
+    assert noise.std() / f.on_unit(x).std() == pytest.approx(0.05, rel=0.15)
+    assert contests[1]._outputs("park", x[:5], 7) - f.on_unit(x[:5]) == pytest.approx(noise[7:12])
+
+
+def test_the_better_scheme_is_chosen_on_the_development_functions_alone():
+    sizes = np.array([10, 20, 40, 80, 160])
+    curves = [("sobol", "", 1, 1), ("m", "uniform", 0.8, 1), ("m", "on-faces", 0.9, 0.3)]
+    errors = pd.concat(
+        pd.DataFrame({"method": m, "variant": v, "replicate": 0, "case": c, "n": sizes, "error": k / sizes})
+        for m, v, *factors in curves
+        for c, k in zip(("peaks", "franke"), factors, strict=True)
+    )
+    names = ranking.with_best_schemes(errors).groupby("variant")["method"].first()
+    assert names.to_dict() == {"": "sobol", "uniform": "m", "on-faces": "m (on-faces)"}
 
 
 def test_prefix_metrics_equal_the_plain_ones():

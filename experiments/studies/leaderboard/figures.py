@@ -7,7 +7,34 @@ from matplotlib.figure import Figure
 from experiments.analysis import charts
 from experiments.analysis.charts import Exhibit
 
-_NAMED = 6
+_NAMED = 3
+_LEADERS = 20
+_LANDMARKS = ("anytime", "lhd-maximin", "sobol", "lhs", "random")
+_COLOURS = {"adaptive": charts.ORANGE, "sequential": charts.BLUE, "one-shot": charts.GREEN}
+
+
+def leaders(table: pd.DataFrame, marked: str = "") -> Figure:
+    """The best methods and a few familiar ones, with their intervals."""
+    rows = table[(np.arange(len(table)) < _LEADERS) | table["method"].isin([*_LANDMARKS, marked])].reset_index()
+    figure, (ax,) = charts.panels(1, size=(7.5, 1.2 + 0.22 * len(rows)))
+    ax.axvline(1, color="#444", lw=0.8)
+    for kind, part in rows.groupby("kind"):
+        reach = np.nan_to_num([part["over_sobol"] - part["low"], part["high"] - part["over_sobol"]], posinf=0)
+        ax.errorbar(part["over_sobol"], part.index, xerr=reach, fmt="o", color=_COLOURS[str(kind)], label=kind)
+    ax.set_yticks(rows.index, rows["method"])
+    for label in ax.get_yticklabels():
+        label.set_fontweight("bold" if label.get_text() == marked else "normal")
+    ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel="runs to reach an error target, over scrambled Sobol's (95% interval)")
+    charts.legend(figure)
+    return figure
+
+
+def worst_cases(table: pd.DataFrame) -> Figure:
+    figure, (ax,) = charts.panels(1, size=(6.5, 1.2 + 0.22 * len(table)))
+    charts.bars(ax, table, "function")
+    ax.axvline(1, color="#444", lw=0.8)
+    ax.set_xlabel(f"adaptive's runs over those of {table['over'].iloc[0]}")
+    return figure
 
 
 def targets_reached(table: pd.DataFrame) -> Figure:
@@ -36,12 +63,15 @@ def by_function(table: pd.DataFrame) -> Figure:
 
 EXHIBITS = [
     Exhibit(
+        "leaders", "The first twenty methods and some familiar ones. The intervals are over the functions.", leaders
+    ),
+    Exhibit(
         "leaderboard",
         "Runs that Kriging needs to reach three error targets on each function: a geometric mean, with a miss counted "
         "as twice the budget. Rank limits are 95% bootstrap intervals over the functions. The p-values are Wilcoxon's, "
         "paired by function; those against the first have Holm's correction. Integration is the sample mean's error "
         "over Monte Carlo's. Intersite is the share of the catalogue's distance over all prefixes in 2 to 4-D. Seconds "
-        "are for one design.",
+        "are for one design. A name with brackets is a method in another set-up, and takes no rank.",
     ),
     Exhibit(
         "targets-reached",
@@ -54,7 +84,12 @@ EXHIBITS = [
         "adaptive's runs over each rival's. It was developed without the held-out functions.",
         partial(charts.bar_panels, by="functions", label="over", xlabel="below 1, adaptive needs fewer"),
     ),
-    Exhibit("adaptive-by-function", "adaptive beside the best space-filling method on each function."),
+    Exhibit(
+        "adaptive-by-function",
+        "adaptive beside the best method that reads no outputs, with 95% intervals over paired replicates.",
+        worst_cases,
+    ),
+    Exhibit("anytime-lead", "anytime's intersite distance minus optimizer-intersite's, as shares of the catalogue's."),
     Exhibit(
         "prefixes",
         "The intersite distance of every prefix.",
@@ -66,5 +101,5 @@ EXHIBITS = [
         "geometry", "Means over the prefixes from 20 to 144 points. A one-shot design is meant only for its final size."
     ),
     Exhibit("many-inputs", "anytime's Kriging error over others', on the functions with six or more inputs."),
-    Exhibit("targets", "The targets, as RRSE: scrambled Sobol's errors at 38%, 56% and 84% of the budget."),
+    Exhibit("targets", "The ranking's targets, as RRSE: scrambled Sobol's errors at 38%, 56% and 84% of the budget."),
 ]

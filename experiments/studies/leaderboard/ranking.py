@@ -6,10 +6,14 @@ from scipy.stats import rankdata, wilcoxon
 
 from designs.arrays import Floats
 from designs.seeds import stream
-from experiments.studies.leaderboard.grid import REFERENCE
+from experiments.analysis.estimates import Estimate, geometric_mean
+from experiments.measures.suite import SETS
+from experiments.studies.leaderboard.protocol import REFERENCE, SCHEMES
 
 # The targets are the reference's errors at these shares of the budget.
 TARGET_SHARES = (3 / 8, 9 / 16, 27 / 32)
+# As RRSE: a rough model, a good one and a very good one.
+FIXED_TARGETS = (0.1, 0.03, 0.01)
 # A target that is never reached counts as so many budgets.
 PENALTY = 2
 _RESAMPLES = 2000
@@ -25,6 +29,7 @@ def first_reached(sizes: Floats, errors: Floats, target: float) -> float:
 
 
 def targets(errors: pd.DataFrame) -> dict[str, Floats]:
+    """For each function, three that tell methods apart however easy or hard it is."""
     found = {}
     for case, rows in errors[errors["method"] == REFERENCE].groupby("case", sort=False):
         curve = np.log(rows["error"]).groupby(rows["n"]).mean().cummin()
@@ -33,9 +38,45 @@ def targets(errors: pd.DataFrame) -> dict[str, Floats]:
     return found
 
 
-def runs_to_targets(errors: pd.DataFrame) -> pd.DataFrame:
+def fixed_targets(errors: pd.DataFrame) -> dict[str, Floats]:
+    """Those of FIXED_TARGETS that the reference misses at its first size, and comes within a factor 2 of."""
+    found = {}
+    for case, rows in errors[errors["method"] == REFERENCE].groupby("case", sort=False):
+        curve = np.exp(np.log(rows["error"]).groupby(rows["n"]).mean())
+        if levels := [target for target in FIXED_TARGETS if curve.min() / 2 <= target < curve.iloc[0]]:
+            found[str(case)] = np.array(levels)
+    return found
+
+
+def with_best_schemes(errors: pd.DataFrame, wanted: dict[str, Floats] | None = None) -> pd.DataFrame:
+    """Each method's better candidate scheme goes by its plain name. Other variants get theirs in brackets."""
+    labelled = errors.assign(
+        method=errors["method"] + (" (" + errors["variant"] + ")").where(errors["variant"] != "", "")
+    )
+    scores = log_runs(runs_to_targets(labelled, wanted))
+    means = scores.filter(SETS["development"]).mean(axis=1).fillna(scores.mean(axis=1))
+    best = {}
+    for name, variants in errors[errors["variant"].isin(SCHEMES)].groupby("method")["variant"].unique().items():
+        best[means[[f"{name} ({variant})" for variant in variants]].idxmin()] = name
+    return labelled.assign(method=labelled["method"].replace(best))
+
+
+def is_further_row(label: str) -> bool:
+    return label.endswith(")")
+
+
+def log_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row a method and a column a function."""
+    return runs.assign(runs=np.log(runs["runs"])).pivot_table("runs", "method", "case", sort=False)
+
+
+def over_functions(log_ratios: pd.Series) -> Estimate:
+    return geometric_mean(pd.DataFrame({"ratio": np.exp(log_ratios), "needed": 2}), "ratio")
+
+
+def runs_to_targets(errors: pd.DataFrame, wanted: dict[str, Floats] | None = None) -> pd.DataFrame:
     """A row for each method, replicate, function and target, even where the method has no design to offer."""
-    rows, wanted, budget = [], targets(errors), errors["n"].max()
+    rows, wanted, budget = [], targets(errors) if wanted is None else wanted, errors["n"].max()
     for (method, replicate), trial in errors.groupby(["method", "replicate"], sort=False):
         curves = {case: curve[["n", "error"]].to_numpy().T for case, curve in trial.groupby("case")}
         for case, levels in wanted.items():
@@ -47,10 +88,10 @@ def runs_to_targets(errors: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def ranks(log_runs: pd.DataFrame) -> pd.DataFrame:
+def ranks(scores: pd.DataFrame) -> pd.DataFrame:
     """From a row a method and a column a function: ranks, their bootstrap intervals, and paired tests."""
-    log_runs = log_runs.loc[log_runs.mean(axis=1).sort_values(kind="stable").index]
-    values = log_runs.to_numpy()
+    scores = scores.loc[scores.mean(axis=1).sort_values(kind="stable").index]
+    values = scores.to_numpy()
     drawn = stream(0).integers(values.shape[1], size=(_RESAMPLES, values.shape[1]))
     best, worst = np.quantile(
         rankdata(values[:, drawn].mean(axis=2), "min", axis=0), [0.025, 0.975], 1, method="nearest"
@@ -61,14 +102,15 @@ def ranks(log_runs: pd.DataFrame) -> pd.DataFrame:
             "best_rank": best,
             "worst_rank": worst,
             "runs": np.exp(values.mean(axis=1)),
-            "p_against_first": [np.nan, *holm(np.array([_paired(row - values[0]) for row in values[1:]]))],
-            "p_against_next": [*(_paired(step) for step in np.diff(values, axis=0)), np.nan],
+            "p_against_first": [np.nan, *holm(np.array([paired(row - values[0]) for row in values[1:]]))],
+            "p_against_next": [*(paired(step) for step in np.diff(values, axis=0)), np.nan],
         },
-        index=log_runs.index,
+        index=scores.index,
     )
 
 
-def _paired(differences: Floats) -> float:
+def paired(differences: Floats) -> float:
+    """Wilcoxon's p-value."""
     return float(wilcoxon(differences[differences != 0]).pvalue) if np.count_nonzero(differences) > 1 else 1.0
 
 

@@ -5,68 +5,86 @@ import pandas as pd
 
 import testfunctions
 from designs import generate
-from experiments.analysis.estimates import geometric_mean
-from experiments.analysis.tidy import Tables, scored, summarise_each, where
-from experiments.measures.suite import HALVES
+from experiments.analysis.estimates import difference, geometric_mean
+from experiments.analysis.tidy import Tables, lookup, scored, summarise, summarise_each, where
+from experiments.measures.suite import SETS
 from experiments.studies.leaderboard import geometry, ranking
-from experiments.studies.leaderboard.grid import REFERENCE, SIZES
+from experiments.studies.leaderboard.board import board
+from experiments.studies.leaderboard.protocol import REFERENCE, SIZES
 
 _SHOWN = ["anytime", "optimizer-intersite", "mc-intersite-proj-th", "fssf", "maxpro", "support-points", "sobol"]
-_METRICS = ["intersite", "final_intersite", "least_projected", "centred_discrepancy", "covering_radius", "seconds"]
+_METRICS = ["intersite", "final_intersite", "least_projected", "centred_discrepancy", "covering_radius"]
+RANGES = ((20, 50), (51, 80), (81, 110), (111, 144))
 
 
 def build(data: Tables) -> Tables:
     rows = data["methods"]
-    errors, designs = where(rows, part="errors"), where(rows, part="geometry")
-    kinds, runs = rows.groupby("method")["kind"].first(), ranking.runs_to_targets(errors)
-    log_runs = runs.assign(runs=np.log(runs["runs"])).pivot_table("runs", "method", "case", sort=False)
-    shapes = summarise_each(scored(designs, geometry.averages), ["method", "dimension"], _METRICS)
-    board, final = ranking.ranks(log_runs), bool(errors["n"].max() == SIZES[-1])
-    extras = {
-        "reached": runs.groupby("method")["reached"].mean(),
-        "integration": _integration(errors[errors["kind"] != "adaptive"]),
-        "intersite": where(shapes, metric="intersite").groupby("method")["value"].mean(),
-        "seconds": rows.groupby("method")["seconds"].median(),
-    }
-    board = board.join(pd.DataFrame(extras), how="outer").sort_values("rank", kind="stable").rename_axis("method")
-    board.insert(0, "kind", kinds)
-    ranked = list(board.dropna(subset="rank").index)
+    errors, designs = ranking.with_best_schemes(where(rows, part="errors")), where(rows, part="geometry")
+    wanted, final = ranking.targets(errors), bool(errors["n"].max() == SIZES[-1])
+    runs, shapes = ranking.runs_to_targets(errors, wanted), _shapes(designs)
+    scores, table = ranking.log_runs(runs), board(errors, wanted, ranking.fixed_targets(errors))
+    table["integration"] = _integration(errors[errors["kind"] != "adaptive"])
+    table["intersite"] = where(shapes, metric="intersite").groupby("method")["value"].mean()
+    table["seconds"] = errors.groupby("method")["seconds"].median()
+    ranked, prefixes = table.dropna(subset="rank"), _prefixes(where(designs, method=_SHOWN))
+    means = prefixes.groupby(["dimension", "method", "n"], as_index=False)[["intersite", "projected"]].mean()
     return {
-        "leaderboard": board.reset_index(),
-        "targets-reached": _reached(runs, errors["n"].max(), ranked, kinds),
-        "by-function": np.exp(log_runs.loc[ranked]).round(1).reset_index(),
-        "adaptive": _adaptive(log_runs, kinds, final),
-        "adaptive-by-function": _beside_space_filling(log_runs, kinds),
+        "leaderboard": table.reset_index(),
+        "leaders": ranked.reset_index()[["method", "kind", "over_sobol", "low", "high"]],
+        "targets-reached": _reached(runs, errors["n"].max(), list(ranked.index), table["kind"]),
+        "by-function": np.exp(scores.loc[ranked.index]).round(1).reset_index(),
+        "adaptive": _adaptive(scores, table, final),
+        "adaptive-by-function": _beside_space_filling(runs, ranked),
         "geometry": shapes,
-        "prefixes": _prefixes(where(designs, method=_SHOWN)),
+        "prefixes": means.rename(columns={"intersite": "value"}),
+        "anytime-lead": _lead_by_range(prefixes),
         "many-inputs": _many_inputs(errors[errors["dimension"] >= 6], final),
-        "targets": pd.DataFrame(ranking.targets(errors), ["easy", "middle", "hard"])
-        .T.rename_axis("function")
-        .reset_index(),
+        "targets": pd.DataFrame(wanted, ["easy", "middle", "hard"]).T.rename_axis("function").reset_index(),
     }
+
+
+def _shapes(designs: pd.DataFrame) -> pd.DataFrame:
+    return summarise_each(scored(designs, geometry.averages), ["method", "dimension"], _METRICS)
 
 
 def _over_functions(log_ratios: pd.Series, final: bool) -> dict[str, object]:
-    return asdict(
-        replace(geometric_mean(pd.DataFrame({"ratio": np.exp(log_ratios), "needed": 2}), "ratio"), final=final)
+    return asdict(replace(ranking.over_functions(log_ratios), final=final))
+
+
+def _adaptive(scores: pd.DataFrame, table: pd.DataFrame, final: bool) -> pd.DataFrame:
+    """Our runs over each other adaptive method's, the best other one's and the reference's; the strongest first."""
+    rivals = [name for name in table.index if table["kind"][name] == "adaptive" and name != "adaptive"]
+    rivals += [table.index[table["kind"] != "adaptive"][0], REFERENCE]
+    sets = {"all": list(scores)} | {name: names for name, names in SETS.items() if set(names) & set(scores)}
+    found = pd.DataFrame(
+        {"functions": name, "over": rival}
+        | _over_functions((scores.loc["adaptive"] - scores.loc[rival]).filter(names), final)
+        for name, names in sets.items()
+        for rival in dict.fromkeys(rivals)
     )
+    return pd.concat(rows.sort_values("value", ascending=False) for _, rows in found.groupby("functions", sort=False))
 
 
-def _adaptive(log_runs: pd.DataFrame, kinds: pd.Series, final: bool) -> pd.DataFrame:
-    """Our runs over each other adaptive method's, and over the reference's."""
-    rivals = [name for name in log_runs.index if kinds[name] == "adaptive" and name != "adaptive"]
-    return pd.DataFrame(
-        {"functions": half, "over": rival}
-        | _over_functions((log_runs.loc["adaptive"] - log_runs.loc[rival]).filter(names), final)
-        for half, names in ({"all": list(log_runs)} | HALVES).items()
-        for rival in [*rivals, REFERENCE]
-    )
+def _beside_space_filling(runs: pd.DataFrame, ranked: pd.DataFrame) -> pd.DataFrame:
+    """Against one rival throughout, since the best of many on each function is partly the luckiest."""
+    rival = ranked.index[ranked["kind"] != "adaptive"][0]
+    each = runs.assign(runs=np.log(runs["runs"])).pivot_table("runs", ["case", "replicate"], "method")
+    # A deterministic rival has one replicate.
+    theirs = each[rival].groupby("case").ffill()
+    ratios = np.exp(each["adaptive"] - theirs).dropna().rename("ratio").reset_index().assign(needed=2)
+    table = summarise(ratios, ["case"], lambda rows: geometric_mean(rows, "ratio"))
+    return table.rename(columns={"case": "function"}).assign(over=rival).sort_values("value")
 
 
-def _beside_space_filling(log_runs: pd.DataFrame, kinds: pd.Series) -> pd.DataFrame:
-    others, ours = log_runs[kinds[log_runs.index] != "adaptive"], log_runs.loc["adaptive"]
-    columns = {"runs": np.exp(ours), "best_space_filling": others.idxmin(), "over_it": np.exp(ours - others.min())}
-    return pd.DataFrame(columns).rename_axis("function").reset_index()
+def _lead_by_range(prefixes: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for low, high in RANGES:
+        within = prefixes[prefixes["n"].between(low, high)]
+        means = within.groupby(["dimension", "method", "replicate", "needed"], as_index=False)["intersite"].mean()
+        for d, table in summarise(means, ["dimension", "method"], "intersite").groupby("dimension"):
+            lead = difference(lookup(table, method="anytime"), lookup(table, method="optimizer-intersite"))
+            rows.append({"dimension": d, "sizes": f"{low} to {high}", **asdict(lead)})
+    return pd.DataFrame(rows).sort_values("dimension", kind="stable")
 
 
 def _many_inputs(errors: pd.DataFrame, final: bool) -> pd.DataFrame:
@@ -97,9 +115,8 @@ def _reached(runs: pd.DataFrame, budget: float, ranked: list[str], kinds: pd.Ser
 
 
 def _prefixes(designs: pd.DataFrame) -> pd.DataFrame:
-    each = [
-        geometry.prefixes(np.array(row["points"])).assign(method=row["method"], dimension=row["dimension"])
+    labels = ["method", "dimension", "replicate", "needed"]
+    return pd.concat(
+        geometry.prefixes(np.array(row["points"])).assign(**{label: row[label] for label in labels})
         for row in designs.to_dict("records")
-    ]
-    means = pd.concat(each).groupby(["dimension", "method", "n"], as_index=False).mean()
-    return means.rename(columns={"intersite": "value"})
+    )

@@ -1,0 +1,1 @@
+"""`doebench compare`: a new method beside the stored results of the published ones."""
