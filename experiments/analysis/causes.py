@@ -1,4 +1,4 @@
-"""Causes of disagreement. One is stated only if the study, run again with that one change, then agrees."""
+"""Causes of disagreement. One is stated only if the study, run again with that one change, loses it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,28 +11,30 @@ from experiments.analysis.tidy import Tables
 from experiments.analysis.verdicts import Claim
 from experiments.grid import Change
 
-_RUN = ["method", "case", "dimension"]
+_RUN = ["method", "case", "dimension", "function"]
+# A change that leaves no more than this share of the gap is a cause in part.
+_LEFT = 1 / 3
+IN_PART = "mostly: "
 
 
 def with_change(data: Tables, changed: Tables) -> Tables:
     """The study's raw rows, with those of the changed cells in place of their originals."""
 
     def merged(rows: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-        replaced = pd.MultiIndex.from_frame(rows[_RUN]).isin(pd.MultiIndex.from_frame(new[_RUN]))
+        replaced = pd.MultiIndex.from_frame(rows.filter(_RUN)).isin(pd.MultiIndex.from_frame(new.filter(_RUN)))
         return pd.concat([rows[~replaced], new], ignore_index=True)
 
     return {name: merged(rows, changed[name]) if name in changed else rows.copy() for name, rows in data.items()}
 
 
-def explains(change: Change, claim: Claim, again: Claim) -> bool:
-    """The value must move by more than chance, or a claim on the edge would be explained by any new draw."""
+def explains(change: Change, claim: Claim, again: Claim) -> str:
+    """It is "yes", "mostly" or "no". The value must move by more than chance, or any new draw might explain it."""
     moved = difference(again.ours, claim.ours)
     if claim.agreement()[0] != "disagrees" or not (moved.low > 0 or moved.high < 0):
-        return False
-    ends = sorted([claim.ours.value, again.ours.value])
-    return again.agreement()[0] == "agrees" or (
-        change.by_degrees and ends[0] < claim.lowest and claim.highest < ends[1]
-    )
+        return "no"
+    if again.gap == 0 or (change.by_degrees and again.gap * claim.gap < 0):
+        return "yes"
+    return "mostly" if abs(again.gap) <= _LEFT * abs(claim.gap) else "no"
 
 
 def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tuple[list[Claim], pd.DataFrame]:
@@ -45,10 +47,13 @@ def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tu
             if again is None or again.ours.value == claim.ours.value:
                 continue
             shown = explains(change, claim, again)
-            if shown and not explained[k].cause:
-                where = "within the tolerance" if again.agreement()[0] == "agrees" else "on the other side of it"
-                evidence = f"With {change.text}, ours is {number(again.ours.value, 3)}, {where}."
-                explained[k] = replace(claim, cause=change.text, evidence=evidence)
+            if shown != "no" and (
+                not explained[k].cause or (shown == "yes" and explained[k].cause.startswith(IN_PART))
+            ):
+                closed = f"which closes {1 - abs(again.gap / claim.gap):.0%} of the gap to the tolerance"
+                result = closed if shown == "mostly" else "past the tolerance" if again.gap else "within the tolerance"
+                evidence = f"With {change.text}, ours is {number(again.ours.value, 3)}, {result}."
+                explained[k] = replace(claim, cause=IN_PART * (shown == "mostly") + change.text, evidence=evidence)
             rows.append(
                 (
                     change.text,

@@ -96,7 +96,8 @@ def bars(ax: Axes, rows: pd.DataFrame, label: str = "method", colours: list[str]
     value, at = rows["value"], np.arange(len(rows))
     # One replicate gives no interval.
     low = _finite(rows["low"], value).where(np.isfinite(rows["high"]) | (rows["low"] > 0), value)
-    reach = [value - low.clip(lower=value / 10), _finite(rows["high"], value) - value]
+    # Two replicates can give one so wide that it would flatten all the bars.
+    reach = [value - low.clip(lower=value / 10), _finite(rows["high"], value).clip(upper=3 * value.max()) - value]
     ax.barh(at, value, xerr=np.maximum(reach, 0), color=colours, error_kw={"elinewidth": 1, "ecolor": "#222"})
     if "reached" in rows and (short := (rows["reached"] < rows["replicates"]).to_numpy()).any():
         ax.plot(value[short], at[short], ">", color="#222", label="ours is at least this")

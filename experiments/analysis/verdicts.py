@@ -44,37 +44,47 @@ class Claim:
         return replace(self, withheld=withheld)
 
     def agreement(self) -> tuple[str, str]:
-        """Whether the values agree, and how firmly: `firm` if the whole interval says so, else `marginal`."""
+        """Whether the values agree, and how firmly.
+
+        `firm`: the whole interval says so. `marginal`: the estimate does, from as many replicates as the source had.
+        """
         ours = self.ours
         if self.calibrates:
             return "no evidence", "none"
         if ours.high < self.lowest or ours.low > self.highest or math.isnan(ours.value):
             return "disagrees", "firm"
         inside = self.lowest <= ours.low and ours.high <= self.highest
-        # A run that fell short, or a lone replicate, leaves the interval open.
-        if ours.high == math.inf or (ours.low in (0, -math.inf) and not inside):
+        if self._is_open or not (inside or ours.final):
             return "no evidence", "none"
-        side = "agrees" if self.lowest <= ours.value <= self.highest else "disagrees"
-        return side, "firm" if inside else "marginal"
+        return "agrees" if self.gap == 0 else "disagrees", "firm" if inside else "marginal"
+
+    @property
+    def gap(self) -> float:
+        """How far our value lies above the tolerance, or below it if negative."""
+        value = self.ours.value
+        return 0.0 if self.lowest <= value <= self.highest else value - min(max(value, self.lowest), self.highest)
+
+    @property
+    def _is_open(self) -> bool:
+        """A run that fell short, or a lone replicate, leaves the interval so."""
+        return self.ours.high == math.inf or self.ours.low == -math.inf
 
     def judge(self) -> tuple[str, str]:
-        """The interval decides if it lies wholly in or out of the band; else the estimate, once it is final."""
         ours, (agreement, firmness) = self.ours, self.agreement()
         verdict = {"agrees": "reproduced", "disagrees": "differs"}.get(agreement, "inconclusive")
         side, ends = "within" if agreement == "agrees" else "outside", f"{number(ours.low)} to {number(ours.high)}"
         if self.calibrates:
             reason = "Our reconstruction was fitted to this value, so it is no test."
-        elif agreement == "no evidence":
+        elif agreement == "no evidence" and self._is_open:
             reason = f"The 95% interval, {ends.replace('inf', '∞')}, is open, so it shows no agreement."
+        elif agreement == "no evidence":
+            reason = f"The 95% interval, {ends}, spans the limit; the paper scale has more replicates."
         elif ours.low == ours.high:
             reason = f"Our value is {side} the tolerance."
         elif firmness == "firm":
             reason = f"The 95% interval, {ends}, is {side} the tolerance."
-        elif ours.final:
-            reason = f"The estimate is {side} the tolerance, though the 95% interval, {ends}, spans its limit."
         else:
-            verdict = "inconclusive"
-            reason = f"The 95% interval, {ends}, spans the limit; the paper scale has more replicates."
+            reason = f"The estimate is {side} the tolerance, though the 95% interval, {ends}, spans its limit."
         why = self.evidence or "The cause is unknown." * (agreement == "disagrees" and self.source != TARGET)
         return "reconstruction" if self.withheld else verdict, " ".join(
             filter(None, [self.withheld, reason, self.remark, why])

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from experiments.analysis.causes import IN_PART
 from experiments.analysis.verdicts import UNKNOWN
 from experiments.report.topics import topic_of
 
@@ -24,7 +25,7 @@ def of_paper(study: str, claims: pd.DataFrame) -> list[tuple[str, str]]:
         parts = [f"{topic} ({row.disagrees} of {tested[topic]} claims)" for topic, row in failed.iterrows()]
         found.append(("Did not hold:", _joined(parts)))
         causes = wrong["cause"].value_counts()
-        why = [f"{_claims(n)} removed with {cause}" for cause, n in causes.drop(UNKNOWN, errors="ignore").items()]
+        why = [_removed(str(cause), n) for cause, n in causes.drop(UNKNOWN, errors="ignore").items()]
         why += [f"the cause of {causes[UNKNOWN]} is unknown"] if UNKNOWN in causes else []
         found.append(("Why:", _joined(why)))
     if (tested == 0).any():
@@ -32,8 +33,9 @@ def of_paper(study: str, claims: pd.DataFrame) -> list[tuple[str, str]]:
     return found
 
 
-def _claims(n: int) -> str:
-    return "1 disagreement is" if n == 1 else f"{n} disagreements are"
+def _removed(cause: str, n: int) -> str:
+    count = "1 disagreement is" if n == 1 else f"{n} disagreements are"
+    return f"{count} {'mostly ' * cause.startswith(IN_PART)}removed with {cause.removeprefix(IN_PART)}"
 
 
 def of_ranking(board: pd.DataFrame) -> list[str]:

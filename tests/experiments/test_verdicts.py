@@ -34,7 +34,7 @@ def sample(values, needed=30):
 def test_the_verdict_rule(ours, verdict):
     claim = near("a claim", "a table", 10, ours, 1)
     assert claim.judge()[0] == verdict
-    assert ("The cause is unknown." in claim.judge()[1]) == (not 9 <= ours.value <= 11)
+    assert ("The cause is unknown." in claim.judge()[1]) == (verdict == "differs")
     assert claim.reconstructed("No input.").judge()[0] == "reconstruction"
 
 
@@ -45,6 +45,7 @@ def test_the_verdict_rule(ours, verdict):
         (Estimate(10, 8, 12), ("agrees", "marginal")),
         (Estimate(12, 10.5, 13.5), ("disagrees", "marginal")),
         (Estimate(13, 12, math.inf), ("disagrees", "firm")),
+        (Estimate(10, 8, 12, 3, False), ("no evidence", "none")),
         (Estimate(10, 0, math.inf), ("no evidence", "none")),
         (Estimate(10, 9.5, math.inf), ("no evidence", "none")),
     ],
@@ -56,20 +57,21 @@ def test_a_reconstruction_shows_whether_its_values_agree_and_an_open_interval_ne
 
 
 @pytest.mark.parametrize(
-    ("again", "by_degrees", "is_cause"),
+    ("again", "by_degrees", "cause"),
     [
-        (Estimate(10, 9.5, 10.5), False, True),
-        (Estimate(12, 11.5, 12.5), False, False),
-        (Estimate(10.9, 5, 17), False, False),
-        (Estimate(5, 4, 6), False, False),
-        (Estimate(5, 4, 6), True, True),
+        (Estimate(10, 9.5, 10.5), False, "more of x"),
+        (Estimate(12, 11.5, 12.5), False, "mostly: more of x"),
+        (Estimate(13, 12.5, 13.5), False, "unknown"),
+        (Estimate(10.9, 5, 17), False, "unknown"),
+        (Estimate(5, 4, 6), False, "unknown"),
+        (Estimate(5, 4, 6), True, "more of x"),
     ],
 )
-def test_a_cause_needs_a_change_that_removes_the_disagreement_by_more_than_chance(again, by_degrees, is_cause):
+def test_a_cause_needs_a_change_that_removes_the_disagreement_by_more_than_chance(again, by_degrees, cause):
     claim, change = near("a claim", "a table", 10, Estimate(15, 14, 16), 1), Change("x", "more of x", by_degrees)
     (explained,), trials = with_causes([claim], {change: [replace(claim, ours=again)]})
-    assert explained.row()["cause"] == ("more of x" if is_cause else "unknown")
-    assert list(trials["explains"]) == [is_cause]
+    assert explained.row()["cause"] == cause
+    assert list(trials["explains"] == "no") == [cause == "unknown"]
 
 
 def test_a_count_is_bisected_with_models_that_have_seen_no_later_run(monkeypatch):

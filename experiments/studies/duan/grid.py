@@ -13,7 +13,8 @@ _MEANS = {"example5": (3, 4, 4), "borehole": (8, 8, 2)}
 FEW_CANDIDATES = Change("candidates", "mmdist choosing among 1,000 fixed candidates, after a best-of-five start")
 BEST_OF_FIVE = Change("best-of-five", "bmmlhd as the best of five random Latin hypercubes")
 LATER = Change("later", "the rules ignoring the first two batches, whose 16 runs must fit ten parameters")
-CHANGES = [FEW_CANDIDATES, BEST_OF_FIVE, LATER]
+KNOWN = Change("known", "Kriging given each Gaussian process's true θ, in place of estimating it")
+CHANGES = [FEW_CANDIDATES, BEST_OF_FIVE, LATER, KNOWN]
 _WEAKER = {"mmdist": (FEW_CANDIDATES, "fixed-candidates"), "bmmlhd": (BEST_OF_FIVE, "best-of-five")}
 
 
@@ -23,6 +24,8 @@ def cells(setup: Setup) -> Iterator[Cell]:
         if cell.method in _WEAKER and (setup.scale != "smoke" or cell.experiment == "means"):
             change, stand_in = _WEAKER[cell.method]
             yield replace(cell, change=change.name, stand_in=stand_in)
+        if cell.experiment == "fits" and setup.scale != "smoke":
+            yield replace(cell, change=KNOWN.name, settings=cell.settings | {"known": True})
         if cell.experiment == "stopping" and setup.scale != "smoke":
             yield replace(cell, change=LATER.name, settings=cell.settings | {"first": 3})
 

@@ -51,4 +51,4 @@ def cells(setup: Setup) -> Iterator[Cell]:
         )
         yield cell
         if setup.scale != "smoke":
-            yield replace(cell, change=FIVE_SWAPS.name, stand_in="esea-five-swaps")
+            yield replace(cell, replicates=5, change=FIVE_SWAPS.name, stand_in="esea-five-swaps")
