@@ -2,6 +2,7 @@
 
 from designs.surrogates.auto import Auto
 from designs.surrogates.catalogue import create
+from designs.surrogates.emulator import Emulator
 from designs.surrogates.errors import aee, beeq, rmse, rrse
 from designs.surrogates.kernel_models import LsSvm, Rbf
 from designs.surrogates.kriging import Kriging
@@ -12,6 +13,6 @@ from designs.surrogates.spline import Spline
 from designs.surrogates.validation import k_fold, leave_one_out, model_difference, validation_set
 
 __all__ = [
-    "Auto", "Kriging", "LightNetwork", "LsSvm", "Network", "Polynomial", "Rational", "Rbf", "Spline",
+    "Auto", "Emulator", "Kriging", "LightNetwork", "LsSvm", "Network", "Polynomial", "Rational", "Rbf", "Spline",
     "aee", "beeq", "create", "k_fold", "leave_one_out", "model_difference", "rmse", "rrse", "validation_set",
 ]  # fmt: skip

@@ -4,7 +4,9 @@ Plain cross-validation averages over the runs. An adaptive design puts those whe
 so the average says little about the region. Here each run counts by the volume that it stands for.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from designs.surrogates.validation import disagreement, midpoints, refits
 _PROBES = 20_000
 # Refitting on folds costs too much beyond this, and one run more or less no longer changes the model.
 _MAX_FOLDED = 500
+# Models of these shares of the runs predict the runs that came next.
+_EARLIER = (0.7, 0.85)
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,8 @@ def volume_shares(history: History) -> Floats:
 
 
 def weighted_rms(values: Outputs, shares: Floats) -> Floats:
-    return np.sqrt(shares @ np.abs(values) ** 2)
+    size = np.maximum(np.abs(values).max(axis=0), 1e-300)
+    return size * np.sqrt(shares @ np.abs(values / size) ** 2)
 
 
 def assess(model: Surrogate, history: History, x: Floats | None = None) -> Assessment:
@@ -69,6 +74,33 @@ def assess(model: Surrogate, history: History, x: Floats | None = None) -> Asses
         folded, between = _by_folds(model, x, y) if len(x) <= _MAX_FOLDED else (singly, np.zeros(y.shape))
     low, high, least = (weighted_rms(errors, shares) for errors in (y - singly, y - folded, between))
     return Assessment(np.maximum(np.sqrt(low * high), least), weighted_rms(y - shares @ y, shares), singly)
+
+
+def assess_in_order(
+    model: Surrogate, history: History, x: Floats, probes: Floats, first: Callable[[int], Surrogate]
+) -> Assessment:
+    """For a model with an uncertainty. `probes` fill the region, and `first(n)` is the model of the first n runs.
+
+    The model's own error over the region is scaled by how wrong its bands were for the latest runs, before they were
+    made. Those are few, so the geometric mean of that own error and the leave-one-out one is the least that is stated.
+    """
+    y, shares, singly = history.y[history.done], volume_shares(history), model.leave_one_out()
+    own = root_mean_square(model.predict(probes, return_std=True)[1])
+    cuts, errors, stds = [max(round(len(x) * share), 2) for share in _EARLIER] + [len(x)], [], []
+    for start, end in pairwise(cuts):
+        if start < end:
+            mean, std = first(start).predict(x[start:end], return_std=True)
+            errors.append(y[start:end] - mean)
+            stds.append(std)
+    missed, expected = root_mean_square(np.vstack(errors)), root_mean_square(np.vstack(stds))
+    # An output that had never varied was expected to have no error at all.
+    scaled = np.where(expected > 0, own * (missed / np.where(expected > 0, expected, 1)), missed)
+    least = np.sqrt(own) * np.sqrt(weighted_rms(y - singly, shares))
+    return Assessment(np.maximum(scaled, least), weighted_rms(y - shares @ y, shares), singly)
+
+
+def root_mean_square(values: Outputs) -> Floats:
+    return weighted_rms(values, np.full(len(values), 1 / len(values)))
 
 
 def _by_folds(model: Surrogate, x: Floats, y: Outputs) -> tuple[Outputs, Floats]:

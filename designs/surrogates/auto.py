@@ -6,6 +6,8 @@ import numpy as np
 
 from designs.arrays import Floats
 from designs.surrogates.base import Outputs, Surrogate
+from designs.surrogates.emulator.member import Data
+from designs.surrogates.emulator.model import Emulator, stacked
 from designs.surrogates.fits import Fit, Repeats
 from designs.surrogates.kernel_models import LsSvm, Rbf
 from designs.surrogates.kriging import Kriging
@@ -23,8 +25,19 @@ _ENSEMBLE_MARGIN = 0.95
 _MAX_CONTEST_POINTS = 500
 
 
-def _contenders() -> dict[str, Surrogate]:
+@dataclass(eq=False)
+class _Shifted(Emulator):
+    """Contenders get standardised outputs, but a power of them needs their true zero."""
+
+    offset: float = 0.0
+
+    def fit_output(self, x: Floats, y: Floats, previous: Fit | None) -> Fit:
+        return stacked(Data(x, y + self.offset, np.ones(len(x), dtype=int)), self.offset)
+
+
+def _contenders(offset: float) -> dict[str, Surrogate]:
     return {
+        "emulator": _Shifted(offset=offset),
         "kriging": Kriging("gaussian"),
         "kriging-matern": Kriging("matern52", restarts=0),
         "rbf": Rbf(),
@@ -42,7 +55,7 @@ class Auto(Surrogate):
 
     Leave-one-out errors pick the finalists. They are then refitted from scratch on each of `folds` folds,
     so that no type gains from having tuned itself on the points that judge it. The uncertainty is that of
-    the better Kriging model.
+    the best Gaussian process.
     """
 
     max_points = 5000
@@ -72,13 +85,20 @@ class Auto(Surrogate):
     # Its name in the first release.
     unsettled = fold_disagreement
 
+    def _fit_column(self, x: Floats, k: int, runs: Floats, previous: Fit | None) -> Fit:
+        self._offset = float(self._mean[k] / (self._deviation[k] or 1))
+        return super()._fit_column(x, k, runs, previous)
+
     def fit_output(self, x: Floats, y: Floats, previous: Fit | None) -> Fit:
-        types, contest = _contenders(), np.unique(np.linspace(0, len(x) - 1, _MAX_CONTEST_POINTS).astype(int))
+        types, contest = (
+            _contenders(getattr(self, "_offset", 0.0)),
+            np.unique(np.linspace(0, len(x) - 1, _MAX_CONTEST_POINTS).astype(int)),
+        )
         cx, cy = x[contest], y[contest]
         fits = {name: model.fit_output(cx, cy, None) for name, model in types.items()}
         errors = {name: fit.press for name, fit in fits.items()}
         ranked = sorted(errors, key=lambda name: errors[name])
-        kriging = next(name for name in ranked if name.startswith("kriging"))
+        kriging = next(name for name in ranked if name.startswith(("kriging", "emulator")))
         rivals = [name for name in ranked if name != kriging and errors[name] < _HOPELESS * errors[kriging]]
         finalists = [kriging, *rivals[: _FINALISTS - 1]]
         places = midpoints(cx)
@@ -145,6 +165,9 @@ class _Ensemble(Fit):
 
     def leave_one_out(self) -> Floats:
         return np.sum([weight * fit.leave_one_out() for fit, weight in self.members], axis=0)
+
+    def gradient(self, x: Floats) -> Floats:
+        return np.sum([weight * fit.gradient(x) for fit, weight in self.members], axis=0)
 
     def std(self, x: Floats) -> Floats:
         return self.kriging.std(x)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
+from statistics import NormalDist
 from typing import Any, ClassVar, Literal, Self, overload
 
 import numpy as np
@@ -47,7 +48,7 @@ class Surrogate(ABC):
         columns = np.ascontiguousarray(outputs.reshape(len(points), -1)).view(np.float64)
         # A fit that raises must not leave the last one's model with this one's scales.
         last = vars(self).pop("fits_", [])
-        same_shape = (getattr(self, "n_features_in_", 0), len(last)) == (points.shape[1], columns.shape[1])
+        last = last if getattr(self, "n_features_in_", 0) == points.shape[1] else []
         self.n_features_in_: int = points.shape[1]
         self._output_names = names
         vars(self).pop("feature_names_in_", None)
@@ -58,31 +59,34 @@ class Surrogate(ABC):
         self._inverse_span = np.divide(1, span, out=np.zeros_like(span), where=span > 0)
         scaled = self.scaled(points)
         _, first, self._group = np.unique(scaled.round(9), axis=0, return_index=True, return_inverse=True)
-        means = np.column_stack([np.bincount(self._group, column) / np.bincount(self._group) for column in columns.T])
-        self._merged, self._mean, self._deviation = means, means.mean(axis=0), _deviation(means)
         with one_thread():
-            self.fits_: list[Fit] = [
-                self._fit_column(scaled[first], k, column, last[k] if same_shape else None)
-                for k, column in enumerate(columns.T)
-            ]
+            self.fits_: list[Fit] = self._fit_columns(scaled[first], columns, last)
         return self
 
+    def _fit_columns(self, x: Floats, columns: Floats, last: list[Fit]) -> list[Fit]:
+        self._summarise(columns)
+        previous = last if len(last) == columns.shape[1] else [None] * columns.shape[1]
+        return [self._fit_column(x, k, column, previous[k]) for k, column in enumerate(columns.T)]
+
+    def _summarise(self, columns: Floats) -> None:
+        means = np.column_stack([np.bincount(self._group, column) / np.bincount(self._group) for column in columns.T])
+        self._merged, self._mean, self._deviation = means, means.mean(axis=0), _deviation(means)
+
+    def _repeats(self, k: int, runs: Floats) -> Repeats | None:
+        """If runs of one point differ. Their spread then becomes the column's unit."""
+        spread = _deviation(runs[:, None])[0]
+        scatter = (runs - self._merged[self._group, k]) / spread if spread else np.zeros(1)
+        if np.abs(scatter).max() <= _LEAST_NOISE:
+            return None
+        self._deviation[k], values = spread, (runs[np.argsort(self._group, kind="stable")] - self._mean[k]) / spread
+        return Repeats(np.bincount(self._group), values, float(scatter @ scatter) / (len(runs) - len(self._merged)))
+
     def _fit_column(self, x: Floats, k: int, runs: Floats, previous: Fit | None) -> Fit:
-        means, spread = self._merged[:, k], _deviation(runs[:, None])[0]
-        scatter = (runs - means[self._group]) / spread if spread else np.zeros(1)
-        if np.abs(scatter).max() > _LEAST_NOISE:
-            varies, self._deviation[k] = self._deviation[k] > 0, spread
-            variance = float(scatter @ scatter) / (len(runs) - len(x))
-            if not varies:
-                return Constant(len(x), np.sqrt(variance / len(runs)))
-            values = (runs[np.argsort(self._group, kind="stable")] - self._mean[k]) / spread
-            return self.fit_repeats(
-                x, (means - self._mean[k]) / spread, Repeats(np.bincount(self._group), values, variance)
-            )
-        if not self._deviation[k] > 0:
-            return Constant(len(x))
-        previous = None if isinstance(previous, Constant) else previous
-        return self.fit_output(x, (means - self._mean[k]) / self._deviation[k], previous)
+        varies, repeats = self._deviation[k] > 0, self._repeats(k, runs)
+        if not varies:
+            return Constant(len(x), np.sqrt(repeats.variance / len(runs)) if repeats else 0.0)
+        y = (self._merged[:, k] - self._mean[k]) / self._deviation[k]
+        return self.fit_repeats(x, y, repeats) if repeats else self.fit_output(x, y, previous)
 
     @overload
     def predict(self, x: ArrayLike, return_std: Literal[False] = False) -> Outputs: ...
@@ -90,19 +94,53 @@ class Surrogate(ABC):
     def predict(self, x: ArrayLike, return_std: Literal[True]) -> tuple[Outputs, Floats]: ...
     def predict(self, x: ArrayLike, return_std: bool = False) -> Outputs | tuple[Outputs, Floats]:
         """The predictions, shaped like the fitted y; with `return_std`, their standard deviations too."""
+        scaled = self._checked(x)
+        means = self._of_fits("predict", scaled)
+        if not return_std:
+            return self._shaped(self._columns(means))
+        return self._shaped(self._columns(means)), np.abs(
+            self._shaped(self._spreads(means, self._of_fits("std", scaled)))
+        )
+
+    def interval(self, x: ArrayLike, level: float = 0.95) -> tuple[Outputs, Outputs]:
+        """The lower and the upper end of a band that holds the output with this probability."""
+        if not 0 < level < 1:
+            raise DesignError(f"level is a probability between 0 and 1, such as 0.95; got {level!r}.")
+        low, high = self._limits(self._checked(x), NormalDist().inv_cdf((1 + level) / 2))
+        return self._shaped(low), self._shaped(high)
+
+    def gradient(self, x: ArrayLike) -> Outputs:
+        """The predictions' derivatives: shape (n, d), or (n, outputs, d). Analytic for Kriging and the emulator."""
+        slopes = self._slopes(self._checked(x)) * self._inverse_span[:, None]
+        return np.stack([self._shaped(slopes[:, k]) for k in range(self.n_features_in_)], axis=-1)
+
+    def _checked(self, x: ArrayLike) -> Floats:
         self._require_fit()
         inputs = list(getattr(self, "feature_names_in_", ()))
         if column_names(x) and not inputs:
             warn(f"This {type(self).__name__} was fitted without names, so the columns are taken in their order.")
-        scaled = self.scaled(checked_points(x, inputs, type(self).__name__, self.n_features_in_))
-        blocks = np.array_split(scaled, 1 + len(scaled) * len(self._merged) // _BLOCK_VALUES)
+        return self.scaled(checked_points(x, inputs, type(self).__name__, self.n_features_in_))
+
+    def _of_fits(self, method: str, x: Floats, *more: float) -> Floats:
+        """Each fit's answer along the last axis. The first is for the points."""
+        blocks = np.array_split(x, 1 + len(x) * len(self._merged) // _BLOCK_VALUES)
         with one_thread():
-            values = np.column_stack([np.concatenate([fit.predict(b) for b in blocks]) for fit in self.fits_])
-            mean = self._shaped(values * self._deviation + self._mean)
-            if not return_std:
-                return mean
-            std = np.column_stack([np.concatenate([fit.std(b) for b in blocks]) for fit in self.fits_])
-        return mean, np.abs(self._shaped(std * self._deviation))
+            return np.stack(
+                [np.concatenate([getattr(fit, method)(b, *more) for b in blocks]) for fit in self.fits_], -1
+            )
+
+    def _columns(self, standardised: Floats) -> Floats:
+        return standardised * self._deviation + self._mean
+
+    def _spreads(self, means: Floats, stds: Floats) -> Floats:
+        return stds * self._deviation
+
+    def _slopes(self, x: Floats) -> Floats:
+        return self._of_fits("gradient", x) * self._deviation
+
+    def _limits(self, x: Floats, deviations: float) -> tuple[Floats, Floats]:
+        ends = self._columns(self._of_fits("interval", x, deviations))
+        return ends[:, 0], ends[:, 1]
 
     def leave_one_out(self) -> Outputs:
         """For each fitted point, the prediction from all the others, with the hyperparameters kept."""
@@ -112,7 +150,8 @@ class Surrogate(ABC):
 
     def from_residuals(self, residuals: Floats) -> Outputs:
         """Predictions at the fitted points, from a column of residuals for each fit."""
-        return self._shaped((self._merged - residuals * self._deviation)[self._group])
+        known = (self._merged - self._mean) / np.where(self._deviation > 0, self._deviation, np.inf)
+        return self._shaped(self._columns(known - residuals)[self._group])
 
     def score(self, x: Any, y: Any) -> float:
         """R², averaged over the outputs."""

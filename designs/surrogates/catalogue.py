@@ -8,6 +8,7 @@ from designs.surrogates.base import Surrogate
 # For each name: the module, and the class in it.
 TYPES = {
     "auto": ("auto", "Auto"),
+    "emulator": ("emulator", "Emulator"),
     "kriging": ("kriging", "Kriging"),
     "rbf": ("kernel_models", "Rbf"),
     "ls-svm": ("kernel_models", "LsSvm"),

@@ -8,6 +8,8 @@ import numpy as np
 from designs.arrays import Floats, Ints
 from designs.errors import DesignError
 
+_STEP = 1e-4
+
 
 class Fit(ABC):
     """A fitted model of one real output, on inputs in [0, 1] and outputs of mean 0 and deviation 1.
@@ -29,6 +31,15 @@ class Fit(ABC):
 
     def std(self, x: Floats) -> Floats:
         raise DesignError("This model has no estimate of its uncertainty. Kriging has one.")
+
+    def interval(self, x: Floats, deviations: float) -> Floats:
+        """A row a point: the lower and the upper end."""
+        return self.predict(x)[:, None] + np.outer(self.std(x), [-deviations, deviations])
+
+    def gradient(self, x: Floats) -> Floats:
+        """By central differences, for a model that has no formula."""
+        steps = _STEP * np.eye(x.shape[1])
+        return np.column_stack([self.predict(x + step) - self.predict(x - step) for step in steps]) / (2 * _STEP)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Ordinary Kriging at fixed hyperparameters: likelihood, gradient, prediction and leave-one-out."""
 
+import math
+
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
 
 from designs.arrays import Floats, Ints
-from designs.surrogates.correlations import Kernel, correlate, decay, weighted_squares
+from designs.surrogates.correlations import Kernel, correlate, decay, less_one, weighted_squares, widened
 from designs.surrogates.fits import Fit
 
 
@@ -70,13 +72,20 @@ class Process(Fit):
         return slope, whitened.T @ whitened / (2 * self.variance)
 
     def correlations(self, x: Floats) -> Floats:
-        return correlate(self.kernel, weighted_squares(x, self.x, self.theta))
+        return self.prior(x, self.x)
+
+    def prior(self, a: Floats, b: Floats) -> Floats:
+        return correlate(self.kernel, weighted_squares(a, b, self.theta))
 
     def whiten(self, columns: Floats) -> Floats:
         return solve_triangular(self.factor, columns, lower=True, check_finite=False)
 
     def predict(self, x: Floats) -> Floats:
-        return self.mean + self.correlations(x) @ self.weights
+        wide = widened(x, self.weights)
+        if wide is x:
+            return self.mean + self.correlations(x) @ self.weights
+        changes = less_one(self.kernel, weighted_squares(wide, self.x, self.theta)) @ self.weights
+        return (self.mean + math.fsum(self.weights) + changes).astype(float)
 
     def gradient(self, x: Floats) -> Floats:
         squares = weighted_squares(x, self.x, self.theta)

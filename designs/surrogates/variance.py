@@ -1,13 +1,24 @@
 """What a Gaussian process still does not know at some points, as runs are added whose outputs are unknown."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from designs.arrays import Floats
-from designs.surrogates.correlations import correlate, weighted_squares
-from designs.surrogates.process import Process
+
+
+class Conditioned(Protocol):
+    """A Gaussian process with an unknown mean, given its runs."""
+
+    nugget: float
+    ones_norm: float
+    whitened_ones: Floats
+
+    def prior(self, a: Floats, b: Floats) -> Floats: ...
+    def correlations(self, x: Floats) -> Floats: ...
+    def whiten(self, columns: Floats) -> Floats: ...
 
 
 class Variance:
@@ -16,14 +27,11 @@ class Variance:
     It does not depend on outputs, so a batch can be chosen one point after another.
     """
 
-    def __init__(self, process: Process, candidates: Floats, probes: Floats) -> None:
+    def __init__(self, process: Conditioned, candidates: Floats, probes: Floats) -> None:
         self.process, self.candidates = process, candidates
         self._plus, self._minus, self.at_candidates = factors(process, candidates)
         plus, minus, _ = factors(process, probes)
-        self.cross = self._prior(probes, candidates) + np.outer(plus, self._plus) - minus.T @ self._minus
-
-    def _prior(self, a: Floats, b: Floats) -> Floats:
-        return correlate(self.process.kernel, weighted_squares(a, b, self.process.theta))
+        self.cross = process.prior(probes, candidates) + np.outer(plus, self._plus) - minus.T @ self._minus
 
     def gains(self) -> Floats:
         """For each candidate, the fall in the summed variance at the probes if it were run."""
@@ -35,7 +43,7 @@ class Variance:
     def add(self, row: int) -> None:
         """Count this candidate as run."""
         scale = np.sqrt(self.at_candidates[row])
-        prior = self._prior(self.candidates[[row]], self.candidates)[0]
+        prior = self.process.prior(self.candidates[[row]], self.candidates)[0]
         shared = (prior + self._plus[row] * self._plus - self._minus[:, row] @ self._minus) / scale
         self.cross -= np.outer(self.cross[:, row] / scale, shared)
         self._minus = np.vstack([self._minus, shared])
@@ -56,7 +64,7 @@ def chosen_in_turn(
     return chosen
 
 
-def factors(process: Process, x: Floats) -> tuple[Floats, Floats, Floats]:
+def factors(process: Conditioned, x: Floats) -> tuple[Floats, Floats, Floats]:
     """The terms that the unknown mean adds to the covariance and that the runs take away; and the variance."""
     minus = process.whiten(process.correlations(x).T)
     plus = (1 - process.whitened_ones @ minus) / np.sqrt(process.ones_norm)

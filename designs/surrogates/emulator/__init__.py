@@ -1,0 +1,5 @@
+"""The emulator: Gaussian processes that learn the scales of inputs and output, averaged by their merit."""
+
+from designs.surrogates.emulator.model import Emulator
+
+__all__ = ["Emulator"]

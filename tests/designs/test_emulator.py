@@ -1,0 +1,128 @@
+"""What the emulator promises, on functions with known answers."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import designs
+from designs import DesignError
+from designs.surrogates import Auto, Emulator, Kriging, Rbf, rrse
+from designs.surrogates.emulator.transforms import Transform
+
+RNG = np.random.default_rng
+
+
+def points(n, d, seed=0):
+    return designs.generate("sobol", n, d, seed, scramble=True)
+
+
+def cutoff(x):
+    """Four decades."""
+    return 1e3 / ((0.01 + x[:, 0]) * (0.01 + x[:, 1])) * (1 + 0.3 * np.sin(3 * x[:, 2]))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_it_learns_the_logarithms_and_keeps_the_sign(sign):
+    x, test = points(50, 3), RNG(0).random((500, 3))
+    model, truth = Emulator().fit(x, sign * cutoff(x)), sign * cutoff(test)
+    low, high = model.interval(test)
+    assert np.median(np.abs(model.predict(test) / truth - 1)) < 0.01
+    assert (sign * low > 0).all() and (sign * high > 0).all() and np.mean((low < truth) & (truth < high)) > 0.85
+
+
+@pytest.mark.parametrize(
+    ("f", "d", "most"),
+    [
+        (lambda x: np.sin(5 * x).sum(axis=1), 8, 0.3),
+        (lambda x: np.sin(4 * x @ [1, -0.5, 0.8, 0.3]), 4, 0.4),
+        (lambda x: np.abs(x - 0.4).prod(axis=1), 2, 0.7),
+        (lambda x: 1.0 * (x[:, 0] + x[:, 1] ** 2 > 0.8), 2, 1.15),
+    ],
+    ids=["a sum", "a ridge", "kinks", "a cliff"],
+)
+def test_its_error_beside_krigings(f, d, most):
+    x, test = points(60, d), RNG(0).random((1000, d))
+    ours, plain = (rrse(f(test), model().fit(x, f(x)).predict(test)) for model in (Emulator, Kriging))
+    assert ours < most * plain
+
+
+def test_auto_takes_the_emulator_where_it_is_best():
+    x = points(30, 3)
+    assert Auto().fit(x, cutoff(x)).members_[0].get("emulator", 0) > 0.5
+
+
+@pytest.mark.parametrize("power", [-2, -0.5, 0, 1e-12, 0.5, 1, 3])
+def test_the_inverse_transform_is_guarded(power):
+    transform, z = Transform("box-cox", power, np.array([0.01, 1, 300])), np.linspace(-1, 1, 2001) ** 7 * 1e9
+    y, slope = transform.inverse(z)
+    assert transform.inverse(transform.forward(transform.y))[0] == pytest.approx(transform.y, rel=1e-5)
+    assert np.isfinite(y).all() and (y > 0).all() and (np.diff(y) >= 0).all() and (slope >= 0).all()
+
+
+@pytest.mark.parametrize("model", [Emulator, Kriging, Rbf])
+@pytest.mark.parametrize("outputs", [1, 2, 12])
+def test_the_gradient_is_that_of_the_predictions(model, outputs):
+    x, at = points(25, 3) * [1, 10, 100], RNG(0).random((4, 3)) * [1.1, 10, 100]
+    y = np.exp(np.sin(np.outer(x @ [3, 0.2, 0.03], np.linspace(1, 1.2, outputs))) * 2) + np.abs(x[:, :1] - 0.5)
+    fitted = model().fit(x, y)
+    numeric = np.stack(
+        [(fitted.predict(at + h) - fitted.predict(at - h)) / (2 * h.sum()) for h in 1e-5 * np.diag([1, 10, 100])], -1
+    )
+    assert fitted.gradient(at) == pytest.approx(numeric, rel=1e-3, abs=1e-4)
+
+
+@pytest.mark.parametrize("model", [Emulator, Kriging])
+@pytest.mark.parametrize(("n", "d"), [(20, 2), (60, 2), (40, 3), (60, 5)])
+def test_scipys_default_minimiser_finds_a_quadratics_bottom(model, n, d):
+    x = points(n, d)
+    fitted = model().fit(x, ((x - 0.3) ** 2).sum(axis=1))
+    assert minimize(lambda at: fitted.predict([at])[0], np.full(d, 0.8)).x == pytest.approx(0.3, abs=3e-3)
+
+
+def test_noise_is_estimated_with_replicates_and_without():
+    x, test = points(120, 2), RNG(0).random((500, 2))
+    for at in (x, np.repeat(x[:30], 4, axis=0)):
+        model = Emulator().fit(at, 5 + np.sin(4 * at[:, 0]) + at[:, 1] + 0.1 * RNG(1).standard_normal(120))
+        assert model.noise_ == pytest.approx(0.1, rel=0.25)
+        assert rrse(5 + np.sin(4 * test[:, 0]) + test[:, 1], model.predict(test)) < 0.08
+    assert Emulator().fit(x, np.sin(4 * x[:, 0]) + x[:, 1]).noise_ < 1e-4
+
+
+def test_known_noise_tells_good_runs_from_bad_ones():
+    x, test = points(60, 1), RNG(0).random((200, 1))
+    noise = np.where(np.arange(60) % 3, 1.0, 0.01)
+    y = np.sin(6 * x[:, 0]) + noise * RNG(1).standard_normal(60)
+    told, untold = Emulator().fit(x, y, noise=noise), Emulator().fit(x, y)
+    mean, std = told.predict(test, return_std=True)
+    truth = np.sin(6 * test[:, 0])
+    assert rrse(truth, mean) < 0.2 * rrse(truth, untold.predict(test)) and np.mean(np.abs(mean - truth) < 3 * std) > 0.9
+    for bad in (-1, noise[:5], "much"):
+        with pytest.raises(DesignError, match="noise"):
+            Emulator().fit(x, y, noise=bad)
+
+
+@pytest.mark.parametrize(
+    "form", [np.abs, lambda h: 20 * np.log10(np.abs(h)), lambda h: h], ids=["gain", "dB", "complex"]
+)
+def test_a_sweep_shares_a_basis(form):
+    def sweep(x):
+        return form((1 + x[:, :1]) / (1 + 1j * np.geomspace(1, 1e3, 41) / 10 ** (1 + x[:, 1:])))
+
+    x, test = points(30, 2), RNG(0).random((100, 2))
+    model = Emulator().fit(x, sweep(x))
+    mean, std = model.predict(test, return_std=True)
+    assert len(model.fits_) < 20 and rrse(sweep(test), mean) < 0.001
+    assert np.mean(np.abs(mean - sweep(test)) < 2 * std) > 0.85 and rrse(sweep(x), model.leave_one_out()) < 0.02
+
+
+def test_what_a_search_found_gives_the_same_model_again():
+    x = points(30, 3)
+    model = Emulator().fit(x, cutoff(x))
+    assert np.array_equal(Emulator().fit(x, cutoff(x), found=model.found_).predict(x / 2), model.predict(x / 2))
+
+
+def test_a_declared_logarithm_needs_positive_runs():
+    x = points(10, 1)
+    assert Emulator(log=True).fit(x, np.exp(9 * x[:, 0])).predict([[0.5]]) == pytest.approx(np.exp(4.5), rel=1e-3)
+    with pytest.raises(DesignError, match="Only a positive output"):
+        Emulator(log=True).fit(x, x[:, 0] - 0.5)
