@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import testfunctions
-from designs import SequentialDesign, Space, registry
+from designs import SequentialDesign, Space, generate, registry
+from designs.surrogates import Emulator, Kriging, rrse
 from designs.surrogates.correlations import correlate, weighted_squares
 from designs.surrogates.process import Process
 from designs.surrogates.variance import Variance
@@ -57,9 +58,20 @@ def test_adaptive_learns_which_inputs_matter():
     for _ in range(15):
         x = design.ask(6)
         design.tell(x, f(x))
-    late = design.x[45:]
-    # A strip of this width holds three tenths of the cube.
-    assert np.mean(np.abs(late[:, 0] - 0.6 * late[:, 1] - 0.25) < 0.15) > 0.4
+    test, plain = np.random.default_rng(0).random((2000, 5)), generate("sobol", 90, 5, 1, scramble=True)
+    fits = Emulator().fit(design.x, f(design.x)), Kriging().fit(plain, f(plain))
+    assert rrse(f(test), fits[0].predict(test)) < 0.2 * rrse(f(test), fits[1].predict(test))
+
+
+def test_adaptive_goes_to_a_peak_at_the_boundary_and_keeps_its_model_past_600_runs(monkeypatch):
+    def f(x):
+        return np.exp(-((x[:, 0] - 1) ** 2 + (x[:, 1] - 0.6) ** 2) / 0.002) + 0.3 * np.abs(x[:, 1] - 2)
+
+    monkeypatch.setattr("designs.adaptive.lola_voronoi.LolaVoronoi.propose", None)
+    design, x = SequentialDesign(Space.unit(2), "adaptive", seed=1), generate("sobol", 610, 2, 1, scramble=True)
+    design.tell(x, f(x))
+    # A half disc of this radius is a thirtieth of the square.
+    assert np.mean(np.linalg.norm(design.ask(10) - [1, 0.6], axis=1) < 0.15) >= 0.5
 
 
 @pytest.mark.parametrize("name", ["max-variance", "mepe", "eigf", "guess", "alc", "adaptive"])

@@ -1,54 +1,66 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from designs import contracts
+from designs.adaptive.adaptive.emulators import emulators
 from designs.adaptive.lola_voronoi import LolaVoronoi
-from designs.adaptive.lola_voronoi.lola import nonlinearity_shares
 from designs.arrays import Floats, Ints
 from designs.candidates.boundary import uniform_and_boundary
 from designs.candidates.filtering import usable
-from designs.contracts import WithKriging
 from designs.history import History
+from designs.options import option
 from designs.surrogates.correlations import weighted_squares
-from designs.surrogates.output_models import OutputModel
-from designs.surrogates.process import Process
+from designs.surrogates.emulator.member import Member
+from designs.surrogates.emulator.stack import Stack
+from designs.surrogates.threads import one_thread
 from designs.surrogates.variance import Variance, chosen_in_turn, factors
 
-# Kriging's cost is cubic, so from this many runs LOLA-Voronoi takes over.
-_MAX_MODELLED = 600
+# A Gaussian process's cost is cubic, so from this many runs LOLA-Voronoi takes over.
+_MAX_MODELLED = 3000
 _POOL, _PROBES, _CANDIDATES = 1500, 300, 600
-# LOLA's part in a run's difficulty. The rest is its leave-one-out error.
-_NONLINEARITY = 0.45
+# A single run's error is noisy, so difficulty rises more slowly than its square.
+_DAMPING = 0.7
 # Of the mean difficulty, so that a plain is still explored.
-_LEAST_DIFFICULTY = 0.05
+_LEAST_DIFFICULTY = 0.2
 _STRETCH = 0.3
 # A run on a face informs only half of its surroundings, and simulators are often singular there.
 _INSET = 0.025
+# The members of an emulator that have a say.
+_VOICES = 2
 
 
-class WeightedImse(WithKriging):
-    """The fewest runs to a good model: the most Kriging variance removed, weighted by local difficulty."""
+class WeightedImse(contracts.Adaptive):
+    """The fewest runs to a good model: the most of the emulator's variance removed, weighted by local difficulty."""
 
     name = "adaptive"
     source = "doebench"
-    max_points = 100_000
+
+    corners: bool = option(False, "add the corners to the first Latin hypercube; beyond 4-D, 16 of them")
+    weighted: bool = option(True, "weigh the variance by local difficulty; without, it is plain integrated variance")
 
     def propose(self, history: History, count: int, rng: np.random.Generator) -> Floats:
         if history.n > _MAX_MODELLED:
             return LolaVoronoi().propose(history, count, rng)
-        return super().propose(history, count, rng)
+        with one_thread():
+            return self._choose(history, min(count, 100), rng)
 
-    def choose(self, history: History, models: list[OutputModel], count: int, rng: np.random.Generator) -> Floats:
-        region, nonlinearity = history.region, nonlinearity_shares(history) ** 2
+    def _choose(self, history: History, count: int, rng: np.random.Generator) -> Floats:
+        region, stacks = history.region, emulators(history)
         pool = region.sample(_POOL, rng)
         pool = pool[usable(history, pool)]
-        if len(pool) == 0:
-            return pool
-        places = region.embed(pool)
-        drawn = [_probes(model, places, nonlinearity[model.rows]) for model in models]
-        x = _candidates(history, pool[np.concatenate([rows for rows, _ in drawn])], rng)
+        if len(pool) == 0 or not stacks:
+            return pool[:0]
+        places, voices = region.embed(pool), []
+        for stack, share in stacks:
+            hardness = share * (difficulty(stack, places) if self.weighted else np.ones(len(pool)))
+            for k in np.argsort(-stack.weights, kind="stable")[:_VOICES]:
+                member = stack.members[k]
+                planned = member.with_unknown(history.embedded[~history.done])
+                voices.append((planned, *_probes(member, planned, places, stack.weights[k] * hardness)))
+        x = _candidates(history, pool[np.concatenate([rows for _, rows, _ in voices])], rng)
         at, variances = region.embed(x), []
-        for model, (rows, weights) in zip(models, drawn, strict=True):
-            variances.append(Variance(model.planned, at, places[rows]))
+        for planned, rows, weights in voices:
+            variances.append(Variance(planned, at, places[rows]))
             variances[-1].weigh(weights)
         # Nearer than this, a run would make the model's matrix singular before it taught anything.
         too_near = 0.15 * np.median(cdist(places[:200], history.embedded).min(axis=1))
@@ -59,28 +71,29 @@ class WeightedImse(WithKriging):
         return x[chosen_in_turn(gains, variances, history.embedded, too_near, count)]
 
 
-def difficulty(fit: Process, x: Floats, nonlinearity: Floats) -> Floats:
-    """How much harder than average the function is at x: that of the nearest runs, in the learnt length scales."""
-    surprise = fit.leave_one_out() ** 2 * fit.precisions()
-    at_runs = sum(
-        share * part / max(part.mean(), 1e-300)
-        for share, part in ((1 - _NONLINEARITY, surprise), (_NONLINEARITY, nonlinearity))
-    )
-    squares = weighted_squares(x, fit.x, fit.theta) + 1e-12
+def difficulty(stack: Stack, x: Floats) -> Floats:
+    """How much worse than its bands the model is at x: as it is for the nearest runs when they are left out."""
+    errors, stds = stack.left_out
+    surprises = np.square(np.minimum(np.abs(errors), 1e3 * stds) / np.maximum(stds, 1e-300))
+    covariance = stack.members[int(stack.weights.argmax())].covariance
+    u, v = covariance.stretched(x), covariance.stretched(stack.data.x)
+    scales = np.ones(u.shape[1]) if covariance.shares is None else covariance.shares
+    lengths = scales * v.var(axis=0)
+    squares = weighted_squares(u, v, scales) + 1e-12 * lengths.max()
     # With more inputs that matter, distances differ less, so the weights must fall faster.
-    active = fit.theta.sum() ** 2 / (fit.theta**2).sum()
+    active = lengths.sum() ** 2 / (lengths**2).sum()
     weights = (squares.min(axis=1, keepdims=True) / squares) ** (3 * max(1, active / 2))
-    return (weights @ at_runs / weights.sum(axis=1)) ** 1.15 + _LEAST_DIFFICULTY
+    return (weights @ surprises / weights.sum(axis=1) / max(surprises.mean(), 1e-300)) ** _DAMPING + _LEAST_DIFFICULTY
 
 
-def _probes(model: OutputModel, places: Floats, nonlinearity: Floats) -> tuple[Ints, Floats]:
+def _probes(member: Member, planned: Member, places: Floats, hardness: Floats) -> tuple[Ints, Floats]:
     """Rows of `places`, drawn in proportion to the expected squared error, with their weights in its integral."""
-    variance = factors(model.planned, places)[2]
-    total = np.cumsum(difficulty(model.fit, places, nonlinearity) * variance)
+    variance = factors(planned, places)[2]
+    total = np.cumsum(hardness * member.output(member.latent(places)[0])[1] ** 2 * variance)
     rows, counts = np.unique(
         np.searchsorted(total, total[-1] * (np.arange(_PROBES) + 0.5) / _PROBES), return_counts=True
     )
-    return rows, model.fit.variance * total[-1] * counts / variance[rows]
+    return rows, member.variance * total[-1] * counts / variance[rows]
 
 
 def _candidates(history: History, probes: Floats, rng: np.random.Generator) -> Floats:
