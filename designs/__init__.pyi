@@ -21,5 +21,6 @@ from designs.space.inputs import Distributed as Distributed
 from designs.space.inputs import Integer as Integer
 from designs.space.marginals import histogram as histogram
 from designs.space.marginals import with_marginals as with_marginals
+from designs.space.outputs import Output as Output
 from designs.space.runs import read_runs as read_runs
 from designs.space.space import Space as Space

@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
+    "doebench.campaign.model:fewest_runs": "doebench.campaign.groups:fewest_runs",
     "designs.adaptive.adaptive:Adaptive": "designs.adaptive.adaptive:WeightedImse",
     "designs.combinatorics.latin:LevelDesign": "designs.contracts.latin:LevelDesign",
     "designs.failures": "designs.candidates.failures",

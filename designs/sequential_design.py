@@ -1,6 +1,7 @@
 """Ask for points, run them, tell the results."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,17 @@ from designs.history import SAME_POINT, History
 from designs.names import locate
 from designs.seeds import Seed, resolve_seed
 from designs.space.matching import Matcher
+from designs.space.outputs import as_modelled
 from designs.space.space import Space, Values
+
+
+def for_sampling(history: History, space: Space) -> History:
+    """With the outputs whose error a method should lower: logarithms where declared, and no report of noise."""
+    reports = {each.noise for each in space.declared}
+    if not any(each.log for each in space.declared) and not reports & set(space.outputs):
+        return history
+    kept = [k for k, name in enumerate(space.outputs[: history.y.shape[1]]) if name not in reports]
+    return replace(history, y=as_modelled(history.y, space.declared)[:, kept])
 
 
 class SequentialDesign:
@@ -56,7 +67,7 @@ class SequentialDesign:
 
     def ask(self, n: int = 1) -> Floats:
         """n new points. They are pending, and avoided, until told."""
-        unit = self.method.extend(self.history, as_count("n", n))
+        unit = self.method.extend(for_sampling(self.history, self.space), as_count("n", n))
         x = self.space.from_unit(unit) if self.space.is_unit_cube else self.space.proposed(unit)
         self._append(unit, x)
         return x

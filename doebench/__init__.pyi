@@ -38,3 +38,4 @@ from doebench.simulators import SimulationFailed as SimulationFailed
 from doebench.simulators import Simulator as Simulator
 
 __version__: str
+from designs import Output as Output

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import fields
 from itertools import combinations
 from typing import Any
 
@@ -11,43 +12,66 @@ from designs.arrays import Floats
 from designs.errors import DesignError, unknown
 from designs.space.inputs import Choice, Continuous, Distributed, Input, Integer, is_number
 from designs.space.marginals import histogram
+from designs.space.outputs import Output
 
 _TOP_KEYS = ("inputs", "outputs", "constraints", "correlations")
+# A stored problem keeps its outputs as a list of names, as format 1 has them, and what they declare here.
+_DECLARED = "declared"
 _TYPES = ("continuous", "integer")
 
 
 def arguments_from(description: Mapping[str, Any]) -> dict[str, Any]:
     """Those of `Space`."""
-    _only(_TOP_KEYS, description, "key")
+    _only(_TOP_KEYS, {key: 0 for key in description if key != _DECLARED}, "key")
     inputs = description.get("inputs")
     if not isinstance(inputs, Mapping) or not inputs:
         raise DesignError("A problem needs a table [inputs], with a line such as: width = { min = 1, max = 10 }")
     for key in _TOP_KEYS[1:]:
         if isinstance(inputs.get(key), list):
             raise DesignError(f"{key} stands under [inputs]. Move it above that line.")
-        if not isinstance(description.get(key, []), list):
+        if not isinstance(description.get(key, []), list | Mapping if key == "outputs" else list):
             raise DesignError(f"{key} must be a list, in square brackets.")
     return {
         "inputs": [_input(name, settings) for name, settings in inputs.items()],
         "constraints": description.get("constraints", ()),
-        "outputs": description.get("outputs", ()),
+        "outputs": _outputs(description.get("outputs", []), description.get(_DECLARED, {})),
         "rank_correlation": _correlation_matrix(description.get("correlations", []), list(inputs)),
     }
 
 
 def description_of(
-    inputs: Sequence[Input], constraints: Sequence[Any], outputs: Sequence[str], rank_correlation: Floats | None
+    inputs: Sequence[Input], constraints: Sequence[Any], outputs: Sequence[Output], rank_correlation: Floats | None
 ) -> dict[str, Any]:
     """The inverse of `arguments_from`."""
     if not all(isinstance(constraint, str) for constraint in constraints):
         raise DesignError("A constraint that is a Python function cannot be stored. Write it as an expression.")
     matrix = np.eye(len(inputs)) if rank_correlation is None else rank_correlation
     pairs = combinations(range(len(inputs)), 2) if rank_correlation is not None else ()
-    return {
+    declared = {each.name: _declarations(each) for each in outputs if _declarations(each)}
+    return ({_DECLARED: declared} if declared else {}) | {
         "inputs": {each.name: _settings(each) | {"weight": float(each.weight)} for each in inputs},
-        "outputs": list(outputs),
+        "outputs": [each.name for each in outputs],
         "constraints": list(constraints),
         "correlations": [{"inputs": [inputs[a].name, inputs[b].name], "rank": float(matrix[a, b])} for a, b in pairs],
+    }
+
+
+def _outputs(listed: list[Any] | Mapping[str, Any], declared: Mapping[str, Any]) -> list[Output]:
+    found, keys = [], [field.name for field in fields(Output)][1:]
+    for name in listed:
+        settings = listed[name] if isinstance(listed, Mapping) else declared.get(str(name), {})
+        if not isinstance(settings, Mapping):
+            raise DesignError(f"Output {name!r} must be a table, such as {{}} or {{ log = true }}; got {settings!r}.")
+        _only(keys, settings, f"key of the output {name!r}:")
+        found.append(Output(name, **settings))
+    return found
+
+
+def _declarations(output: Output) -> dict[str, Any]:
+    return {
+        each.name: getattr(output, each.name)
+        for each in fields(output)[1:]
+        if getattr(output, each.name) != each.default
     }
 
 

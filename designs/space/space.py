@@ -17,6 +17,7 @@ from designs.space.constraints import compiled, stacked
 from designs.space.correlation import checked_correlation
 from designs.space.description import arguments_from, description_of
 from designs.space.inputs import Continuous, Input, Integer
+from designs.space.outputs import Output
 from designs.space.problem_files import parse_problem
 from designs.space.region import Region
 from designs.space.rounding import RUN_DIGITS
@@ -31,7 +32,7 @@ Values = NDArray[Any]
 
 
 class Space:
-    """Named inputs, with any constraints, output names and rank correlation matrix.
+    """Named inputs, with any constraints, outputs and rank correlation matrix.
 
     A constraint is an expression, such as "width + 2 * bolts <= 20", or a function. The function's parameters
     name inputs, or else it takes one (n, d) array. It returns True, or a value of at most 0, where feasible.
@@ -43,20 +44,23 @@ class Space:
         self,
         inputs: Sequence[Input],
         constraints: Sequence[str | Callable[..., Any]] = (),
-        outputs: Sequence[str] = (),
+        outputs: Sequence[str | Output] = (),
         rank_correlation: ArrayLike | None = None,
     ) -> None:
         if isinstance(constraints, str) or callable(constraints) or isinstance(outputs, str):
             raise DesignError("constraints and outputs must be lists, even of one.")
-        self.inputs, self.constraints, self.outputs = tuple(inputs), tuple(constraints), tuple(outputs)
+        self.declared = tuple(each if isinstance(each, Output) else Output(each) for each in outputs)
+        self.inputs, self.constraints = tuple(inputs), tuple(constraints)
+        self.outputs = tuple(each.name for each in self.declared)
         if not 1 <= self.d <= MAX_INPUTS or not all(isinstance(each, Input) for each in self.inputs):
             raise DesignError(
                 f"A problem needs 1 to {MAX_INPUTS:,} inputs, such as doebench.Continuous('width', 1, 10)."
             )
         if len(self.constraints) > MAX_CONSTRAINTS:
             raise DesignError(f"A problem has at most {MAX_CONSTRAINTS} constraints; got {len(self.constraints):,}.")
-        if not all(isinstance(name, str) and name.strip() and name.isprintable() for name in self.outputs):
-            raise DesignError(f"Each output's name must be text on one line; got {list(self.outputs)!r}.")
+        for each in self.declared:
+            if isinstance(each.noise, str) and (each.noise not in self.outputs or each.noise == each.name):
+                raise each.error(f"its noise, {each.noise!r}, must be another output of the problem.")
         names = [*self.names, *self.outputs]
         if len(set(names)) < len(names):
             raise DesignError(f"The name {next(name for name in names if names.count(name) > 1)!r} is used twice.")
@@ -95,7 +99,7 @@ class Space:
 
     def describe(self) -> dict[str, Any]:
         """The inverse of `from_description`."""
-        return description_of(self.inputs, self.constraints, self.outputs, self.rank_correlation)
+        return description_of(self.inputs, self.constraints, self.declared, self.rank_correlation)
 
     @property
     def d(self) -> int:
@@ -196,6 +200,21 @@ class Space:
         """Coordinates in which a model sees physical values: not a distribution's quantiles, nor a list's ranks."""
         columns = zip(self.inputs, self._typed_columns(x), strict=True)
         return self.region.embed(np.column_stack([each.coordinate(column) for each, column in columns]))
+
+    def model_jacobian(self, x: Any) -> Floats:
+        """The derivatives of `for_model` by each input: shape (n, coordinates, inputs). NaN for a category."""
+        points, columns = self.as_values(x), []
+        for k, each in enumerate(self.inputs):
+            if each.categories:
+                columns.append(np.full(self.for_model(points).shape, np.nan))
+                continue
+            # Every coordinate is the value or its logarithm, so a difference is as good as a formula.
+            values = points[:, k].astype(float)
+            step = 1e-6 * np.where(values == 0, np.ptp(each.from_unit(np.array([0.25, 0.75]))) or 1, np.abs(values))
+            above, below = points.copy(), points.copy()
+            above[:, k], below[:, k] = values + step, values - step
+            columns.append((self.for_model(above) - self.for_model(below)) / (2 * step[:, None]))
+        return np.stack(columns, axis=-1)
 
     def unit_for_model(self, unit: Floats) -> Floats:
         """The same for points of the unit cube. A range's coordinate is its own, and may lie outside."""

@@ -13,7 +13,7 @@ from designs.errors import DesignError, unknown
 from designs.frames import check_same_rows, output_names
 from designs.history import History
 from designs.names import folded
-from designs.sequential_design import SequentialDesign, as_outputs
+from designs.sequential_design import SequentialDesign, as_outputs, for_sampling
 from designs.space.space import Space, Values
 from designs.units import check_units
 from doebench.campaign.store import Store, Transaction
@@ -46,7 +46,7 @@ class Campaign:
         self._reads_outputs = registry.reads_outputs(self.method_name)
 
     @classmethod
-    def create(cls, path: str | Path, design: SequentialDesign, model: str = "auto") -> "Campaign":
+    def create(cls, path: str | Path, design: SequentialDesign, model: str = "emulator") -> "Campaign":
         """Store a design, new or under way. An existing file is never replaced."""
         from designs.surrogates import catalogue
 
@@ -142,7 +142,7 @@ class Campaign:
         with self.store.writing() as transaction:
             runs = transaction.runs()
             self._cache = transaction.cache() if self._cache is None else self._cache
-            unit = method.extend(self.history(runs), count)
+            unit = method.extend(for_sampling(self.history(runs), self.space), count)
             first, time, inputs = _next_id(runs), now(), self.space.typed_rows(values(unit))
             new = [
                 Run(first + k, "pending", unit[k].tolist(), inputs[k], [], time, simulator=simulator)

@@ -1,7 +1,8 @@
 """A campaign's surrogate, and the estimate of its error."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,47 +13,21 @@ from designs.arrays import Floats
 from designs.errors import DesignError, listed, warn
 from designs.history import History
 from designs.seeds import stream
+from designs.space.outputs import Output, as_modelled
 from designs.space.space import Values
 from designs.stopping import rimse
 from designs.surrogates import catalogue
-from designs.surrogates.assessment import Assessment, assess
+from designs.surrogates.assessment import Assessment
 from designs.surrogates.base import Outputs, Surrogate
 from doebench import __version__
 from doebench.campaign.campaign import Campaign
+from doebench.campaign.groups import Group
 from doebench.campaign.telling import values_of
 
 # Fitting more would take minutes, and gains little.
 MAX_FITTED = 3000
 # Of the range of the runs. Even a good design leaves this much beyond its outermost ones.
 _BEYOND_THE_RUNS = 0.15
-
-
-def fewest_runs(d: int) -> int:
-    """Below this, an estimate of the error is not worth stating."""
-    return max(d + 2, 5)
-
-
-@dataclass(frozen=True)
-class Group:
-    """Outputs that the same runs have, and their model. A run that lacks them counts as failed in `data`."""
-
-    name: str
-    columns: list[int]
-    data: History
-    # Each run's place, as the model sees it.
-    places: Floats
-
-    @cached_property
-    def surrogate(self) -> Surrogate:
-        return catalogue.create(self.name).fit(self.places[self.data.done], self.data.y[self.data.done])
-
-    @cached_property
-    def assessment(self) -> Assessment:
-        return assess(self.surrogate, self.data, self.places[self.data.done])
-
-    @property
-    def can_be_assessed(self) -> bool:
-        return len(np.unique(self.places[self.data.done], axis=0)) >= fewest_runs(self.data.d)
 
 
 class Model:
@@ -63,18 +38,30 @@ class Model:
 
     def __init__(self, campaign: Campaign, name: str | None = None) -> None:
         runs = campaign.runs("pending", "done", "failed")
-        self.campaign, self.name, self.history = campaign, name or campaign.model, campaign.history(runs)
-        self.runs, self.outputs = int(self.history.informative.sum()), campaign.outputs
+        self.campaign, self.name, self.outputs = campaign, name or campaign.model, campaign.outputs
+        declared, told = campaign.space.declared, campaign.history(runs)
+        self.declared = declared or tuple(map(Output, self.outputs))
+        # Which outputs the history holds as their logarithms.
+        self.logged = np.array([each.log for each in self.declared[: told.y.shape[1]]], dtype=bool)
+        self.history, self._told = replace(told, y=as_modelled(told.y, declared)), told.y
+        self.runs = int(self.history.informative.sum())
         self._points = values_of(campaign.space, [run.inputs for run in runs])
         catalogue.module_of(self.name)
+        for k in np.flatnonzero(self.logged):
+            if (lost := np.isfinite(told.y[:, k]) & ~np.isfinite(self.history.y[:, k])).any():
+                ids = listed([str(run.id) for run, without in zip(runs, lost, strict=True) if without])
+                warn(
+                    f"{self.outputs[k]} has a log scale, so its model leaves out the runs where it is not positive: "
+                    f"{ids}."
+                )
 
     @cached_property
     def groups(self) -> list[Group]:
         """Of the outputs that at least two runs have; the one with the most runs first."""
-        has, alike = np.isfinite(self.history.y), dict[bytes, list[int]]()
+        has, alike = np.isfinite(self.history.y), dict[tuple[bytes, bool], list[int]]()
         for k in np.argsort(-has.sum(axis=0), kind="stable").tolist():
             if has[:, k].sum() >= 2:
-                alike.setdefault(has[:, k].tobytes(), []).append(k)
+                alike.setdefault((has[:, k].tobytes(), self.declared[k].noise is None), []).append(k)
         if not alike:
             most = has.sum(axis=0).max(initial=0)
             raise DesignError(f"A model needs at least 2 finished runs; the campaign has {most}.")
@@ -82,7 +69,8 @@ class Model:
 
     def group(self, columns: list[int], before: int | None = None) -> Group:
         """These outputs, from the runs before this row."""
-        history = replace(self.history, y=self.history.y[:, columns]).first(
+        y = self.history.y[:, columns]
+        history = replace(self.history, y=y if y.imag.any() else y.real).first(
             self.history.n if before is None else before
         )
         kept, done = np.arange(history.n), np.flatnonzero(history.done)
@@ -90,7 +78,33 @@ class Model:
             warn(f"The model is fitted to {MAX_FITTED:,} of the {len(done):,} runs.")
             kept = np.sort([*np.flatnonzero(~history.done), *stream(0).permutation(done)[:MAX_FITTED]])
         data = replace(history, x=history.x[kept], y=history.y[kept], pending=history.pending[kept])
-        return Group(self.name, columns, data, self.campaign.space.for_model(self._points[kept]))
+        noise = (
+            None
+            if self.declared[columns[0]].noise is None
+            else np.column_stack([self._noise(k)[kept] for k in columns])
+        )
+        places, store = (
+            self.campaign.space.for_model(self._points[kept]),
+            self.campaign.store if before is None else None,
+        )
+        return Group(self.name, columns, data, places, self._probes, noise, store)
+
+    @cached_property
+    def _probes(self) -> Floats:
+        return self.campaign.space.unit_for_model(self.history.region.sample(2000, stream(0)))
+
+    def _noise(self, k: int) -> Floats:
+        """On the output's scale in the model. A run that reports none counts as the noisiest."""
+        stated = self.declared[k].noise
+        if self.name != "emulator":
+            warn(f"Only the emulator takes known noise, so {self.name} ignores that of {self.outputs[k]}.")
+        noise = (
+            np.abs(self._told[:, self.outputs.index(stated)])
+            if isinstance(stated, str)
+            else np.full(self.history.n, stated)
+        )
+        noise = np.where(np.isfinite(noise), noise, np.nanmax(noise, initial=0))
+        return noise / np.exp(self.history.y[:, k].real) if self.logged[k] else noise
 
     @property
     def data(self) -> History:
@@ -139,18 +153,48 @@ class Model:
     def predict_unit(self, unit: Floats) -> tuple[Outputs, Floats | None]:
         return self._predict_at(self.campaign.space.unit_for_model(unit))
 
-    def _predict_at(self, places: Floats) -> tuple[Outputs, Floats | None]:
-        shape, has_std = (len(places), self.history.y.shape[1]), self.surrogate.has_std
-        mean, std = np.full(shape, np.nan, self.history.y.dtype), np.full(shape, np.nan)
+    def interval(self, x: Any, level: float = 0.95) -> tuple[Outputs, Outputs]:
+        """The ends of a band that holds each output with this probability. On a log scale it is lopsided."""
+        places = self.campaign.space.for_model(self.campaign.space.as_rows(x))
+        low, high = self._by_output(lambda model: model.interval(places, level))
+        return self.in_units(low), self.in_units(high)
+
+    def gradient(self, x: Any) -> Outputs:
+        """Each output's derivative by each input, in your units: shape (n, outputs, inputs). NaN for a category."""
+        space = self.campaign.space
+        points = space.as_rows(x)
+        places = space.for_model(points)
+        slopes, mean = self._by_output(lambda model: (model.gradient(places), model.predict(places)))
+        slopes *= np.where(self.logged, self.in_units(mean), 1)[:, :, None]
+        return np.einsum("nkp,npi->nki", slopes, space.model_jacobian(points))
+
+    def in_units(self, values: Outputs) -> Outputs:
+        """From the model's scale. The outputs are the last axis."""
+        return np.where(self.logged, np.exp(np.where(self.logged, np.minimum(values.real, 700), 0)), values)
+
+    def _by_output(self, answer: Callable[[Surrogate], Sequence[Outputs]]) -> list[Outputs]:
+        """Each group's answers in its own columns. An output with no model has NaN."""
+        found: list[Outputs] = []
         for group in self.groups:
-            if has_std:
-                mean[:, group.columns], std[:, group.columns] = group.surrogate.predict(places, return_std=True)
-            else:
-                mean[:, group.columns] = group.surrogate.predict(places)
-        return mean, std if has_std else None
+            parts = answer(group.surrogate)
+            shapes = [(len(part), len(self.outputs), *part.shape[2:]) for part in parts]
+            found = found or [np.full(shape, np.nan, self.history.y.dtype) for shape in shapes]
+            for whole, part in zip(found, parts, strict=True):
+                whole[:, group.columns] = part
+        return found
+
+    def _predict_at(self, places: Floats) -> tuple[Outputs, Floats | None]:
+        if not self.surrogate.has_std:
+            return self.in_units(self._by_output(lambda model: [model.predict(places)])[0]), None
+        mean, std = self._by_output(lambda model: model.predict(places, return_std=True))
+        mean = self.in_units(mean)
+        return mean, std.real * np.where(self.logged, mean.real, 1)
 
     def check(self) -> dict[str, Any] | None:
-        """The estimated errors as plain data, from the campaign's record if that has them. None with too few runs."""
+        """The estimated errors as plain data, from the campaign's record if that has them. None with too few runs.
+
+        `outputs` has each one's errors by name. `rmse` and `rrse` are the largest, which may be of different outputs.
+        """
         counts = np.isfinite(self.history.y).sum(axis=0)
         groups = [group for group in self.groups if group.can_be_assessed] if counts.max(initial=0) >= 2 else []
         if not groups:
@@ -158,21 +202,34 @@ class Model:
         rows = self.history.informative
         # Another version may have estimated otherwise.
         content = self.campaign.space.for_model(self._points[rows]).tobytes() + self.history.y[rows].tobytes()
-        digest = hashlib.sha256(content + __version__.encode()).hexdigest()[:16]
+        digest = hashlib.sha256(content + repr((__version__, self.declared)).encode()).hexdigest()[:16]
         with self.campaign.store.reading() as transaction:
             known = [check for check in transaction.checks(self.name) if check["digest"] == digest]
         if known:
             return known[0]
-        probes = self.campaign.space.unit_for_model(self.history.region.sample(2000, stream(0)))
-        own = [rimse(group.surrogate, probes) for group in groups if group.surrogate.has_std]
-        by_output = {k: rmse for g in groups for k, rmse in zip(g.columns, g.assessment.rmse.tolist(), strict=True)}
+        own = [rimse(group.surrogate, self._probes) for group in groups if group.surrogate.has_std]
+        errors = dict(sorted(each for group in groups for each in _errors(group)))
         return {
             "runs": self.runs,
             # The runs that the output with the fewest has. No target is met while any cannot be judged.
-            "fewest": int(counts.min()) if len(by_output) == len(counts) else 0,
+            "fewest": int(counts.min()) if len(errors) == len(counts) else 0,
             "digest": digest,
-            **{measure: max(group.assessment.error(measure) for group in groups) for measure in ("rmse", "rrse")},
+            **{measure: max(each[measure] for each in errors.values()) for measure in ("rmse", "rrse")},
             "rimse": float(np.linalg.norm(own)) if own else None,
-            "by_output": [by_output.get(k) for k in range(len(counts))],
+            "by_output": [errors[k]["rmse"] if k in errors else None for k in range(len(counts))],
+            "outputs": {self.outputs[k]: each | {"log": bool(self.logged[k])} for k, each in errors.items()},
             "members": [members for group in groups for members in getattr(group.surrogate, "members_", [])],
         }
+
+
+def _errors(group: Group) -> Iterator[tuple[int, dict[str, Any]]]:
+    found, noise = group.assessment, getattr(group.surrogate, "noise_", None)
+    for at, (k, rmse, spread) in enumerate(zip(group.columns, found.rmse.tolist(), found.spread.tolist(), strict=True)):
+        yield (
+            k,
+            {
+                "rmse": rmse,
+                "rrse": rmse / spread if spread else 0.0,
+                "noise": None if noise is None else float(noise[at]),
+            },
+        )

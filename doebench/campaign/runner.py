@@ -6,19 +6,19 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from designs.arrays import as_count
-from designs.errors import DesignError, listed, note, warn
+from designs.errors import DesignError, listed, note, unknown, warn
 from designs.space.space import Space
 from doebench.campaign.attempts import Result, make_run
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.rereading import folder_of, read_again
-from doebench.campaign.stops import Check, Stop, check_is_due
+from doebench.campaign.stops import Check, Stop
 from doebench.campaign.store import give_up
 from doebench.locks import require_locks, try_lock
 from doebench.runs import Run
@@ -68,6 +68,12 @@ def run(
     if not isinstance(simulator, Simulator):
         simulator = Command(simulator) if isinstance(simulator, str) else PythonFunction(simulator)
     simulator.check(campaign.space)
+    for name in stop.targets if campaign.outputs else ():
+        if name not in campaign.outputs:
+            raise unknown("output with a target:", name, campaign.outputs)
+    stop = replace(
+        stop, targets={each.name: each.target for each in campaign.space.declared if each.target} | dict(stop.targets)
+    )
     _warn_of_truth_as_text(campaign.space, simulator)
     loop = _Loop(campaign, simulator, stop, as_count("jobs", jobs), as_count("retries", retries, 0), watch)
     with _sole_runner(loop.folder):
@@ -122,6 +128,7 @@ class _Loop:
         self.ended: queue.SimpleQueue[tuple[Run, Result | BaseException]] = queue.SimpleQueue()
         self.stopping, self.progress, self.started = threading.Event(), Progress(), time.monotonic()
         self.failures: list[str] = []
+        self.checked, self.check_took = self.started, 0.0
         self.successes, self.found, self.unreadable = 0, set[str](), ""
 
     def run(self, take_pending: bool) -> Outcome:
@@ -253,11 +260,13 @@ class _Loop:
 
         checks, done = self.progress.checks, self.progress.done
         last = checks[-1]["runs"] if checks else 0
-        if final or done == last or check_is_due(done, last):
+        begun = time.monotonic()
+        if final or done == last or self.stop.check_is_due(done, last, begun - self.checked, self.check_took):
             check = Model(self.campaign).check()
             if check is not None and check not in checks:
                 with self.campaign.store.writing() as transaction:
                     transaction.put_check(self.campaign.model, check)
                     self.progress.checks = transaction.checks(self.campaign.model)
+                self.checked, self.check_took = time.monotonic(), time.monotonic() - begun
             return check is not None
         return False

@@ -7,8 +7,8 @@ import secrets
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -80,8 +80,20 @@ class Transaction:
 
     def cache(self) -> dict[str, Any]:
         return {
-            key: np.load(io.BytesIO(npy), allow_pickle=False) for key, npy in self.sql("SELECT key, npy FROM cache")
+            key: np.load(io.BytesIO(npy), allow_pickle=False)
+            for key, npy in self.sql("SELECT key, npy FROM cache WHERE key NOT LIKE 'model %'")
         }
+
+    def fitted(self, outputs: str) -> Any:
+        """What `put_fitted` stored for these outputs; None if that is gone or damaged."""
+        row = self.sql("SELECT npy FROM cache WHERE key = ?", (f"model {outputs}",)).fetchone()
+        try:
+            return json.loads(str(np.load(io.BytesIO(row[0]), allow_pickle=False))) if row else None
+        except (ValueError, EOFError, TypeError):
+            return None
+
+    def put_fitted(self, outputs: str, description: Any) -> None:
+        self.put_cache({f"model {outputs}": np.array(json.dumps(description))})
 
     def put_cache(self, cache: dict[str, Any]) -> None:
         """A key that starts with ~ is quicker to rebuild than to store."""
@@ -163,6 +175,17 @@ class Store:
     def writing(self) -> Iterator[Transaction]:
         """One writer at a time. Its changes are on the disk when the block ends, or else none of them is."""
         yield from self._transaction("BEGIN IMMEDIATE")
+
+    def try_writing(self, write: Callable[[Transaction], None]) -> None:
+        """For what merely saves time: it waits for no other writer, and a file that cannot be written is no error."""
+        impatient = threading.Event()
+        impatient.set()
+        token = give_up.set(impatient)
+        try:
+            with suppress(DesignError), self.writing() as transaction:
+                write(transaction)
+        finally:
+            give_up.reset(token)
 
     def _transaction(self, begin: str) -> Iterator[Transaction]:
         with _translated(self.path), closing(_connect(self.path, "rw")) as connection:

@@ -18,7 +18,7 @@ def init(
     seed: Seed = None,
     settings: Settings = None,
     earlier: Annotated[Path | None, typer.Option("--from", help="Earlier runs, with their outputs.")] = None,
-    model: Annotated[str, typer.Option(help="The type of surrogate.")] = "auto",
+    model: Annotated[str, typer.Option(help="The type of surrogate.")] = "emulator",
     encoding: Encoding = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
@@ -101,11 +101,15 @@ def status(
     """Count the runs, and estimate the model's error."""
     from doebench.campaign import Campaign
     from doebench.campaign.model import Model
+    from doebench.campaign.stops import worst_output
 
     campaign = Campaign(path)
     check = Model(campaign).check() if fit else None
     facts = campaign.counts() | {"method": campaign.method_name, "seed": campaign.seed, "model": campaign.model}
-    errors = {"error": check["rmse"] if check else None, "relative_error": check["rrse"] if check else None}
+    # Both are of one output: the one whose error is largest beside its spread.
+    name, worst = worst_output(check) if check else (None, {})
+    errors = {"error": worst.get("rmse"), "relative_error": worst.get("rrse"), "worst_output": name}
+    by_name = check["outputs"] if check else {}
     results = [run.outputs for run in campaign.runs("done")]
     missing = {name: sum(outputs[k] != outputs[k] for outputs in results) for k, name in enumerate(campaign.outputs)}
     missing = {name: count for name, count in missing.items() if count}
@@ -116,10 +120,19 @@ def status(
             else {}
         )
         print_json(
-            facts | errors | details | {"missing": missing, "units": campaign.units, "versions": campaign.versions}
+            facts
+            | errors
+            | details
+            | {"outputs": by_name, "missing": missing, "units": campaign.units, "versions": campaign.versions}
         )
     else:
-        emit(["key", "value"], (facts | errors | {f"done without {name}": n for name, n in missing.items()}).items())
+        rows = facts | errors | {f"done without {name}": n for name, n in missing.items()}
+        for name, each in by_name.items():
+            scaled = f"log {name}" if each["log"] else name
+            rows |= {f"{key} of {scaled}": each[key] for key in ("rmse", "rrse")}
+            # Less than this is the jitter that steadies the fit.
+            rows |= {f"noise of {scaled}": each["noise"]} if (each["noise"] or 0) > 0.2 * each["rmse"] else {}
+        emit(["key", "value"], rows.items())
 
 
 def export(

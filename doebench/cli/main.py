@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_BENCHMARK = ("compare", "reproduce", "check", "catalogue")
+_BENCHMARK = ("compare", "reproduce", "check", "catalogue", "accuracy")
 
 
 def _add_commands() -> None:

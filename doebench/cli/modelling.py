@@ -64,10 +64,9 @@ def run(
     require_platform()
     if (command is None) == (function is None):
         raise DesignError("Give the simulator, with either --command or --function.")
-    campaign, stop = (
-        campaigns.Campaign(path),
-        campaigns.Stop(target, measure, max_runs, _seconds(max_time), rule, percent),
-    )
+    campaign = campaigns.Campaign(path)
+    targets = {each.name: each.target for each in campaign.space.declared if each.target}
+    stop = campaigns.Stop(target, measure, max_runs, _seconds(max_time), rule, percent, targets)
     if function is None:
         simulator = campaigns.Command(
             command or "", _seconds(timeout), output_file, _pairs("pattern", pattern), last, decimal
@@ -124,7 +123,14 @@ def _seconds(text: str | None) -> float | None:
 
 
 def _summary(progress: "Progress", stop: "Stop") -> str:
-    error = f"; estimated {stop.measure.upper()} {progress.checks[-1][stop.measure]:.3g}" if progress.checks else ""
+    from doebench.campaign.stops import worst_output
+
+    error = ""
+    if progress.checks:
+        name, errors = worst_output(progress.checks[-1], stop.measure)
+        several = len(progress.checks[-1].get("outputs", ())) > 1
+        error = f"; estimated {stop.measure.upper()}{f' of {name}' * several} {errors[stop.measure]:.3g}"
+        error += " (relative)" * (bool(errors.get("log")) and stop.measure == "rmse")
     return f"{progress.done} done, {progress.failed} failed, {progress.running} running{error}"
 
 
@@ -156,12 +162,17 @@ def predict(
     path: CampaignFile,
     file: Annotated[Path, typer.Argument(help="A table of inputs; - is standard input.")],
     model: Annotated[str | None, typer.Option(help="Another type of surrogate than the campaign's.")] = None,
+    interval: Annotated[
+        float | None, typer.Option(help="Add the ends of a band with this probability, such as 0.95.")
+    ] = None,
     output: Output = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
 ) -> None:
     """Predict the outputs at new points, with a standard deviation if the model has one."""
+    import numpy as np
+
     from designs.space.runs import read_runs
     from designs.units import check_units
     from doebench.campaign import Campaign
@@ -172,9 +183,13 @@ def predict(
     runs, names = read_runs(file, campaign.space, encoding, decimal, sheet), campaign.outputs
     check_units(campaign.units, {name: unit for name, unit in runs.units.items() if name not in names})
     x = runs.x
-    mean, std = Model(campaign, model).predict(x)
+    fitted = Model(campaign, model)
+    mean, std = fitted.predict(x)
     header = [*campaign.space.names, *names, *(f"{name}_std" for name in names if std is not None)]
     spreads: Any = mean[:, :0] if std is None else std
+    if interval is not None:
+        header += [f"{name}_{end}" for end in ("low", "high") for name in names]
+        spreads = np.hstack([spreads, *(ends.real for ends in fitted.interval(x, interval))])
     values = [[value if value.imag else value.real for value in row] for row in mean.tolist()]
     emit(
         header,

@@ -14,7 +14,8 @@ from designs.combinatorics.grids import full_grid
 from designs.seeds import stream
 from designs.space.space import Space
 from doebench.campaign.campaign import Campaign
-from doebench.campaign.model import MAX_FITTED, Group, Model, fewest_runs
+from doebench.campaign.groups import Group, fewest_runs
+from doebench.campaign.model import MAX_FITTED, Model
 from doebench.campaign.tables import export
 from doebench.pages import page
 

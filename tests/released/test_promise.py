@@ -50,6 +50,9 @@ def test_the_comparison_of_signatures_sees_each_kind_of_break(new, broken):
 @pytest.mark.parametrize("reference", RELEASE["names"])
 def test_a_released_name_takes_the_released_calls(reference):
     old, new = RELEASE["names"][reference], surface.describe(surface.resolve(reference))
+    if reference.endswith(":Campaign"):
+        # The one default that has changed on purpose: new campaigns get the emulator.
+        new["members"]["create"] = json.loads(json.dumps(new["members"]["create"]).replace("emulator", "auto"))
     assert broken_calls(old.get("call", []), new.get("call", [])) == []
     for name, call in old.get("members", {}).items():
         assert name in new["members"]
@@ -85,6 +88,9 @@ def test_a_released_command_keeps_its_arguments_and_flags(name):
     old, new = RELEASE["commands"][name], surface.commands()[name]
     assert len(new["arguments"]) >= len(old["arguments"])
     was, now = (each["flags"] | dict(enumerate(each["arguments"])) for each in (old, new))
+    if name == "init":
+        assert now["--model"] == "emulator"
+        now["--model"] = was["--model"]
     assert [key for key in was if key not in now or was[key] not in ("required", now[key])] == []
     assert [key for key in now.keys() - was.keys() if now[key] == "required"] == []
 
