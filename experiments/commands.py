@@ -124,3 +124,31 @@ def catalogue(
     with progress_bar("catalogue"):
         summary = compare(file, out, cores)
     print(summary.to_csv(index=False), end="")
+
+
+def accuracy(
+    simulators: Annotated[
+        Path | None, typer.Option(help="A folder of real simulators' runs; see docs/emulator.md.")
+    ] = None,
+    published: Annotated[Path | None, typer.Option(help="A CSV of the errors of GP+ and TabPFN.")] = None,
+    out: Annotated[Path, typer.Option(help="Where the tables go.")] = Path("results/accuracy"),
+) -> None:
+    """Measure the emulator on outside data, beside Kriging and the peers that are installed."""
+    import pandas as pd
+
+    from designs.errors import DesignError
+    from experiments.accuracy import published as scores
+    from experiments.accuracy import simulators as real
+    from experiments.analysis.tidy import write_table
+
+    if not (simulators or published):
+        raise DesignError("Give --simulators, --published, or both.")
+    out.mkdir(parents=True, exist_ok=True)
+    if simulators:
+        table = real.summary(pd.DataFrame(real.trials(simulators)))
+        write_table(table, out / "simulators.csv")
+        print(table[table["output"] == "all"].to_string(index=False, float_format="%.3g"))
+    if published:
+        table = pd.DataFrame(scores.rows(published))
+        write_table(table, out / "published.csv")
+        print(f"Below the better of the two on {(table['over_the_better'] < 1).sum()} of {len(table)} rows.")

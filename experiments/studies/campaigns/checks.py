@@ -1,12 +1,11 @@
 """The error that a campaign states, beside the plain cross-validated one and the true one."""
 
 import testfunctions
-from designs.seeds import seed_from
+from designs.seeds import seed_from, stream
 from designs.sequential_design import SequentialDesign
 from designs.space.space import Space
-from designs.surrogates import catalogue
-from designs.surrogates.assessment import assess
 from designs.surrogates.errors import rmse
+from doebench.campaign.groups import Group
 from doebench.campaign.stops import check_is_due, trusted_from
 from experiments.grid import Row, Trial
 from experiments.measures.sample_count import dense_test_set
@@ -17,16 +16,16 @@ def along_a_campaign(trial: Trial) -> list[Row]:
     for name in trial.cell.settings["functions"]:
         f, (test, truth), checked = testfunctions.get(name), dense_test_set(name, 4000), 0
         design = SequentialDesign(Space.unit(f.d), trial.method(), seed_from(trial.seed, name))
-        for n in range(1, trial.cell.settings["budget"] + 1):
-            x = design.ask(1)
+        for n in range(2, trial.cell.settings["budget"] + 1, 2):
+            x = design.ask(2)
             design.tell(x, f.on_unit(x))
             if n >= trusted_from(f.d) and check_is_due(n, checked):
                 history, checked = design.history, n
-                model = catalogue.create("auto").fit(history.x, history.y)
+                group = Group("emulator", [0], history, history.x, stream(0).random((2000, f.d)))
                 errors = {
-                    "true": rmse(truth, model.predict(test)[:, 0]),
-                    "stated": assess(model, history).error("rmse"),
-                    "plain": rmse(history.y[:, 0], model.leave_one_out()[:, 0]),
+                    "true": rmse(truth, group.surrogate.predict(test)[:, 0]),
+                    "stated": group.assessment.error("rmse"),
+                    "plain": rmse(history.y[:, 0], group.assessment.predicted[:, 0]),
                 }
                 rows.append({"case": name, "dimension": f.d, "runs": n, "spread": truth.std()} | errors)
     return rows

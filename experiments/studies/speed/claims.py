@@ -20,6 +20,7 @@ def build(tables: Tables) -> list[Claim]:
         *_sequential(tables["sequential"]),
         *_hypercubes(tables["hypercube-ratios"]),
         *_kriging(tables["kriging"]),
+        *_emulator(tables["emulator"]),
         *_large(tables["large"]),
     ]
 
@@ -48,6 +49,15 @@ def _kriging(table: pd.DataFrame) -> Iterator[Claim]:
         yield at_least("The fastest peer's Kriging time on 128 borehole points, over ours", TARGET, fastest, 2)
     for error in estimates_in(where(others, contender="sklearn", metric="rmse_over_ours")):
         yield at_least("scikit-learn's Kriging error there, over ours (equal within 5%)", TARGET, error, 0.95)
+
+
+def _emulator(table: pd.DataFrame) -> Iterator[Claim]:
+    for row, ours in zip(table.itertuples(), estimates_in(table), strict=True):
+        size = f"{row.n:,}×{row.dimension}, {row.case}"
+        if (row.metric, row.n) == ("over_kriging", 100):
+            yield at_most(f"The emulator's time over Kriging's at {size}", TARGET, ours, 5)
+        elif (row.metric, row.n) == ("seconds", 2000):
+            yield at_most(f"Seconds for the emulator at {size}", TARGET, ours, 60)
 
 
 def _large(table: pd.DataFrame) -> Iterator[Claim]:

@@ -31,6 +31,7 @@ EXHIBITS = [
         "Below 1, ours is better.",
     ),
     Exhibit("kriging", "Fitting Kriging to 128 borehole points in 8-D."),
+    Exhibit("emulator", "Fitting the emulator: its seconds, and those over ordinary Kriging's in the same run."),
     Exhibit("sequential", "144 points. The baseline is mc-intersite-proj-th in plain NumPy with SciPy's k-d tree."),
     Exhibit(
         "large",

@@ -4,6 +4,7 @@ from typing import Any
 
 from experiments import peers
 from experiments.grid import Cell, Setup
+from experiments.measures import suite
 
 _HERE = "experiments.studies.speed"
 REPLICATES = 3
@@ -28,10 +29,17 @@ def cells(setup: Setup) -> Iterator[Cell]:
         )
 
     libraries = [
-        name for name in setup.pick([], ["sklearn", "egobox"], ["sklearn", "egobox", "smt"]) if find_spec(name)
+        name
+        for name in setup.pick([], ["sklearn", "egobox", "pylibkriging"], ["sklearn", "egobox", "pylibkriging", "smt"])
+        if find_spec(name)
     ]
     measure, borehole = f"{_HERE}.kriging:beside_peers", ("testfunctions.borehole",)
     yield Cell("kriging", measure, "", 8, setup.pick(1, 5, 5), REPLICATES, settings={"peers": libraries}, uses=borehole)
+
+    sizes = [("borehole", 8, 100), ("rastrigin-8", 8, 100), ("wing-weight", 10, 2000)]
+    for case, d, n in sizes[: setup.pick(1, 2, 3)]:
+        measure, counts = f"{_HERE}.kriging:emulator_beside_kriging", (setup.pick(1, 5, 5) if n < 1000 else 2, 2)
+        yield Cell("emulator", measure, "", d, *counts, case, settings={"n": n}, uses=suite.modules([case]))
 
     for d, n, batch in setup.pick(
         [(2, 100, 1)], [(2, 1000, 1), (6, 2500, 250)], [(2, 1000, 1), (6, 5000, 250), (6, 10_000, 250)]

@@ -16,6 +16,9 @@ def build(data: Tables) -> Tables:
         "frontier": frontier[["seconds", "quality"]].median(),
         "hypercube-ratios": _against_peers(hypercubes),
         "kriging": _kriging(data["kriging"]),
+        "emulator": summarise_each(
+            data["emulator"], ["case", "dimension", "n"], ["seconds", "over_kriging"], geometric_mean
+        ),
         "large": data["large"].drop(columns=["method", "case", "needed", "replicate"]),
     }
 

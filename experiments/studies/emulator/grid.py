@@ -1,0 +1,35 @@
+from collections.abc import Iterator
+from typing import Any
+
+from experiments.grid import Cell, Setup
+from experiments.measures import suite
+from experiments.studies.leaderboard import protocol
+
+REPLICATES = 2
+# Each with its options. The published rivals choose their points with Kriging, and alc-on-emulator with the emulator.
+CONTESTANTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "sobol": ("sobol", {"scramble": True}),
+    "adaptive": ("adaptive", {}),
+    "alc-on-emulator": ("adaptive", {"weighted": False}),
+    "alc": ("alc", {}),
+    "guess": ("guess", {}),
+    "mepe": ("mepe", {"faces": 0.0}),
+}
+
+
+def cells(setup: Setup) -> Iterator[Cell]:
+    functions = setup.pick(["franke", "otl-circuit"], suite.FUNCTIONS[1::4], suite.FUNCTIONS)
+    functions = functions + suite.SETS["reserved"] * setup.reserved
+    uses = (*suite.modules(functions), "designs.surrogates.kriging", "designs.surrogates.emulator")
+    for label, (method, options) in CONTESTANTS.items():
+        settings = {
+            "functions": functions,
+            "sizes": protocol.SIZES[: setup.pick(3, 6, None)],
+            "test_points": setup.pick(300, 1000, 2048),
+            "models": ["emulator", *["kriging"] * (label in ("sobol", "adaptive"))],
+        }
+        # Sobol's errors set the targets.
+        needed = REPLICATES * (2 if label == "sobol" else 1)
+        counts = setup.pick(1, needed // 2, needed), needed
+        measure = "experiments.studies.emulator.trials:errors"
+        yield Cell("curves", measure, method, 0, *counts, "", options, settings, uses, block=1, variant=label)
