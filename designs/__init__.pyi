@@ -15,10 +15,12 @@ from designs.plotting import plot as plot
 from designs.scoring import score as score
 from designs.sequential_design import SequentialDesign as SequentialDesign
 from designs.space.correlation import with_rank_correlation as with_rank_correlation
+from designs.space.distributed import Distributed as Distributed
 from designs.space.inputs import Choice as Choice
 from designs.space.inputs import Continuous as Continuous
-from designs.space.inputs import Distributed as Distributed
 from designs.space.inputs import Integer as Integer
+from designs.space.inputs import LogInteger as LogInteger
+from designs.space.inputs import Stepped as Stepped
 from designs.space.marginals import histogram as histogram
 from designs.space.marginals import with_marginals as with_marginals
 from designs.space.outputs import Output as Output

@@ -7,12 +7,13 @@ import numpy as np
 
 from designs import registry
 from designs.arrays import Floats, as_count, as_points
-from designs.errors import DesignError, warn
+from designs.errors import DesignError, listed, note, warn
 from designs.frames import by_name, labels_of
 from designs.history import History
 from designs.names import locate, matches
 from designs.seeds import Seed, resolve_seed
 from designs.sequential_design import SequentialDesign
+from designs.space.region import Region
 from designs.space.rounding import DESIGN_DIGITS
 from designs.space.space import Space
 
@@ -45,12 +46,27 @@ def generate(
     if (d is None) == (space is None):
         raise DesignError("Give either the number of inputs d, or a problem; not both, and not neither.")
     if space is None:
-        x = built.generate(count, as_count("d", d), resolve_seed(seed))
+        x = built.sized_for(count, Region(as_count("d", d))).generate(count, as_count("d", d), resolve_seed(seed))
         return Space.unit(x.shape[1]).frame(x) if frame else x
     problem = as_space(space)
-    x = built.generate_in(count, problem.region, resolve_seed(seed))
+    region = getattr(problem.region, "inner", problem.region)
+    x = built.sized_for(count, region).generate_in(count, problem.region, resolve_seed(seed))
+    if built.latin and region.constraints:
+        _say_how_latin(x, problem)
     x = problem.from_unit(x) if problem.is_unit_cube else problem.proposed(x, DESIGN_DIGITS)
     return problem.frame(x) if frame else x
+
+
+def _say_how_latin(x: Floats, space: Space) -> None:
+    from designs.hypercubes.near_latin import slices_filled
+
+    filled = slices_filled(x, space.region)
+    if filled:
+        share, counts = np.mean(list(filled.values())) / len(x), (f"{space.names[k]} {n}" for k, n in filled.items())
+        note(
+            f"Under the constraints the design is {share:.0%} Latin. Of each input's {len(x)} slices of equal feasible "
+            f"volume, so many hold a run: {listed(counts, 12)}."
+        )
 
 
 def methods() -> dict[str, str]:
@@ -126,7 +142,7 @@ def unit_points(runs: Any, space: Space, noun: str = "run") -> Floats:
         if rows.any():
             warn(f"{name!r} is outside its bounds in {rows.sum()} of the {noun}s, first in {noun} {rows.argmax() + 1}.")
     unit = np.where(outside, unit, np.clip(unit, 0, 1))
-    between = (np.abs(space.region.snap(unit) - unit) > 1e-9) & ~outside
+    between = (np.abs(space.region.snap(unit) - unit) > 1e-9) & ~outside & ~space.conditions.idle(unit)
     for axis in np.flatnonzero(between.any(axis=0)):
         warn(f"{space.names[axis]!r} is not one of its values in {between[:, axis].sum()} of the {noun}s.")
     infeasible = ~space.region.feasible(np.clip(unit, 0, 1))

@@ -69,6 +69,10 @@ class History:
         """The points, where distances are the problem's own."""
         return self.region.embed(self.x)
 
+    def has(self, x: Floats) -> Mask:
+        """For each point, whether it is the same run as one of these."""
+        return is_among(self.region.as_runs(x), self.region.as_runs(self.x))
+
     def first(self, n: int) -> "History":
         return replace(self, x=self.x[:n], y=self.y[:n], pending=self.pending[:n])
 

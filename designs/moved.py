@@ -12,6 +12,7 @@ from typing import Any
 
 MOVED = {
     "doebench.campaign.model:fewest_runs": "doebench.campaign.groups:fewest_runs",
+    "designs.space.inputs:Distributed": "designs.space.distributed:Distributed",
     "designs.adaptive.adaptive:Adaptive": "designs.adaptive.adaptive:WeightedImse",
     "designs.combinatorics.latin:LevelDesign": "designs.contracts.latin:LevelDesign",
     "designs.failures": "designs.candidates.failures",

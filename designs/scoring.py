@@ -1,5 +1,6 @@
 """A design's metrics, beside those of a random design and of a good one of its size."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def score(runs: Any, space: SpaceLike | None = None, compare: bool = True) -> di
         raise DesignError(f"A design to score has 1 to {MAX_SCORED:,} points; got {len(unit):,}.")
     scores: dict[str, Any] = {"n": len(unit), "d": problem.d} | _metrics(unit, region)
     if compare and len(unit) <= min(MAX_COMPARED, region.size):
-        plain = Region(region.d, (), region.levels, region.categorical, region.constraints, region.rank_correlation)
+        plain = replace(region, weights=())
         randoms = [
             _metrics(registry.build("random").generate_in(len(unit), plain, seed), region)
             for seed in range(_RANDOM_DESIGNS)
@@ -33,7 +34,7 @@ def score(runs: Any, space: SpaceLike | None = None, compare: bool = True) -> di
         scores["random"] = {key: float(np.median([each[key] for each in randoms])) for key in randoms[0]}
         if region.rank_correlation is not None:
             good, region_for_good = registry.build("sobol"), plain
-        elif region.constraints:
+        elif "constraints" in region.features:
             good, region_for_good = registry.build("mc-intersite-proj-th"), region
         else:
             good, region_for_good = registry.build("lhd-maximin", {"effort": 0.05}), region

@@ -52,7 +52,7 @@ class SequentialDesign:
                 f"{built.name} must know the number of points beforehand, so it cannot grow a design. "
                 "Use doebench.generate, or a sequential method such as mc-intersite-proj-th."
             )
-        built.check(1, space.d)
+        built.check(1, getattr(space.region, "inner", space.region).d)
         built.check_region(1, space.region)
         self.space, self.method, self.seed = space, built, resolve_seed(seed)
         # The problem's names, or else those of the first outputs that have any.

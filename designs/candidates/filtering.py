@@ -4,7 +4,7 @@ import numpy as np
 
 from designs.arrays import Floats, Ints
 from designs.errors import DesignError
-from designs.history import History, is_among
+from designs.history import History
 
 # Enough to hold a level's share of a constrained region, and to fill in for a generator that found nothing.
 _FALLBACK = 2000
@@ -23,9 +23,9 @@ def filter_candidates(history: History, x: Floats, rng: np.random.Generator) -> 
     rows = usable(history, moved)
     if len(rows):
         return moved[rows], rows
-    every = region.feasible_set.every if region.size < np.inf else None
+    every = region.feasible_set.every if len(region.levels) == region.d else None
     others = region.sample(_FALLBACK, rng) if every is None else every[rng.permutation(len(every))]
-    others = others[~is_among(others, history.x)]
+    others = others[~history.has(others)]
     if len(others) == 0:
         raise DesignError("Every feasible run of this discrete space has been used.")
     safe = others[usable(history, others)]
@@ -42,7 +42,7 @@ def usable(history: History, x: Floats) -> Ints:
     region, rows = history.region, np.flatnonzero(history.region.feasible(x))
     if region.hazard is not None and len(rows):
         rows = rows[~region.hazard(x[rows])]
-    return rows[~is_among(x[rows], history.x)] if len(region.levels) == region.d else rows
+    return rows[~history.has(x[rows])] if region.may_repeat else rows
 
 
 def balance_levels(history: History, x: Floats, rng: np.random.Generator) -> Floats:

@@ -21,6 +21,10 @@ def full_grid(levels: int, d: int) -> Ints:
     return digits(np.arange(levels**d), levels, d)
 
 
+# The most runs at the centre that a size alone asks for. More are likelier a mistake.
+MAX_CENTRES = 12
+
+
 def floor_root(n: int, d: int) -> int:
     """The largest m with m^d <= n."""
     m = round(n ** (1 / d))

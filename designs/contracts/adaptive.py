@@ -9,7 +9,7 @@ from designs.arrays import Floats
 from designs.candidates.filling import fill
 from designs.contracts.growing import Growing
 from designs.errors import DesignError
-from designs.history import History, is_among
+from designs.history import History
 from designs.hypercubes.initial_design import latin_with_corners
 from designs.options import option
 from designs.seeds import stream
@@ -62,7 +62,7 @@ class Adaptive(Growing):
             new = (
                 self.propose(history, missing, stream(history.seed, history.n))[:missing] if informed else history.x[:0]
             )
-            new = new[~is_among(new, history.x)]
+            new = history.region.distinct(new[~history.has(new)])
             history = history.with_pending(new if len(new) else fill(history, missing))
             progress.report((history.n - start) / count)
         return history.x[start:]

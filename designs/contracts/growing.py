@@ -6,8 +6,9 @@ import numpy as np
 
 from designs.arrays import Floats
 from designs.candidates.failures import avoiding_failures
-from designs.contracts.method import Method, distinct_runs
+from designs.contracts.method import Method, distinct_runs, extended_within
 from designs.history import History
+from designs.space.reduced import Reduced
 
 
 class Growing(Method):
@@ -23,6 +24,8 @@ class Growing(Method):
     def _grow(self, history: History, count: int) -> Floats: ...
 
     def extend(self, history: History, count: int) -> Floats:
+        if isinstance(history.region, Reduced):
+            return extended_within(self, history, history.region, count)
         self.check(history.n + count, history.d)
         self.check_region(count + distinct_runs(history), history.region)
         history = avoiding_failures(history) if "constraints" in self.honours else history

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Any, ClassVar, dataclass_transform, get_type_hints
 
@@ -12,6 +12,7 @@ from designs.arrays import Floats
 from designs.errors import DesignError
 from designs.history import History
 from designs.options import checked
+from designs.space.reduced import Reduced
 from designs.space.region import Region
 
 MAX_VALUES = 100_000_000
@@ -70,6 +71,10 @@ class Method(_Options, ABC):
         if n > region.size:
             raise DesignError(f"The problem has only {region.size:,} different runs, not {n:,}. Ask for fewer.")
 
+    def sized_for(self, n: int, region: Region) -> "Method":
+        """The method with any options that n and the problem imply, such as a count of centre runs."""
+        return self
+
     def vetted(self, x: Floats, n: int, d: int) -> Floats:
         """The method's output, refused if it breaks the contract."""
         x = np.ascontiguousarray(x, dtype=np.float64)
@@ -89,12 +94,18 @@ class Method(_Options, ABC):
 
     def generate_in(self, n: int, region: Region, seed: int) -> Floats:
         """A design of n points that honours the region."""
+        if isinstance(region, Reduced):
+            return region.lifted(self.generate_in(n, region.inner, seed))
         self.check(n, region.d)
         self.check_region(n, region)
         return self._generate_in(n, region, seed) if region.features else self.generate(n, region.d, seed)
 
     def _generate_in(self, n: int, region: Region, seed: int) -> Floats:
         return self.extend(History(np.empty((0, region.d)), seed, region=region), n)
+
+
+def extended_within(method: Method, history: History, region: Reduced, count: int) -> Floats:
+    return region.lifted(method.extend(replace(history, x=region.lowered(history.x), region=region.inner), count))
 
 
 def who_can(region: Region) -> str:
@@ -111,5 +122,5 @@ def distinct_runs(history: History) -> int:
     """Those that use up a discrete space: repeats, and runs outside it, do not."""
     if history.region.size == np.inf:
         return history.n
-    inside = np.unique(history.x[((history.x >= 0) & (history.x <= 1)).all(axis=1)], axis=0)
+    inside = np.unique(history.region.as_runs(history.x[((history.x >= 0) & (history.x <= 1)).all(axis=1)]), axis=0)
     return int(history.region.feasible(inside).sum())

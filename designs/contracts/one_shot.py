@@ -5,10 +5,11 @@ from abc import abstractmethod
 import numpy as np
 
 from designs.arrays import Floats
-from designs.contracts.method import Method, distinct_runs, who_can
+from designs.contracts.method import Method, distinct_runs, extended_within, who_can
 from designs.errors import DesignError
 from designs.history import History
 from designs.seeds import stream
+from designs.space.reduced import Reduced
 from designs.space.region import Region
 
 
@@ -28,7 +29,10 @@ class OneShot(Method):
     def _generate_in(self, n: int, region: Region, seed: int) -> Floats:
         """As a Latin hypercube does it. Other designs that honour a feature override this."""
         from designs.hypercubes.in_regions import correlated, on_levels
+        from designs.hypercubes.near_latin import near_latin
 
+        if region.constraints:
+            return self.vetted(near_latin(n, region, self.jitters(), self.spreading_effort(), seed), n, region.d)
         x = on_levels(correlated(self.generate(n, region.d, seed), region), region)
         return self._settled(x, History(x[:0], seed, region=region))
 
@@ -36,7 +40,9 @@ class OneShot(Method):
         """A Latin method fills the intervals that the history leaves free."""
         from designs.hypercubes.in_regions import augmenting
 
-        if not self.latin or "rank correlation" in history.region.features:
+        if isinstance(history.region, Reduced):
+            return extended_within(self, history, history.region, count)
+        if not self.latin or {"rank correlation", "constraints"} & history.region.features:
             raise DesignError(
                 f"{self.name} lays out a whole design at once, so it cannot add to one. {who_can(history.region)}"
             )

@@ -8,7 +8,7 @@ from designs.arrays import Floats
 from designs.contracts.growing import Growing
 from designs.contracts.method import MAX_VALUES
 from designs.errors import DesignError
-from designs.history import History, is_among
+from designs.history import History
 
 
 class Stream(Growing):
@@ -29,7 +29,7 @@ class Stream(Growing):
         if region.hazard is not None:
             members = self._members(history, int(min(4 * needed + 100, region.size)))
             members = members[np.argsort(region.hazard(members), kind="stable")]
-        return members[~is_among(members, history.x)][:count]
+        return members[~history.has(members)][:count]
 
     def _members(self, history: History, needed: int) -> Floats:
         """The first members that the region admits: `needed` of them, or all of a discrete space."""

@@ -27,11 +27,11 @@ def correlated(x: Floats, region: Region) -> Floats:
 
 def without_repeats(x: Floats, history: History) -> Floats:
     """Rounding can make runs equal, if all inputs are discrete. Unused runs, on levels that are due, replace those."""
-    if len(history.region.levels) < history.d:
+    if not history.region.may_repeat:
         return x
     from designs.candidates.filling import fill
 
-    first = np.sort(np.unique(np.vstack([history.x, x]), axis=0, return_index=True)[1])
+    first = np.sort(np.unique(history.region.as_runs(np.vstack([history.x, x])), axis=0, return_index=True)[1])
     distinct = x[first[first >= history.n] - history.n]
     return np.vstack([distinct, fill(history.with_pending(distinct), len(x) - len(distinct))])
 

@@ -1,26 +1,70 @@
+from dataclasses import replace
+from itertools import combinations
+from typing import Literal
+
 import numpy as np
 
 from designs.arrays import Floats
+from designs.combinatorics.grids import MAX_CENTRES, full_grid
 from designs.contracts import OneShot
 from designs.errors import DesignError
+from designs.options import option
+from designs.space.region import Region
+
+# The inputs that vary together in Box and Behnken's designs. Up to five inputs they are all the pairs.
+_PUBLISHED = {
+    6: "013 124 235 034 145 025",
+    7: "345 056 146 013 236 024 125",
+    9: "036 147 258 012 345 678 048 237 156 057 138 246 036 147 258",
+    10: "1569 0149 1267 1358 0789 2349 0367 2468 0258 3457",
+}
 
 
 class BoxBehnken(OneShot):
-    """Each pair of inputs at its four extremes with the rest at mid-range, and the centre: n = 2d(d − 1) + 1."""
+    """A few inputs at a time at their extremes, with the rest at mid-range; and runs at the centre."""
 
     name = "box-behnken"
     source = "Box, Behnken 1960"
     deterministic = True
     max_dimension = 100
 
+    centres: int = option(1, "runs at the centre; by default, what n leaves", minimum=1, maximum=1000)
+    blocks: Literal["pairs", "published"] = option(
+        "pairs", "every pair of inputs, or the smaller published design; by default, as n says"
+    )
+
+    def _blocks(self, d: int) -> list[tuple[int, ...]]:
+        if self.blocks == "published" and d in _PUBLISHED:
+            return [tuple(map(int, block)) for block in _PUBLISHED[d].split()]
+        return list(combinations(range(d), 2))
+
+    def _edge_runs(self, d: int) -> int:
+        return sum(2 ** len(block) for block in self._blocks(d))
+
+    def sized_for(self, n: int, region: Region) -> "BoxBehnken":
+        if region.d > self.max_dimension or n == self._edge_runs(region.d) + self.centres:
+            return self
+        for other in (replace(self, blocks="published"), self):
+            centres = n - other._edge_runs(region.d)
+            if centres == self.centres or (self.centres == 1 and 1 <= centres <= MAX_CENTRES):
+                return replace(other, centres=centres)
+        return self
+
     def check(self, n: int, d: int) -> None:
         super().check(n, d)
         if d < 3:
             raise DesignError("box-behnken needs at least 3 inputs. Use central-composite or factorial.")
-        if n != 2 * d * (d - 1) + 1:
-            raise DesignError(f"box-behnken has {2 * d * (d - 1) + 1:,} points in {d}-D; got n = {n:,}.")
+        if n != self._edge_runs(d) + self.centres:
+            edges = replace(self, blocks="published")._edge_runs(d)
+            raise DesignError(
+                f"box-behnken has {edges + self.centres:,} points in {d}-D, or up to {MAX_CENTRES - 1} more at the "
+                f"centre unless centres is set; got n = {n:,}."
+            )
 
     def design(self, n: int, d: int, rng: np.random.Generator) -> Floats:
-        from pyDOE2 import bbdesign
-
-        return (bbdesign(d, center=1) + 1) / 2
+        x, row = np.full((n, d), 0.5), 0
+        for block in self._blocks(d):
+            corners = full_grid(2, len(block))[:, ::-1]
+            x[row : row + len(corners), block] = corners
+            row += len(corners)
+        return x

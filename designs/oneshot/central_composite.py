@@ -1,15 +1,18 @@
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from designs.arrays import Floats
+from designs.combinatorics.grids import MAX_CENTRES
 from designs.contracts import OneShot
 from designs.errors import DesignError
 from designs.options import option
+from designs.space.region import Region
 
 
 class CentralComposite(OneShot):
-    """The corners, two axial points an input, and the centre: n = 2^d + 2d + 1.
+    """The corners, two axial points an input, and runs at the centre: n = 2^d + 2d + centres.
 
     The textbook design puts the axial points outside the box, where a simulator may not run. So either
     the whole design shrinks until they lie on the faces, or they alone move there.
@@ -24,15 +27,26 @@ class CentralComposite(OneShot):
         "inscribed", "shrink the rotatable design, or keep the corners (faced)"
     )
 
+    centres: int = option(1, "runs at the centre; by default, what n leaves", minimum=1, maximum=1000)
+
+    def sized_for(self, n: int, region: Region) -> "CentralComposite":
+        centres = n - 2 ** min(region.d, 64) - 2 * region.d
+        return replace(self, centres=centres) if self.centres == 1 <= centres <= MAX_CENTRES else self
+
     def check(self, n: int, d: int) -> None:
         super().check(n, d)
         if d < 2:
             raise DesignError("central-composite needs at least 2 inputs. In 1-D, use factorial.")
-        if n != 2**d + 2 * d + 1:
-            raise DesignError(f"central-composite has {2**d + 2 * d + 1:,} points in {d}-D; got n = {n:,}.")
+        if n != 2**d + 2 * d + self.centres:
+            raise DesignError(
+                f"central-composite has {2**d + 2 * d + self.centres:,} points in {d}-D, or up to {MAX_CENTRES - 1} "
+                f"more at the centre unless centres is set; got n = {n:,}."
+            )
 
     def design(self, n: int, d: int, rng: np.random.Generator) -> Floats:
         from pyDOE2 import ccdesign
 
-        x = ccdesign(d, center=(0, 1), alpha="rotatable", face="faced" if self.axial == "faced" else "circumscribed")
+        x = ccdesign(
+            d, center=(0, self.centres), alpha="rotatable", face="faced" if self.axial == "faced" else "circumscribed"
+        )
         return (x / np.abs(x).max() + 1) / 2

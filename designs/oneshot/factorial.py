@@ -1,3 +1,6 @@
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from designs.arrays import Floats
@@ -5,6 +8,7 @@ from designs.combinatorics.grids import check_counts, floor_root, full_grid
 from designs.contracts import OneShot
 from designs.errors import DesignError
 from designs.options import option
+from designs.space.region import Region
 
 
 class Factorial(OneShot):
@@ -16,8 +20,39 @@ class Factorial(OneShot):
     name = "factorial"
     source = "Crombecq, Laermans, Dhaene 2011, section 4.1"
     deterministic = True
+    honours = frozenset({"discrete inputs"})
 
     levels: list | None = option(None, "levels of each input, such as [2, 3, 4], in place of one m for all")
+
+    def sized_for(self, n: int, region: Region) -> "Factorial":
+        """All values of each discrete input, and m levels of each other. Failing that, at most m of ordered ones."""
+        if self.levels is not None or not region.levels or n > region.size:
+            return self
+
+        def counts(m: int, most: float) -> list[int]:
+            found = [region.levels.get(k, m) for k in range(region.d)]
+            return [count if k in region.categorical else int(min(count, most)) for k, count in enumerate(found)]
+
+        ranks = range(2, min(n, 10_000) + 1)
+        for levels in [*(counts(m, np.inf) for m in ranks), *(counts(m, m) for m in ranks)]:
+            if math.prod(levels) == n:
+                return replace(self, levels=levels)
+        sizes = ", ".join(f"{size:,}" for size in sorted({math.prod(counts(m, np.inf)) for m in (2, 3, 4)}))
+        raise DesignError(f"factorial on this problem has n = {sizes}, not {n:,}; or set levels for each input.")
+
+    def generate_in(self, n: int, region: Region, seed: int) -> Floats:
+        self.check_region(n, region)
+        return super().generate_in(n, region, seed)
+
+    def _generate_in(self, n: int, region: Region, seed: int) -> Floats:
+        x = self.generate(n, region.d, seed)
+        for axis, count in region.levels.items():
+            x[:, axis] = (np.rint(x[:, axis] * (count - 1)) + 0.5) / count
+        if len(distinct := region.distinct(x)) < n or len(np.unique(x, axis=0)) < n:
+            raise DesignError(
+                f"A grid of {n:,} has only {len(np.unique(distinct, axis=0)):,} different runs here. Use lhd-maximin."
+            )
+        return x
 
     def check(self, n: int, d: int) -> None:
         super().check(n, d)

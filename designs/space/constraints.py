@@ -12,7 +12,7 @@ from designs.errors import DesignError, unknown
 from designs.seeds import stream
 from designs.space import expressions
 from designs.space.feasible import Constraint
-from designs.space.inputs import Input
+from designs.space.inputs import Input, as_text
 
 Values = NDArray[Any]
 
@@ -28,12 +28,27 @@ def compiled(inputs: Sequence[Input], constraint: str | Callable[..., Any]) -> C
     return Constraint(violation.text, violation)
 
 
+def variables_of(inputs: Sequence[Input]) -> dict[str, expressions.Variable]:
+    return {each.name: expressions.Variable(each.count < np.inf, each.categories) for each in inputs}
+
+
+def equation_gap(inputs: Sequence[Input], text: str) -> Callable[[Floats], Floats] | None:
+    """If the text is an equation with a continuous input: from points of the unit cube to how far they miss it."""
+    gap = expressions.parse_equation(text, variables_of(inputs))
+
+    def at(unit: Floats) -> Floats:
+        assert gap is not None
+        with np.errstate(all="ignore"):
+            return gap(_Columns({each.name: each for each in inputs}, unit, True))
+
+    return at if gap else None
+
+
 class _Violation:
     def __init__(self, inputs: Sequence[Input], constraint: str | Callable[..., Any]) -> None:
         self.inputs, self.constraint = {each.name: each for each in inputs}, constraint
         if isinstance(constraint, str):
-            variables = {each.name: expressions.Variable(bool(each.levels), each.categories) for each in inputs}
-            self.text, self.evaluate = constraint, expressions.parse(constraint, variables)
+            self.text, self.evaluate = constraint, expressions.parse(constraint, variables_of(inputs))
         else:
             self.text, self.evaluate = getattr(constraint, "__name__", repr(constraint)), self._caller(constraint)
 
@@ -41,8 +56,14 @@ class _Violation:
         # What was compiled cannot be pickled, but what it was compiled from can.
         return _Violation, (list(self.inputs.values()), self.constraint)
 
-    def __call__(self, unit: Floats) -> Floats:
-        result = np.asarray(self.evaluate(_Columns(self.inputs, unit, isinstance(self.constraint, str))))
+    def __call__(self, unit: Floats, known: Mapping[str, Values] | None = None) -> Floats:
+        """`known` has the values of the inputs that may not apply."""
+        columns = _Columns(self.inputs, unit, isinstance(self.constraint, str))
+        for name, values in (known or {}).items():
+            if self.inputs[name].when:
+                is_text = self.inputs[name].categories and columns.for_expression
+                columns[name] = np.array(list(map(as_text, values)), dtype=object) if is_text else values
+        result = np.asarray(self.evaluate(columns))
         if result.dtype.kind not in "biuf" or result.shape not in ((), (len(unit),)):
             raise DesignError(f"The constraint {self.text!r} must give one truth value or number for each point.")
         return (np.where(result, -1.0, 1.0) if result.dtype == bool else result) * np.ones(len(unit))

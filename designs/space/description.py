@@ -10,19 +10,23 @@ import numpy as np
 
 from designs.arrays import Floats
 from designs.errors import DesignError, unknown
-from designs.space.inputs import Choice, Continuous, Distributed, Input, Integer, is_number
+from designs.space.distributed import Cut, Distributed
+from designs.space.inputs import Choice, Continuous, Input, Integer, LogInteger, Stepped, is_number
 from designs.space.marginals import histogram
-from designs.space.outputs import Output
+from designs.space.outputs import Output, curve_of
 
 _TOP_KEYS = ("inputs", "outputs", "constraints", "correlations")
 # A stored problem keeps its outputs as a list of names, as format 1 has them, and what they declare here.
 _DECLARED = "declared"
+_SHARED = ("weight", "when", "otherwise")
 _TYPES = ("continuous", "integer")
 
 
 def arguments_from(description: Mapping[str, Any]) -> dict[str, Any]:
     """Those of `Space`."""
-    _only(_TOP_KEYS, {key: 0 for key in description if key != _DECLARED}, "key")
+    _only([*_TOP_KEYS, "simulator"], {key: 0 for key in description if key != _DECLARED}, "key")
+    if not isinstance(description.get("simulator", {}), Mapping):
+        raise DesignError('simulator must be a table: [simulator], with a line such as command = "sim {width}".')
     inputs = description.get("inputs")
     if not isinstance(inputs, Mapping) or not inputs:
         raise DesignError("A problem needs a table [inputs], with a line such as: width = { min = 1, max = 10 }")
@@ -49,7 +53,7 @@ def description_of(
     pairs = combinations(range(len(inputs)), 2) if rank_correlation is not None else ()
     declared = {each.name: _declarations(each) for each in outputs if _declarations(each)}
     return ({_DECLARED: declared} if declared else {}) | {
-        "inputs": {each.name: _settings(each) | {"weight": float(each.weight)} for each in inputs},
+        "inputs": {each.name: _settings(each) | _shared(each) for each in inputs},
         "outputs": [each.name for each in outputs],
         "constraints": list(constraints),
         "correlations": [{"inputs": [inputs[a].name, inputs[b].name], "rank": float(matrix[a, b])} for a, b in pairs],
@@ -59,7 +63,11 @@ def description_of(
 def _outputs(listed: list[Any] | Mapping[str, Any], declared: Mapping[str, Any]) -> list[Output]:
     found, keys = [], [field.name for field in fields(Output)][1:]
     for name in listed:
-        settings = listed[name] if isinstance(listed, Mapping) else declared.get(str(name), {})
+        settings = (
+            listed[name]
+            if isinstance(listed, Mapping)
+            else declared.get(str(name), declared.get(curve_of(str(name))[0], {}))
+        )
         if not isinstance(settings, Mapping):
             raise DesignError(f"Output {name!r} must be a table, such as {{}} or {{ log = true }}; got {settings!r}.")
         _only(keys, settings, f"key of the output {name!r}:")
@@ -85,22 +93,33 @@ def _input(name: str, settings: Any) -> Input:
     if not isinstance(settings, Mapping):
         raise DesignError(f"Input {name!r} must be a table, such as {{ min = 0, max = 1 }}; got {settings!r}.")
     settings, what = dict(settings), f"key of the input {name!r}:"
-    weight = settings.pop("weight", 1.0)
+    shared = {key: settings.pop(key) for key in _SHARED if key in settings}
     if "distribution" in settings:
-        return Distributed(name, _distribution(name, settings), settings, weight=weight)
+        bounds = {key: settings.pop(key) for key in ("min", "max") if key in settings}
+        return Distributed(name, _distribution(name, settings), settings, **bounds, **shared)
     if "values" in settings:
-        _only(["values", "weight"], settings, what)
-        return Choice(name, settings["values"], weight=weight)
-    _only(["min", "max", "log", "type", "weight", "values", "distribution"], settings, what)
+        _only(["values", "ordered", *_SHARED], settings, what)
+        return Choice(name, **settings, **shared)
+    _only(["min", "max", "log", "type", "step", "values", "distribution", *_SHARED], settings, what)
     if "min" not in settings or "max" not in settings:
         raise DesignError(f"Input {name!r} needs min and max, or values, or a distribution.")
     if settings.get("type", _TYPES[0]) not in (*_TYPES, "real", "float"):
         raise unknown(f"type of the input {name!r}:", settings["type"], _TYPES)
-    if settings.get("type") != "integer":
-        return Continuous(name, settings["min"], settings["max"], settings.get("log", False), weight=weight)
-    if settings.get("log"):
-        raise DesignError(f"Input {name!r}: an integer has no log scale. List its steps, as in values = [1, 2, 4, 8].")
-    return Integer(name, settings["min"], settings["max"], weight=weight)
+    low, high, log, is_whole = (
+        settings["min"],
+        settings["max"],
+        settings.get("log", False),
+        settings.get("type") == "integer",
+    )
+    if is_number(low) and low == high:
+        return Choice(name, [low], **shared)
+    if "step" in settings:
+        if log or (is_whole and not all(isinstance(each, int) for each in (low, settings["step"]))):
+            raise DesignError(f"Input {name!r}: a step goes with no log scale, and an integer's must be whole.")
+        return Stepped(name, low, high, settings["step"], **shared)
+    if is_whole:
+        return (LogInteger if log else Integer)(name, low, high, **shared)
+    return Continuous(name, low, high, log, **shared)
 
 
 def _distribution(name: str, settings: dict[str, Any]) -> Any:
@@ -113,26 +132,40 @@ def _distribution(name: str, settings: dict[str, Any]) -> Any:
         raise unknown(f"distribution of the input {name!r}:", kind, [*families, "histogram"])
     required = ["edges", "counts"] if kind == "histogram" else (families[kind].shapes or "").replace(",", " ").split()
     optional = [] if kind == "histogram" else ["loc", "scale"][: 1 + isinstance(families[kind], stats.rv_continuous)]
-    _only([*required, *optional, "weight"], parameters, f"parameter of {name!r}'s {kind}:")
+    _only([*required, *optional, "min", "max", *_SHARED], parameters, f"parameter of {name!r}'s {kind}:")
     if not set(required) <= set(parameters) or not (kind == "histogram" or all(map(is_number, parameters.values()))):
         raise DesignError(f"Input {name!r}: {kind} takes numbers for {', '.join(required + optional)}.")
     return histogram(**parameters) if kind == "histogram" else families[kind](**parameters)
+
+
+def _shared(each: Input) -> dict[str, Any]:
+    keys = ["when", "otherwise", *(["min", "max"] if isinstance(each, Distributed) else [])]
+    return {"weight": float(each.weight)} | {key: getattr(each, key) for key in keys if getattr(each, key) is not None}
 
 
 def _settings(each: Input) -> dict[str, Any]:
     if isinstance(each, Continuous):
         return {"min": float(each.min), "max": float(each.max), "log": each.log}
     if isinstance(each, Integer):
-        return {"min": int(each.min), "max": int(each.max), "type": "integer"}
+        return {"min": int(each.min), "max": int(each.max), "type": "integer"} | (
+            {"log": True} if isinstance(each, LogInteger) else {}
+        )
+    if isinstance(each, Stepped):
+        return {"min": each.min, "max": each.max, "step": each.step}
     if isinstance(each, Choice):
-        return {"values": list(each.values)}
+        return {"values": list(each.values)} | ({"ordered": True} if each.ordered else {})
     if isinstance(each, Distributed) and each.description:
         return each.description
     assert isinstance(each, Distributed)
     # What is stored must come back as the same distribution, whatever name its class gives itself.
     with suppress(AttributeError, TypeError, ValueError):
-        settings, shares = _parameters(each.distribution), np.linspace(0.013, 0.987, 41)
-        if np.allclose(_input(each.name, settings).from_unit(shares), each.from_unit(shares), rtol=1e-9, atol=0):
+        settings, shares = (
+            _parameters(each.distribution.whole if isinstance(each.distribution, Cut) else each.distribution),
+            np.linspace(0.013, 0.987, 41),
+        )
+        if np.allclose(
+            _input(each.name, settings | _shared(each)).from_unit(shares), each.from_unit(shares), rtol=1e-9, atol=0
+        ):
             return settings
     raise each.error(
         "only a frozen scipy.stats distribution, a histogram, or one from a problem file can be stored. "

@@ -67,6 +67,33 @@ def parse(text: str, variables: Mapping[str, Variable]) -> Callable[[Columns], A
     return violation
 
 
+def parse_equation(text: str, variables: Mapping[str, Variable]) -> Callable[[Columns], Any] | None:
+    """The left side minus the right, if the text is one equation with a continuous input."""
+    try:
+        parser = _Parser(text[: MAX_LENGTH + 1], variables)
+        sides, signs = parser.series(parser.sum, *_COMPARISONS)
+        gap = _applied(np.subtract, sides)
+    except DesignError:
+        return None
+    return (
+        gap.value
+        if signs == ["=="] and len(parser.tokens) == 1 and gap.continuous and len(text) <= MAX_LENGTH
+        else None
+    )
+
+
+def parse_number(text: str, variables: Mapping[str, Variable]) -> Callable[[Columns], Any]:
+    """A function from the columns to the expression's value."""
+    try:
+        return _Parser(text, variables).whole("number").value
+    except DesignError as error:
+        raise DesignError(f"In {text[:80]!r}: {error}") from None
+
+
+def names_in(text: str) -> set[str]:
+    return {value for kind, value in _tokens(text) if kind in ("word", "name")}
+
+
 def _tokens(text: str) -> Iterator[tuple[str, str]]:
     for match in _TOKEN.finditer(text.rstrip()):
         kind = str(match.lastgroup)
@@ -80,11 +107,11 @@ class _Parser:
     def __init__(self, text: str, variables: Mapping[str, Variable]) -> None:
         self.tokens, self.variables, self.depth = [*_tokens(text), ("end", "the end")][::-1], variables, 0
 
-    def whole(self) -> _Term:
+    def whole(self, kind: str = "condition") -> _Term:
         term = self.either()
         if self.tokens[-1][0] != "end":
             raise DesignError(f"An operator is missing before {self.tokens[-1][1]!r}.")
-        return _of_kind("condition", term)
+        return _of_kind(kind, term)
 
     def take(self, *signs: str) -> str | None:
         return self.tokens.pop()[1] if self.tokens[-1][0] == "sign" and self.tokens[-1][1] in signs else None
@@ -215,12 +242,14 @@ def _compared(left: _Term, sign: str, right: _Term) -> _Term:
             raise unknown("category", fewer[0], more)
         return _Term("condition", lambda c: np.where((left.value(c) == right.value(c)) == (sign == "=="), -1.0, 1.0))
     if _of_kind("number", left).continuous | _of_kind("number", right).continuous and sign == "==":
-        raise DesignError("An equation of continuous inputs leaves no volume. Solve it for one input, or allow a band.")
+        raise DesignError(
+            "An equation of continuous inputs leaves no volume, unless it is linear and stands alone. Allow a band."
+        )
 
     def violation(columns: Columns) -> Any:
         a, b = left.value(columns), right.value(columns)
         # So that 0.1 + 0.2 counts as equal to 0.3.
-        gap = np.where(np.abs(a - b) < 4e-16 * np.abs(a), 0.0, a - b)
+        gap = np.where(np.abs(a - b) < (1e-14 if sign == "==" else 4e-16) * np.abs(a), 0.0, a - b)
         return {
             "<=": gap,
             "<": gap + _TINY,

@@ -29,9 +29,15 @@ class Constraint:
 
 class FeasibleSet:
     def __init__(
-        self, d: int, constraints: Sequence[Constraint], snap: Callable[[Floats], Floats], counts: list[int] | None
+        self,
+        d: int,
+        constraints: Sequence[Constraint],
+        snap: Callable[[Floats], Floats],
+        counts: list[int] | None,
+        as_runs: Callable[[Floats], Floats],
     ) -> None:
         """`counts` gives each axis's levels if all are discrete."""
+        self.as_runs = as_runs
         self.d, self.constraints, self.snap, self.counts = d, constraints, snap, counts
 
     def contains(self, x: Floats) -> Mask:
@@ -48,7 +54,7 @@ class FeasibleSet:
             return None
         cells = np.arange(math.prod(self.counts))[:, None] // np.cumprod([1, *self.counts[:-1]]) % self.counts
         x = (cells + 0.5) / self.counts
-        x = x[self.contains(x)]
+        x = x[self.contains(x) & (np.abs(self.as_runs(x) - x).max(axis=1) < 1e-9)]
         if len(x) == 0:
             raise self._empty()
         return x

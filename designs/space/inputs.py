@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -14,7 +15,6 @@ from numpy.typing import NDArray
 from designs.arrays import Floats
 from designs.errors import DesignError, unknown
 from designs.names import folded
-from designs.space.marginals import TAIL, quantiles
 from designs.space.rounding import rounded
 
 Rounding = Callable[[Floats], Floats]
@@ -29,17 +29,25 @@ def is_number(value: object) -> bool:
 
 @dataclass(frozen=True)
 class Input(ABC):
-    """`weight` is the length of its range in distances: an input of weight 2 gets twice the resolution."""
+    """`weight` is the length of its range in distances: an input of weight 2 gets twice the resolution.
+
+    With `when`, a condition on other inputs, it applies only where that holds. Elsewhere it has the value `otherwise`:
+    by default its lowest or first.
+    """
 
     name: str
     _: KW_ONLY
     weight: float = 1.0
+    when: str | None = None
+    otherwise: Any = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
             raise DesignError(f"An input's name must be text on one line; got {self.name!r}.")
         if not is_number(self.weight) or self.weight <= 0:
             raise self.error(f"weight must be a positive number; got {self.weight!r}.")
+        if not isinstance(self.when, str | None) or (self.when is None and self.otherwise is not None):
+            raise self.error("when is a condition in quotes, such as \"fin == 'yes'\", and otherwise goes with it.")
 
     def error(self, message: str) -> DesignError:
         return DesignError(f"Input {self.name!r}: {message}")
@@ -53,6 +61,15 @@ class Input(ABC):
     def categories(self) -> tuple[str, ...]:
         """Its values, if they are text."""
         return ()
+
+    @property
+    def is_ordered(self) -> bool:
+        return not self.categories
+
+    @property
+    def count(self) -> float:
+        """How many values it has. Unlike levels, they need not have equal shares."""
+        return self.levels or math.inf
 
     def level(self, unit: Floats) -> NDArray[np.int64]:
         return np.clip(np.floor(unit * self.levels), 0, self.levels - 1).astype(np.int64)
@@ -88,7 +105,9 @@ class _Range(Input):
         if not (is_number(self.min) and is_number(self.max)):
             raise self.error(f"min and max must be finite numbers; got {self.min!r} and {self.max!r}.")
         if not 0 < self.max - self.min < math.inf:
-            raise self.error(f"min must be below max; got {self.min} and {self.max}. Leave a constant input out.")
+            raise self.error(
+                f"min must be below max; got {self.min} and {self.max}. A fixed input is Choice(name, [value])."
+            )
 
 
 @dataclass(frozen=True)
@@ -143,6 +162,65 @@ class Integer(_Range):
         return (values - self.min + 0.5) / self.levels
 
 
+@dataclass(frozen=True)
+class LogInteger(Integer):
+    """Whole numbers, evenly spread in their logarithm, so that the small ones get the larger shares."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.min < 1:
+            raise self.error(f"a log scale needs a positive min; got {self.min}.")
+
+    @property
+    def levels(self) -> int:
+        return 0
+
+    @property
+    def count(self) -> float:
+        return self.max - self.min + 1
+
+    @property
+    def _ends(self) -> Floats:
+        return np.log([self.min - 0.5, self.max + 0.5])
+
+    def from_unit(self, unit: Floats) -> NDArray[np.int64]:
+        low, high = self._ends
+        return np.clip(np.rint(np.exp(low + unit * (high - low))), self.min, self.max).astype(np.int64)
+
+    def to_unit(self, values: Floats) -> Floats:
+        low, high = self._ends
+        return (np.log(np.maximum(values, 1e-300)) - low) / (high - low)
+
+
+@dataclass(frozen=True)
+class Stepped(_Range):
+    """min, min + step, and so on up to max."""
+
+    step: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (is_number(self.step) and self.step > 0 and 2 <= self.levels < _MAX_LEVELS):
+            raise self.error(
+                f"step must be a positive number that gives 2 to {_MAX_LEVELS:,} values; got {self.step!r}."
+            )
+
+    @property
+    def levels(self) -> int:
+        return math.floor(min((self.max - self.min) / self.step, 1e18) + 1e-7) + 1
+
+    def from_unit(self, unit: Floats) -> NDArray[Any]:
+        if isinstance(self.min, int) and isinstance(self.step, int):
+            return self.min + self.step * self.level(unit)
+        # So that 0.5 + 3 × 0.05 is 0.65, and a solver can read it.
+        decimals = max(-int(Decimal(f"{each:.13g}").as_tuple().exponent) for each in (self.min, self.step))
+        levels, rows = np.unique(self.level(unit), return_inverse=True)
+        return np.array([round(self.min + self.step * level, decimals) + 0.0 for level in levels.tolist()])[rows]
+
+    def to_unit(self, values: Floats) -> Floats:
+        return ((values - self.min) / self.step + 0.5) / self.levels
+
+
 def as_text(value: object) -> str:
     """A category as files, commands and constraints spell it."""
     return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
@@ -150,9 +228,13 @@ def as_text(value: object) -> str:
 
 @dataclass(frozen=True)
 class Choice(Input):
-    """One of a list. Texts and truth values are categories, all equally far apart; numbers are rising steps."""
+    """One of a list. Numbers are rising steps; texts and truth values are all equally far apart, unless `ordered`.
+
+    A list of one is a fixed input.
+    """
 
     values: Sequence[Any]
+    ordered: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -163,9 +245,15 @@ class Choice(Input):
         texts = values if numeric else [as_text(v) if isinstance(v, bool) else v for v in values]
         if not numeric and not all(isinstance(v, str) and v.strip() == v != "" and v.isprintable() for v in texts):
             raise self.error("values must be all numbers, or all text on one line with no space around it.")
-        if not 2 <= len(set(texts)) == len(values) <= _MAX_VALUES:
-            raise self.error(f"values must be a list of 2 to {_MAX_VALUES:,} different values; got {self.values!r}.")
+        if not 1 <= len(set(texts)) == len(values) <= _MAX_VALUES:
+            raise self.error(f"values must be a list of 1 to {_MAX_VALUES:,} different values; got {self.values!r}.")
+        if not isinstance(self.ordered, bool):
+            raise self.error(f"ordered must be true or false; got {self.ordered!r}.")
         object.__setattr__(self, "values", tuple(values))
+
+    @property
+    def is_ordered(self) -> bool:
+        return self.ordered or not self.categories
 
     @property
     def levels(self) -> int:
@@ -208,63 +296,3 @@ class Choice(Input):
         if len(alike) != 1:
             raise unknown(f"{self.name} value", text, self.categories)
         return alike[0]
-
-
-@dataclass(frozen=True)
-class Distributed(Input):
-    """Follows a scipy.stats distribution: a design's coordinate is its quantile."""
-
-    distribution: Any
-    # How a problem file would give it. Without this it cannot be stored in a campaign.
-    description: dict[str, Any] | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if not (hasattr(self.distribution, "cdf") and hasattr(self.distribution, "support")):
-            raise self.error(f"distribution must come from scipy.stats; got {self.distribution!r}.")
-        with np.errstate(all="ignore"):
-            middle = quantiles(self.distribution, np.array([0.5]))
-        if np.shape(middle) != (1,) or not np.isfinite(middle).all():
-            raise self.error("the distribution's parameters are not valid. A scale, for one, must be positive.")
-
-    def from_unit(self, unit: Floats) -> Floats:
-        # Fixed tails, so that a point's value does not depend on the points beside it.
-        lowest, highest = np.isinf(self.distribution.support())
-        shares = np.select([lowest & (unit <= 0), highest & (unit >= 1)], [TAIL, 1 - TAIL], unit)
-        values = quantiles(self.distribution, shares)
-        return values.astype(np.int64) if self._is_whole else values
-
-    @cached_property
-    def _typical(self) -> Floats:
-        return quantiles(self.distribution, np.array([TAIL, 0.25, 0.5, 0.75, 1 - TAIL]))
-
-    @cached_property
-    def _is_discrete(self) -> bool:
-        return hasattr(self.distribution, "pmf") and bool(self.distribution.pmf(self._typical).any())
-
-    @cached_property
-    def _is_whole(self) -> bool:
-        listed = getattr(getattr(self.distribution, "dist", self.distribution), "xk", ())
-        values = np.append(self._typical, listed)
-        return self._is_discrete and not (values % 1).any() and np.abs(values).max() < 2**53
-
-    def rounded(self, values: Floats, digits: int, rounding: Rounding = np.rint) -> Floats:
-        if self._is_discrete:
-            return values
-        with np.errstate(all="ignore"):
-            slopes = np.fmin(1 / self.distribution.pdf(values), np.abs(values))
-        result, (lowest, highest) = rounded(values, slopes, digits, rounding), self.distribution.support()
-        return np.where((result >= lowest) & (result <= highest), result, values)
-
-    def coordinate(self, values: Floats) -> Floats:
-        """Its logarithm, if that is what the distribution is defined by and it spans decades."""
-        family = getattr(getattr(self.distribution, "dist", None), "name", "")
-        spans_decades = 0 < 100 * self._typical[0] < self._typical[-1] and self.distribution.support()[0] >= 0
-        if family in ("lognorm", "loguniform", "reciprocal") and spans_decades:
-            return np.log(np.maximum(values.astype(float), 1e-300))
-        return values.astype(float)
-
-    def to_unit(self, values: Floats) -> Floats:
-        lowest, highest = self.distribution.support()
-        atom = self.distribution.pmf(values) if hasattr(self.distribution, "pmf") else 0
-        return self.distribution.cdf(values) - atom / 2 + 0.01 * (values > highest) - 0.01 * (values < lowest)

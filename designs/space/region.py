@@ -31,13 +31,17 @@ class Region:
     hazard: Callable[[Floats], Mask] | None = None
     # The copies that `avoiding` makes share this, so the feasible set is found once.
     _found: list[FeasibleSet] = field(default_factory=list)
+    # Where several points are one run, as when an input does not apply: the point that stands for them.
+    canonical: Callable[[Floats], Floats] | None = None
+    # No more runs than this can differ.
+    most: float = math.inf
 
     @cached_property
     def features(self) -> frozenset[str]:
         """What a method must honour to serve it."""
         present = {
             "weights": bool(self.weights),
-            "discrete inputs": bool(self.levels),
+            "discrete inputs": bool(self.levels or self.canonical),
             "constraints": bool(self.constraints),
             "rank correlation": self.rank_correlation is not None,
         }
@@ -51,15 +55,23 @@ class Region:
     def size(self) -> float:
         """How many different runs there are; it counts the feasible ones only if they are few enough to list."""
         if len(self.levels) < self.d:
-            return math.inf
+            return self.most
         return math.prod(self.levels.values()) if self.feasible_set.every is None else len(self.feasible_set.every)
 
     @property
     def feasible_set(self) -> FeasibleSet:
         if not self._found:
             counts = [self.levels[k] for k in range(self.d)] if len(self.levels) == self.d else None
-            self._found.append(FeasibleSet(self.d, self.constraints, self.snap, counts))
+            self._found.append(FeasibleSet(self.d, self.constraints, self.snap, counts, self.as_runs))
         return self._found[0]
+
+    @property
+    def may_repeat(self) -> bool:
+        """Whether two points that are chosen apart may be the same run."""
+        return len(self.levels) == self.d or self.canonical is not None
+
+    def as_runs(self, x: Floats) -> Floats:
+        return self.canonical(x) if self.canonical else x
 
     def avoiding(self, hazard: Callable[[Floats], Mask] | None) -> "Region":
         return replace(self, hazard=hazard)
@@ -90,7 +102,10 @@ class Region:
             x = lower + x * (upper - lower)
         x = self.snap(x)
         x = x[self.feasible(x)] if self.constraints else x
-        return x[np.sort(np.unique(x, axis=0, return_index=True)[1])] if len(self.levels) == self.d else x
+        return self.distinct(x)
+
+    def distinct(self, x: Floats) -> Floats:
+        return x[np.sort(np.unique(self.as_runs(x), axis=0, return_index=True)[1])] if self.may_repeat else x
 
     def marginal(self, axis: int) -> tuple[Floats, Floats]:
         """Places on an axis, and the share of the feasible volume below each."""
@@ -101,6 +116,7 @@ class Region:
 
     def embed(self, x: Floats) -> Floats:
         """Coordinates whose Euclidean distance is the problem's own: weighted, all categories equally far apart."""
+        x = self.as_runs(x)
         scaled = x * self.weights if self.weights else x
         if not self.categorical:
             return scaled

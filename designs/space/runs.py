@@ -47,7 +47,7 @@ class Runs:
     def _check_short_rows(self) -> None:
         """A CSV row may lack all its outputs. With any, or between spaces, its cells may have shifted."""
         for row, count in self.table.short.items():
-            inputs, outputs = ([self.table.places[at] for at in each] for each in (self.columns, self.output_columns))
+            inputs, outputs = ([self.table.places[at] for at in each] for each in (self.columns, self._outputs_there))
             if self.table.delimiter == " " or max(inputs) != count - 1 or min(outputs, default=0) < count:
                 raise self.table.short_row(row)
 
@@ -57,6 +57,13 @@ class Runs:
         if table.header is None:
             return list(range(self.space.d, table.width))
         return table.locate(names) if any(map(table.has, names)) else []
+
+    @cached_property
+    def _outputs_there(self) -> list[int]:
+        """As `output_columns`, but without insisting on all."""
+        if self.table.header is None:
+            return self.output_columns
+        return self.table.locate([name for name in self.space.outputs if self.table.has(name)])
 
     @cached_property
     def statuses(self) -> NDArray[Any]:
@@ -75,7 +82,12 @@ class Runs:
     def units(self) -> dict[str, str]:
         """Those that the file states, by the name of the input or output."""
         names = dict(zip(self.space.names, self.columns, strict=True))
-        return stated_units(self.table, names | dict(zip(self.space.outputs, self.output_columns, strict=False)))
+        outputs = {
+            name: self.table.locate([name])[0]
+            for name in self.space.outputs
+            if self.table.header and self.table.has(name)
+        }
+        return stated_units(self.table, names | outputs)
 
     @property
     def header(self) -> list[str]:
@@ -84,7 +96,7 @@ class Runs:
             return names[: table.width]
         # A column that is named only in a comment, as Ansys does it, would lose its name with that comment.
         named = {at for places in find(names, table.header).values() for at in places}
-        unnamed = {*self.columns, *self.output_columns} - named
+        unnamed = {*self.columns, *self._outputs_there} - named
         return [table.keys[at] if at in unnamed else label for at, label in enumerate(table.header)]
 
     def rows(self) -> list[list[Any]]:
@@ -131,8 +143,9 @@ class Runs:
 
 def input_column(table: Table, each: Input, at: int) -> Values:
     if isinstance(each, Choice) and each.categories:
-        return table.column(at, each.category, object)
-    return table.inputs(at)
+        return table.column(at, lambda cell: None if each.when and cell == "" else each.category(cell), object)
+    # It may be empty where it does not apply, which the space then checks.
+    return table.outputs(at) if each.when else table.inputs(at)
 
 
 def stated_units(table: Table, columns: dict[str, int]) -> dict[str, str]:

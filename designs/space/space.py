@@ -1,7 +1,9 @@
 """The inputs of a problem, and the one map between the user's units and the unit cube."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +15,16 @@ from designs.errors import DesignError
 from designs.frames import by_name, labels_of, positional
 from designs.names import locate
 from designs.seeds import stream
+from designs.space.conditions import Conditions
 from designs.space.constraints import compiled, stacked
 from designs.space.correlation import checked_correlation
 from designs.space.description import arguments_from, description_of
+from designs.space.equations import Equations
+from designs.space.feasible import Constraint
 from designs.space.inputs import Continuous, Input, Integer
 from designs.space.outputs import Output
 from designs.space.problem_files import parse_problem
+from designs.space.reduced import Reduced
 from designs.space.region import Region
 from designs.space.rounding import RUN_DIGITS
 
@@ -69,7 +75,18 @@ class Space:
                 locate(self.names, labels_of(rank_correlation) or [])
             ]
         self.rank_correlation = None if rank_correlation is None else checked_correlation(rank_correlation, self.d)
-        self._constraints = tuple(compiled(self.inputs, constraint) for constraint in self.constraints)
+        self.conditions, self._equations = Conditions(self.inputs), Equations(self.inputs, self.constraints)
+        self._constraints = tuple(self._compiled(constraint) for constraint in self._equations.others)
+        # How a problem file says that its simulator is run. Campaigns read this; designs do not.
+        self.simulator: dict[str, Any] = {}
+
+    def _compiled(self, constraint: str | Callable[..., Any]) -> Constraint:
+        found = compiled(self.inputs, constraint)
+        return Constraint(found.text, partial(self._where_it_applies, found)) if self.conditions.rules else found
+
+    def _where_it_applies(self, constraint: Constraint, unit: Floats) -> Floats:
+        """An input that does not apply counts with its value `otherwise`."""
+        return constraint.violation(unit, self.columns(unit))  # type: ignore[call-arg]
 
     @classmethod
     def unit(cls, d: int) -> "Space":
@@ -90,16 +107,22 @@ class Space:
     @classmethod
     def from_file(cls, path: str | Path) -> "Space":
         """From a TOML problem file, or the SED toolbox's problem.xml."""
-        return parse_problem(Path(path), cls.from_description)
+        space = parse_problem(Path(path), cls.from_description)
+        # The simulator's files lie beside the problem's.
+        space.simulator |= {"folder": str(Path(path).absolute().parent)} if space.simulator else {}
+        return space
 
     @classmethod
     def from_description(cls, description: Mapping[str, Any]) -> "Space":
         """From plain data, laid out as in a TOML problem file."""
-        return cls(**arguments_from(description))
+        space = cls(**arguments_from(description))
+        space.simulator = dict(description.get("simulator", {}))
+        return space
 
     def describe(self) -> dict[str, Any]:
         """The inverse of `from_description`."""
-        return description_of(self.inputs, self.constraints, self.declared, self.rank_correlation)
+        found = description_of(self.inputs, self.constraints, self.declared, self.rank_correlation)
+        return found | ({"simulator": self.simulator} if self.simulator else {})
 
     @property
     def d(self) -> int:
@@ -117,29 +140,53 @@ class Space:
     @cached_property
     def region(self) -> Region:
         weights = np.array([each.weight for each in self.inputs], dtype=float)
-        return Region(
+        is_reduced = self._equations.texts or any(each.levels == 1 for each in self.inputs)
+        return (partial(Reduced, equations=self._equations) if is_reduced else Region)(
             self.d,
             tuple(weights / weights.max()) if np.ptp(weights) else (),
             {k: each.levels for k, each in enumerate(self.inputs) if each.levels},
-            frozenset(k for k, each in enumerate(self.inputs) if each.categories),
+            frozenset(k for k, each in enumerate(self.inputs) if not each.is_ordered),
             self._constraints,
             self.rank_correlation,
+            canonical=self.conditions if self.conditions.merges_points else None,
+            most=math.prod(each.count for each in self.inputs),
         )
 
     def columns(self, unit: Floats) -> dict[str, Values]:
         """Each input's values at these points of the unit cube, in its own type."""
-        return {each.name: each.from_unit(column) for each, column in zip(self.inputs, unit.T, strict=True)}
+        found = {each.name: each.from_unit(column) for each, column in zip(self.inputs, unit.T, strict=True)}
+        for k, value in self.conditions.values.items():
+            found[self.names[k]] = np.where(self.conditions.idle(unit)[:, k], value, found[self.names[k]])
+        return found
 
     def from_unit(self, x: ArrayLike) -> Values:
         return self._stacked(list(self.columns(as_points(x, self.d)).values()))
 
     def to_unit(self, x: Any) -> Floats:
         columns = self._typed_columns(x)
-        return np.column_stack([each.to_unit(column) for each, column in zip(self.inputs, columns, strict=True)])
+        unit = np.column_stack([each.to_unit(column) for each, column in zip(self.inputs, columns, strict=True)])
+        return np.where(self.conditions.idle(unit), self.conditions(unit), unit) if self.conditions.rules else unit
 
     def as_values(self, x: Any) -> Values:
         """Points in the user's units as a checked array, from an array, a DataFrame or a mapping of columns."""
         x = by_name(x, self.names) if labels_of(x) else positional(x)
+        return self._checked(self._with_blanks_filled(x) if self.conditions.rules else x)
+
+    def _with_blanks_filled(self, x: Any) -> Any:
+        """An input may be left empty where it does not apply."""
+        values = np.array(x, dtype=object)
+        if values.ndim != 2 or values.shape[1] != self.d:
+            return x
+        blank = np.zeros(values.shape, dtype=bool)
+        for k, value in self.conditions.values.items():
+            blank[:, k] = [cell is None or str(cell) in ("nan", "<NA>") for cell in values[:, k]]
+            values[blank[:, k], k] = value
+        if blank.any() and (needed := blank & ~self.conditions.idle(self.to_unit(values))).any():
+            row, k = np.argwhere(needed)[0]
+            raise self.inputs[k].error(f"it applies in run {row + 1}, where {self.inputs[k].when}, but has no value.")
+        return values
+
+    def _checked(self, x: Any) -> Values:
         if not any(each.categories for each in self.inputs):
             return as_points(x, self.d)
         values = np.array(x, dtype=object)
@@ -181,7 +228,10 @@ class Space:
             x[rows] = self._stacked([each.rounded(column[rows], digits, way) for each, column, way in parts])
             rows = np.compress(~self.feasible(x[rows]), rows)
         x[rows] = self._stacked([column[rows] for column in exact])
-        return x
+        for k in self.conditions.values:
+            idle = self.conditions.idle(unit)[:, k]
+            x[idle, k] = exact[k][idle]
+        return self._equations.restored(x) if self._equations.texts else x
 
     def as_run(self, asked: Floats, x: Values) -> Floats:
         """The points of the unit cube that were asked for, moved wherever x, which was really run, lies elsewhere.
@@ -194,12 +244,20 @@ class Space:
     @property
     def is_unit_cube(self) -> bool:
         """Whether its units are the methods' own."""
-        return all(isinstance(each, Continuous) and (each.min, each.max) == (0, 1) for each in self.inputs)
+        is_plain = not self.conditions.rules and not self._equations.texts
+        return is_plain and all(isinstance(each, Continuous) and (each.min, each.max) == (0, 1) for each in self.inputs)
 
     def for_model(self, x: Any) -> Floats:
         """Coordinates in which a model sees physical values: not a distribution's quantiles, nor a list's ranks."""
         columns = zip(self.inputs, self._typed_columns(x), strict=True)
-        return self.region.embed(np.column_stack([each.coordinate(column) for each, column in columns]))
+        return self._placed(np.column_stack([each.coordinate(column) for each, column in columns]), self.to_unit(x))
+
+    def _placed(self, coordinates: Floats, unit: Floats) -> Floats:
+        """An input that does not apply has one place, in the middle of its range."""
+        for k in self.conditions.rules:
+            middle = self.inputs[k].coordinate(self.inputs[k].from_unit(np.full(1, 0.5)))
+            coordinates[self.conditions.idle(unit)[:, k], k] = middle
+        return replace(self.region, canonical=None).embed(coordinates)
 
     def model_jacobian(self, x: Any) -> Floats:
         """The derivatives of `for_model` by each input: shape (n, coordinates, inputs). NaN for a category."""
@@ -219,10 +277,10 @@ class Space:
     def unit_for_model(self, unit: Floats) -> Floats:
         """The same for points of the unit cube. A range's coordinate is its own, and may lie outside."""
         columns = [
-            column if isinstance(each, Continuous | Integer) else each.coordinate(each.from_unit(column))
+            column if type(each) in (Continuous, Integer) else each.coordinate(each.from_unit(column))
             for each, column in zip(self.inputs, as_points(unit, self.d).T, strict=True)
         ]
-        return self.region.embed(np.column_stack(columns))
+        return self._placed(np.column_stack(columns), unit)
 
     def feasible(self, x: Any) -> Mask:
         """For each point, whether it lies within the bounds and meets the constraints."""

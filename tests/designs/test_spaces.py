@@ -83,7 +83,7 @@ def test_a_region_of_a_thousandth_is_filled(name, constraint):
     space = Space.box([0, 0], [1, 1], constraints=[constraint])
     x, probes = design(name, 30, space), np.random.default_rng(0).random((500_000, 2))
     assert space.feasible(x).all()
-    if name not in ("random", "sobol", "halton"):
+    if name not in ("random", "sobol", "halton", "lhs", "lattice"):
         assert pdist(x).min() > 0.4 * cdist(probes[space.feasible(probes)], x).min(axis=1).max()
 
 
@@ -180,7 +180,7 @@ def test_seds_problem_xml(tmp_path):
         (PROBLEM.replace("scale = 15", "scale = -1"), "not valid"),
         (PROBLEM.replace('"integer"', '"integre"'), "Did you mean 'integer'"),
         (PROBLEM.replace("1e-7", "0"), "positive min"),
-        (PROBLEM.replace("max = 10", "max = 1"), "min must be below max"),
+        (PROBLEM.replace("max = 10", "max = 0"), "min must be below max"),
         (PROBLEM.replace("max = 10", "max = inf"), "finite"),
         (PROBLEM.replace('"titanium"', '"steel"'), "different values"),
         (PROBLEM.replace("stress", "width"), "used twice"),

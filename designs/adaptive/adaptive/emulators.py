@@ -29,8 +29,6 @@ def emulators(history: History) -> list[tuple[Stack, float]]:
     if y.shape[1] > _MOST_OUTPUTS:
         y = Basis.of(x, y, np.zeros(y.shape[1], dtype=bool))[1][:, :_MOST_OUTPUTS]
         size, shares = len(x), y.var(axis=0)
-    # Runs of the user's own may lie outside the cube, where a warp has no formula.
-    x = np.clip(x, 0, 1)
     digest = hashlib.sha256(x[:size].tobytes() + y[:size].tobytes()).hexdigest()
     known = json.loads(str(history.cache.get(_CACHED, "{}"))).get(digest)
     if known is None:

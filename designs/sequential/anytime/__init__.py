@@ -34,7 +34,7 @@ class Anytime(Sequential):
         region = history.region
         if history.d >= _EVEN_FROM:
             return least_discrepancy(history, rng) if history.n else region.sample(1, rng)
-        if region.levels or region.hazard or history.n >= self.horizon:
+        if region.levels or region.canonical or region.hazard or history.n >= self.horizon:
             return _farthest(history)
         planned = self._plan_under_way(history)
         if len(planned):

@@ -39,8 +39,7 @@ class Covariance:
         """The warped points' derivatives by their bends."""
         if self.bends is None:
             return np.zeros(x.shape)
-        c = np.where(np.abs(self.bends) < 1e-6, 1e-6, self.bends)
-        return (np.exp(c) * x / (1 + np.expm1(c) * x) - self.warped(x)) / c
+        return (warp(x, self.bends + 1e-4)[0] - warp(x, self.bends - 1e-4)[0]) / 2e-4
 
     def stretched(self, x: Floats) -> Floats:
         u = self.warped(x)
