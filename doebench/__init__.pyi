@@ -38,4 +38,7 @@ from doebench.simulators import SimulationFailed as SimulationFailed
 from doebench.simulators import Simulator as Simulator
 
 __version__: str
+from designs import LogInteger as LogInteger
 from designs import Output as Output
+from designs import Stepped as Stepped
+from doebench.campaign.changes import change as change

@@ -6,13 +6,19 @@ from typing import IO
 from designs.errors import DesignError
 
 
-def require_locks(what: str, remedy: str = "") -> None:
+def has_locks() -> bool:
     try:
         import_module("fcntl")
     except ImportError:
+        return False
+    return True
+
+
+def require_locks(what: str, remedy: str = "") -> None:
+    if not has_locks():
         raise DesignError(
             f"{what} needs POSIX file locks (the module fcntl), so Linux or macOS; on Windows, use WSL.{remedy}"
-        ) from None
+        )
 
 
 def try_lock(file: IO[str]) -> bool:

@@ -1,5 +1,6 @@
 """One run of a simulator, as a campaign records it."""
 
+import hashlib
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal
@@ -28,3 +29,9 @@ class Run:
     # Set if `doebench run` took it on.
     simulator: str | None = None
     note: str | None = None
+
+    @property
+    def seed(self) -> int:
+        """For a stochastic simulator: its own for each run and replicate, and the same on every attempt."""
+        digest = hashlib.sha256(repr((self.id, self.inputs)).encode()).digest()
+        return 1 + int.from_bytes(digest[:4], "big") % (2**31 - 2)

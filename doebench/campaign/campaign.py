@@ -1,6 +1,7 @@
 """A design whose runs live in a file, shared between Python, the command line and other processes."""
 
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from designs import registry
-from designs.arrays import Floats, as_count
+from designs.arrays import as_count
 from designs.errors import DesignError, unknown
 from designs.frames import check_same_rows, output_names
 from designs.history import History
 from designs.names import folded
 from designs.sequential_design import SequentialDesign, as_outputs, for_sampling
+from designs.space.outputs import Output, point_name
 from designs.space.space import Space, Values
 from designs.units import check_units
 from doebench.campaign.store import Store, Transaction
@@ -38,35 +40,32 @@ class Campaign:
             settings = transaction.settings()
         if not {"problem", "method", "options", "seed", "model"} <= settings.keys():
             raise DesignError(f"{path} is damaged: it has lost its settings. Restore it from a copy.")
-        self.space = Space.from_description(settings["problem"])
-        self.seed, self.model = settings["seed"], settings["model"]
-        self.method_name: str = settings["method"]
-        self._options: dict[str, Any] = settings["options"]
-        self._cache: dict[str, Any] | None = None
-        self._reads_outputs = registry.reads_outputs(self.method_name)
+        self._setup: list[Any] = []
+        self._load(settings)
+
+    def _load(self, settings: dict[str, Any]) -> None:
+        """Again in each transaction that chooses or stores runs, since another process may have changed the problem."""
+        setup = [settings[key] for key in ("problem", "method", "options", "seed", "model")]
+        if setup != self._setup:
+            self.space, self._setup = Space.from_description(settings["problem"]), setup
+            self.seed, self.model = settings["seed"], settings["model"]
+            self.method_name: str = settings["method"]
+            self._options: dict[str, Any] = settings["options"]
+            self._cache: dict[str, Any] | None = None
+            self._reads_outputs = registry.reads_outputs(self.method_name)
+
+    def refresh(self) -> None:
+        with self.store.reading() as transaction:
+            self._load(transaction.settings())
 
     @classmethod
     def create(cls, path: str | Path, design: SequentialDesign, model: str = "emulator") -> "Campaign":
         """Store a design, new or under way. An existing file is never replaced."""
-        from designs.surrogates import catalogue
-
-        catalogue.module_of(model)
-        method, space, history = design.method, design.space, design.history
-        if method.name not in registry.method_files() or registry.find(method.name) is not type(method):
-            raise DesignError(
-                f"A campaign stores its method by name, so it takes only those of `doebench methods`. "
-                f"Use {method.name} "
-                "through SequentialDesign, or add its file to a clone of doebench and install that."
-            )
-        for name in [*space.names, *space.outputs]:
-            if folded(name) in _RESERVED:
-                raise DesignError(f"A campaign's tables have a column {folded(name)!r} of their own. Rename {name!r}.")
-        problem = space.describe()
+        space, history, settings = design.space, design.history, described(Path(path), design, model)
+        problem = settings["problem"]
         if history.y.shape[1]:
             problem["outputs"] = design.outputs or _output_names(space, history.y.shape[1])
-        # Every option is stored, so that a later change of defaults cannot alter the campaign.
-        options = {field.name: getattr(method, field.name) for field in fields(method)}
-        settings = {"problem": problem, "method": method.name, "options": options, "seed": design.seed, "model": model}
+        settings["units"] = {each.name: each.unit for each in space.declared if each.unit}
         settings["versions"] = brought_up_to_date([], 1)
         time, runs = now(), []
         for row, inputs in enumerate(space.typed_rows(design.all_points)):
@@ -128,25 +127,25 @@ class Campaign:
 
     def ask(self, n: int = 1) -> Values:
         # As a `SequentialDesign` does, it gives points of the unit cube as they are.
-        return self._values(
-            self._ask(n, None, self.space.from_unit if self.space.is_unit_cube else self.space.proposed)
-        )
+        return self._values(self._ask(n, None, not self.space.is_unit_cube))
 
-    def ask_runs(self, n: int = 1, simulator: str | None = None) -> list[Run]:
-        """n new runs, pending until told, with numbers that any solver can read."""
-        return self._ask(n, simulator, self.space.proposed)
+    def ask_runs(self, n: int = 1, simulator: str | None = None, replicates: int = 1) -> list[Run]:
+        """n new points, each as so many runs. They are pending until told, with numbers that any solver can read."""
+        return self._ask(n, simulator, True, as_count("replicates", replicates))
 
-    def _ask(self, n: int, simulator: str | None, values: Callable[[Floats], Values]) -> list[Run]:
+    def _ask(self, n: int, simulator: str | None, rounded: bool, replicates: int = 1) -> list[Run]:
         """The write lock is held while they are chosen, so none is given twice."""
-        count, method = as_count("n", n), registry.build(self.method_name, self._options)
+        count = as_count("n", n)
         with self.store.writing() as transaction:
-            runs = transaction.runs()
+            self._load(transaction.settings())
+            runs, method = transaction.runs(), registry.build(self.method_name, self._options)
             self._cache = transaction.cache() if self._cache is None else self._cache
             unit = method.extend(for_sampling(self.history(runs), self.space), count)
+            unit, values = np.repeat(unit, replicates, axis=0), self.space.proposed if rounded else self.space.from_unit
             first, time, inputs = _next_id(runs), now(), self.space.typed_rows(values(unit))
             new = [
                 Run(first + k, "pending", unit[k].tolist(), inputs[k], [], time, simulator=simulator)
-                for k in range(count)
+                for k in range(len(unit))
             ]
             for run in new:
                 transaction.put(run)
@@ -178,6 +177,7 @@ class Campaign:
         """
         check_same_rows(ids, y)
         with self.store.writing() as transaction:
+            self._load(transaction.settings())
             results = as_outputs(y, len(ids), transaction.settings()["problem"]["outputs"] or names).tolist()
             self._fix_outputs(transaction, len(results[0]), names or output_names(y))
             self._fix_units(transaction, units or {})
@@ -209,6 +209,18 @@ class Campaign:
                     self._fix_outputs(transaction, len(result), ())
                 transaction.put(replace(run if result is None else with_result(run, result), **changes))
 
+    def name_points(self, axes: Mapping[str, Sequence[float]]) -> None:
+        """Turn each of these curves into an output for each point of its axis, unless another run already has."""
+        with self.store.writing() as transaction:
+            self._load(transaction.settings())
+            points = {each.name: _thinned(each, axes[each.name]) for each in self.space.declared if each.name in axes}
+            widths = [len(points.get(name, [name])) for name in self.space.outputs]
+            for run in (run for run in transaction.runs() if run.outputs and points):
+                transaction.put(replace(run, outputs=np.repeat(run.outputs, widths).tolist()))
+            names = [each for name in self.space.outputs for each in points.get(name, [name])]
+            transaction.set("problem", transaction.settings()["problem"] | {"outputs": names})
+            self._load(transaction.settings())
+
     def _values(self, runs: Sequence[Run]) -> Values:
         return values_of(self.space, [run.inputs for run in runs])
 
@@ -232,8 +244,41 @@ class Campaign:
             )
 
 
+def described(path: Path, design: SequentialDesign, model: str) -> dict[str, Any]:
+    """The settings that define a campaign."""
+    from designs.surrogates import catalogue
+    from doebench.simulators.described import checked
+
+    catalogue.module_of(model)
+    method, space = design.method, design.space
+    if method.name not in registry.method_files() or registry.find(method.name) is not type(method):
+        raise DesignError(
+            f"A campaign stores its method by name, so it takes only those of `doebench methods`. Use {method.name} "
+            "through SequentialDesign, or add its file to a clone of doebench and install that."
+        )
+    for name in [*space.names, *space.outputs]:
+        if folded(name) in _RESERVED:
+            raise DesignError(f"A campaign's tables have a column {folded(name)!r} of their own. Rename {name!r}.")
+    problem = space.describe()
+    if os.path.isabs(folder := checked(space.simulator).get("folder", ".")):
+        # So that the campaign and the simulator's files can move together.
+        problem["simulator"] = space.simulator | {"folder": os.path.relpath(folder, path.absolute().parent)}
+    # Every option is stored, so that a later change of defaults cannot alter the campaign.
+    options = {field.name: getattr(method, field.name) for field in fields(method)}
+    return {"problem": problem, "method": method.name, "options": options, "seed": design.seed, "model": model}
+
+
 def _next_id(runs: list[Run]) -> int:
     return runs[-1].id + 1 if runs else 1
+
+
+def _thinned(curve: Output, axis: Sequence[float]) -> list[str]:
+    rows = (
+        np.unique(np.linspace(0, len(axis) - 1, curve.points).round().astype(int))
+        if len(axis) > curve.points
+        else range(len(axis))
+    )
+    return list(dict.fromkeys(point_name(curve.name, axis[row]) for row in rows))
 
 
 def _output_names(space: Space, count: int) -> list[str]:

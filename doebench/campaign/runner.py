@@ -7,13 +7,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from designs.arrays import as_count
+from designs.contracts.method import distinct_runs
 from designs.errors import DesignError, listed, note, unknown, warn
+from designs.space.outputs import curve_of
 from designs.space.space import Space
 from doebench.campaign.attempts import Result, make_run
 from doebench.campaign.campaign import Campaign
@@ -23,7 +24,8 @@ from doebench.campaign.store import give_up
 from doebench.locks import require_locks, try_lock
 from doebench.runs import Run
 from doebench.simulators import Command, PythonFunction, Simulator
-from doebench.simulators.base import Unreadable
+from doebench.simulators.base import Unfinished, Unreadable
+from doebench.simulators.described import simulator_from
 
 # So many failures in a row, before any success, point to the set-up and not to the inputs.
 _HOPELESS = 5
@@ -43,7 +45,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Outcome:
-    # target, rimse, cv, max-runs, max-time, exhausted, failing or unreadable.
+    # target, rimse, cv, max-runs, max-time, exhausted, failing, unreadable or unfinished.
     reason: str
     message: str
     progress: Progress
@@ -51,32 +53,40 @@ class Outcome:
 
 def run(
     campaign: Campaign,
-    simulator: Simulator | Callable[..., Any] | str,
+    simulator: Simulator | Callable[..., Any] | str | None,
     stop: Stop,
     jobs: int = 1,
     retries: int = 0,
     take_pending: bool = False,
     watch: Callable[[Progress], None] = lambda progress: None,
     reread: bool = False,
+    replicates: int | None = None,
 ) -> Outcome:
     """Keep `jobs` runs in flight until `stop` is met; those in flight then finish. Call it again to carry on.
 
     Runs that were asked for by hand may be under way elsewhere, so they are left alone unless `take_pending`.
     `reread` replaces the outputs of finished runs with what the simulator now reads in their folders.
+    A simulator of None is the one that the problem describes. Each point is run `replicates` times.
     """
     require_platform()
-    if not isinstance(simulator, Simulator):
+    campaign.refresh()
+    if simulator is None:
+        simulator = simulator_from(campaign.space.simulator, campaign.path.parent)
+    elif not isinstance(simulator, Simulator):
         simulator = Command(simulator) if isinstance(simulator, str) else PythonFunction(simulator)
     simulator.check(campaign.space)
     for name in stop.targets if campaign.outputs else ():
-        if name not in campaign.outputs:
+        if name not in campaign.outputs and name not in {curve_of(each)[0] for each in campaign.outputs}:
             raise unknown("output with a target:", name, campaign.outputs)
     stop = replace(
         stop, targets={each.name: each.target for each in campaign.space.declared if each.target} | dict(stop.targets)
     )
     _warn_of_truth_as_text(campaign.space, simulator)
     loop = _Loop(campaign, simulator, stop, as_count("jobs", jobs), as_count("retries", retries, 0), watch)
-    with _sole_runner(loop.folder):
+    loop.replicates = as_count(
+        "replicates", campaign.space.simulator.get("replicates", 1) if replicates is None else replicates
+    )
+    with sole_runner(campaign):
         read_again(campaign, simulator, reread)
         try:
             return loop.run(take_pending)
@@ -97,7 +107,8 @@ def require_platform() -> None:
 
 
 @contextmanager
-def _sole_runner(folder: Path) -> Iterator[None]:
+def sole_runner(campaign: Campaign) -> Iterator[None]:
+    folder = campaign.path.with_name(f"{campaign.path.name}.runs")
     folder.mkdir(exist_ok=True)
     with (folder / ".lock").open("w") as lock:
         if not try_lock(lock):
@@ -123,13 +134,15 @@ class _Loop:
             retries,
             watch,
         )
-        self.folder = campaign.path.with_name(f"{campaign.path.name}.runs")
+        self.replicates = 1
         self.workers: dict[int, threading.Thread] = {}
         self.ended: queue.SimpleQueue[tuple[Run, Result | BaseException]] = queue.SimpleQueue()
         self.stopping, self.progress, self.started = threading.Event(), Progress(), time.monotonic()
         self.failures: list[str] = []
         self.checked, self.check_took = self.started, 0.0
-        self.successes, self.found, self.unreadable = 0, set[str](), ""
+        self.successes, self.found = 0, set[str]()
+        # Why a run stays pending, as an outcome's reason and message.
+        self.stuck: tuple[str, str] | None = None
 
     def run(self, take_pending: bool) -> Outcome:
         from designs.surrogates import catalogue
@@ -145,23 +158,23 @@ class _Loop:
             counts = self.campaign.counts()
             self.progress.done, self.progress.failed = counts["done"], counts["failed"]
             # A run that cannot be read matters more than a target or a budget that was met before it ended.
-            reason = reason if reason and not self.unreadable else self._reason()
+            reason = reason if reason and not self.stuck else self._reason()
             room = min(self.jobs, (self.stop.max_runs or math.inf) - counts["done"] - counts["failed"]) - len(
                 self.workers
             )
             # A run that was begun before a kill may have its result ready, so it is never abandoned.
             begun = [
-                run for run in waiting if run.started and (reason is None or reason[0] not in ("failing", "unreadable"))
+                run
+                for run in waiting
+                if run.started and (reason is None or reason[0] not in ("failing", "unreadable", "unfinished"))
             ]
             starting = begun[: max(self.jobs - len(self.workers), 0)] or (
                 [] if reason else waiting[: max(int(room), 0)]
             )
             waiting = [run for run in waiting if run not in starting]
-            free = min(
-                room - len(starting), self.campaign.space.region.size - sum(counts.values()) + counts["cancelled"]
-            )
-            if reason is None and not waiting and free > 0:
-                starting += self.campaign.ask_runs(int(free), self.simulator.label)
+            if reason is None and not waiting and (free := room - len(starting)) > 0:
+                new = self._new_runs(int(free))
+                starting, waiting = starting + new[: int(free)], new[int(free) :]
             for each in starting:
                 self.workers[each.id] = threading.Thread(target=self._work, args=(each,), daemon=True)
                 self.workers[each.id].start()
@@ -173,6 +186,13 @@ class _Loop:
                     *(reason or ("exhausted", "every run that the problem allows has been made")), self.progress
                 )
             self._collect()
+
+    def _new_runs(self, wanted: int) -> list[Run]:
+        """At least so many, with whole sets of replicates, unless the problem has no more points."""
+        points, size = -(-wanted // self.replicates), self.campaign.space.region.size
+        if size < math.inf:
+            points = int(min(points, size - distinct_runs(self.campaign.history())))
+        return self.campaign.ask_runs(points, self.simulator.label, self.replicates) if points > 0 else []
 
     def stop_workers(self) -> None:
         self.stopping.set()
@@ -209,9 +229,13 @@ class _Loop:
         while True:
             run, result = self.ended.get()
             del self.workers[run.id]
-            if isinstance(result, Unreadable):
-                self.unreadable = self.unreadable or f"run {run.id} cannot be read: {result}"
-                self.progress.event = f"run {run.id} cannot be read"
+            if isinstance(result, Unreadable | Unfinished):
+                is_doubt = isinstance(result, Unreadable)
+                self.progress.event = f"run {run.id} {'cannot be read' if is_doubt else 'did not finish'}"
+                self.stuck = self.stuck or (
+                    "unreadable" if is_doubt else "unfinished",
+                    f"{self.progress.event}: {result}",
+                )
             elif isinstance(result, BaseException):
                 raise result
             elif not result.found:
@@ -238,8 +262,8 @@ class _Loop:
     def _reason(self) -> tuple[str, str] | None:
         stop, finished = self.stop, self.progress.done + self.progress.failed
         spent = stop.max_runs is not None and finished >= stop.max_runs
-        if self.unreadable:
-            return "unreadable", self.unreadable
+        if self.stuck:
+            return self.stuck
         if never := self._never_found():
             return "failing", f"{self.successes} runs have ended well, but none gave {listed(never)}"
         if not self.successes and (

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from designs.errors import DesignError
+from designs.space.outputs import curve_of
 from designs.stopping import Plateau
 
 Check = dict[str, Any]
@@ -70,7 +71,9 @@ class Stop:
         if not self.targets:
             return check[self.measure] / self.target if self.target else math.inf
         errors = check.get("outputs", {})
-        wanted = (dict.fromkeys(errors, self.target) if self.target else {}) | dict(self.targets)
+        wanted = dict.fromkeys(errors, self.target) if self.target else {}
+        for name, target in self.targets.items():
+            wanted |= dict.fromkeys([each for each in errors if name in (each, curve_of(each)[0])] or [name], target)
         return max(
             errors[name][self.measure] / target if name in errors else math.inf for name, target in wanted.items()
         )

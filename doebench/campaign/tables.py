@@ -15,7 +15,7 @@ from designs.files.reader import read_table
 from designs.files.table import Table
 from designs.names import folded
 from designs.sequential_design import SequentialDesign
-from designs.space.runs import input_column, read_runs, stated_units
+from designs.space.runs import Runs, input_column, read_runs, stated_units
 from designs.space.space import Values
 from designs.space.statuses import results, statuses
 from doebench.campaign.campaign import Campaign
@@ -30,7 +30,7 @@ def add_earlier_runs(
 ) -> dict[str, str]:
     """Rows with outputs are done or failed; the rest are pending. Returns the units that the file states."""
     runs = read_runs(path, design.space, encoding, decimal, sheet)
-    x, y, states = runs.x, runs.y, runs.statuses
+    x, y, states = runs.x, _outputs_that_it_has(runs), runs.statuses
     unread = [runs.header[at] for at in _other_numeric(runs.table, runs.columns)]
     if y is None and unread:
         raise runs.table.error(
@@ -45,6 +45,19 @@ def add_earlier_runs(
     kept = told | (states != "cancelled")
     design.add_runs(x[kept], y[kept], ~told[kept])
     return runs.units
+
+
+def _outputs_that_it_has(runs: Runs) -> NDArray[Any] | None:
+    """An output that the problem has gained since is missing, which fails no run."""
+    table, names = runs.table, runs.space.outputs
+    present = [name for name in names if table.header is None or table.has(name)]
+    # Another column of numbers may be that output under another name.
+    if len(present) in (0, len(names)) or _other_numeric(table, [*runs.columns, *table.locate(present)]):
+        return runs.y
+    y = results(table, np.column_stack([table.outputs(at) for at in table.locate(present)]), runs.statuses)
+    return np.column_stack(
+        [y[:, present.index(name)] if name in present else np.full(len(y), np.nan) for name in names]
+    )
 
 
 def _are_results(table: Table, y: NDArray[Any], states: NDArray[Any], names: Sequence[str]) -> Mask:

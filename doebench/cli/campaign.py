@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from doebench.cli.console import AsJson, Seed, Settings, parse_settings, print_json, progress_bar, say
-from doebench.cli.files import Decimal, Encoding, Output, Sheet, check_output, emit
+from doebench.cli.console import AsJson, Seed, Settings, pairs, parse_settings, print_json, progress_bar, say
+from doebench.cli.files import Decimal, Encoding, Output, Sheet, check_output, emit, is_database
 
 CampaignFile = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="The campaign's file.")]
+Past = Annotated[list[str] | None, typer.Option(metavar="INPUT=VALUE", help="The value that a new input had so far.")]
 
 
 def init(
@@ -17,27 +18,64 @@ def init(
     method: Annotated[str | None, typer.Option(help="A sequential or adaptive method.")] = None,
     seed: Seed = None,
     settings: Settings = None,
-    earlier: Annotated[Path | None, typer.Option("--from", help="Earlier runs, with their outputs.")] = None,
+    earlier: Annotated[Path | None, typer.Option("--from", help="Earlier runs: a table, or another campaign.")] = None,
     model: Annotated[str, typer.Option(help="The type of surrogate.")] = "emulator",
     encoding: Encoding = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
+    past: Past = None,
 ) -> None:
     """Start a campaign: one file that holds the problem and every run."""
-    from designs import SequentialDesign, Space, registry
+    from designs import DesignError, SequentialDesign, Space, registry
     from doebench.campaign import Campaign
+    from doebench.campaign.changes import add_runs_of, with_points_of
     from doebench.campaign.tables import add_earlier_runs
 
     check_output(path)
     space = Space.from_file(problem)
+    source = Campaign(earlier) if earlier is not None and earlier.is_file() and is_database(earlier) else None
+    if past and source is None:
+        raise DesignError("--past goes with --from another campaign. In a table, give the input a column.")
+    space = with_points_of(source.space, space) if source else space
     design = SequentialDesign(
         space, registry.build(method or registry.default_for(space.region), parse_settings(settings)), seed
     )
-    units = {} if earlier is None else add_earlier_runs(design, earlier, encoding, decimal, sheet)
+    if source:
+        units = add_runs_of(source, design, pairs("past", past))
+    else:
+        units = {} if earlier is None else add_earlier_runs(design, earlier, encoding, decimal, sheet)
     campaign = Campaign.create(path, design, model)
     campaign.set_units(units)
     counts = "".join(f", {count} {status}" for status, count in campaign.counts().items() if count)
     say(f"Started {path}: {design.method.name}, seed {design.seed}{counts}.")
+
+
+def change(
+    path: CampaignFile,
+    problem: Annotated[Path | None, typer.Option("--problem", help="The problem as it now is.")] = None,
+    past: Past = None,
+    method: Annotated[str | None, typer.Option(help="The method of the runs to come.")] = None,
+    settings: Settings = None,
+    model: Annotated[str | None, typer.Option(help="The type of surrogate.")] = None,
+) -> None:
+    """Change the problem, the method or the model in place. Every run is kept. With no option, list the changes."""
+    from designs import Space
+    from doebench.campaign import Campaign, changes
+
+    campaign = Campaign(path)
+    if not (problem or past or method or settings or model):
+        with campaign.store.reading() as transaction:
+            record = transaction.settings().get("changes", [])
+        emit(
+            ["time", "after run", "change"],
+            ([each["time"], each["runs"], what] for each in record for what in each["what"]),
+        )
+        return
+    space = Space.from_file(problem) if problem else None
+    said = changes.change(campaign, space, pairs("past", past), method, parse_settings(settings), model)
+    say(f"Changed {path}: {'; '.join(said)}." if said else "Nothing differs, so nothing was changed.")
+    if any("output" in each for each in said) and any(run.simulator for run in campaign.runs()):
+        say("`doebench reread` reads the outputs again from the runs' folders.")
 
 
 def ask(
@@ -147,4 +185,4 @@ def export(
     emit(*tables.export(Campaign(path), details), output)
 
 
-COMMANDS = (init, ask, tell, cancel, status, export)
+COMMANDS = (init, change, ask, tell, cancel, status, export)

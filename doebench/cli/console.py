@@ -37,6 +37,16 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
     return options
 
 
+def pairs(option: str, given: list[str] | None) -> dict[str, str]:
+    from designs.errors import DesignError
+
+    found = [text.partition("=") for text in given or ()]
+    for name, equals, value in found:
+        if not (name and value):
+            raise DesignError(f"--{option} takes a name, = and its {option}; got {name + equals + value!r}.")
+    return {name.strip(): value for name, _, value in found}
+
+
 def _number_or_text(text: str) -> float | str:
     try:
         return float(text)

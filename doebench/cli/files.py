@@ -30,13 +30,13 @@ def check_output(output: Path | None, *inputs: Path | None, remedy: str = "Choos
         raise DesignError(
             f"{output} cannot be written: {'it is a folder' if output.is_dir() else 'its folder does not exist'}."
         )
-    if output.is_file() and _is_database(output):
+    if output.is_file() and is_database(output):
         raise DesignError(f"{output} already exists, and is a campaign or another database. Choose another name.")
     if output.is_file() and any(each is not None and each.exists() and output.samefile(each) for each in inputs):
         raise DesignError(f"{output} is an input of this command, and would be overwritten. {remedy}")
 
 
-def _is_database(path: Path) -> bool:
+def is_database(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(16) == b"SQLite format 3\0"
 

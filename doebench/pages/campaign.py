@@ -28,10 +28,10 @@ def campaign_page(campaign: Campaign) -> str:
     check, pictures = model.check(), []
     with matplotlib.rc_context(plotting.PLAIN_TEXT):
         if check is not None:
-            pictures.append(("The estimated error as the runs came in.", _error_curve(model, check)))
+            pictures.append(("The worst output's estimated error as the runs came in.", _error_curve(model, check)))
             groups = {k: group for group in model.groups if group.can_be_assessed for k in group.columns}
             for k in sorted(groups)[:_MAX_OUTPUTS]:
-                name = campaign.outputs[k]
+                name = f"ln({campaign.outputs[k]})" if model.logged[k] else campaign.outputs[k]
                 caption = (
                     f"{name}: each run against its prediction from the others, and the model along its main inputs."
                 )
@@ -42,14 +42,22 @@ def campaign_page(campaign: Campaign) -> str:
     header, rows = export(campaign, details=True)
     facts = {"Method": f"{campaign.method_name}, seed {campaign.seed}", "Model": describe_model(model.name, check)}
     facts["Runs"] = ", ".join(f"{count} {status}" for status, count in campaign.counts().items())
-    facts["Estimated error"] = (
-        f"RMSE {check['rmse']:.3g}, RRSE {check['rrse']:.3g}" if check else "too few runs to tell"
-    )
+    facts |= {f"Error of {name}": _in_words(errors) for name, errors in _worst_first(check)[:_MAX_OUTPUTS]}
+    facts |= {} if check else {"Estimated error": "too few runs to tell"}
     facts |= {"Constraints": "; ".join(map(str, space.constraints))} if space.constraints else {}
     runs = page.shown(
         pd.DataFrame(rows, columns=header).drop(columns=["asked", "started"]).fillna({"finished": "", "note": ""})
     )
     return page.render("campaign.html.j2", name=campaign.path.name, facts=facts, pictures=shown, runs=runs)
+
+
+def _worst_first(check: dict[str, Any] | None) -> list[tuple[str, dict[str, Any]]]:
+    return sorted(check["outputs"].items(), key=lambda each: -each[1]["rrse"]) if check else []
+
+
+def _in_words(errors: dict[str, Any]) -> str:
+    size = f"{100 * errors['rmse']:.3g}% of its value" if errors["log"] else f"RMSE {errors['rmse']:.3g}"
+    return f"{size}, RRSE {errors['rrse']:.3g}"
 
 
 def describe_model(name: str, check: dict[str, Any] | None) -> str:
@@ -66,7 +74,7 @@ def _embedded(figure: Figure) -> str:
 def _error_curve(model: Model, latest: dict[str, Any]) -> Figure:
     with model.campaign.store.reading() as transaction:
         errors = {
-            check["runs"]: check["rmse"]
+            check["runs"]: check["rrse"]
             for check in [*transaction.checks(model.name), latest]
             if check["runs"] <= model.runs
         }
@@ -79,10 +87,10 @@ def _error_curve(model: Model, latest: dict[str, Any]) -> Figure:
         before = int(np.flatnonzero(model.history.informative)[n - 1]) + 1
         groups = [model.group(group.columns, before) for group in model.groups if group.can_be_assessed]
         if all(group.can_be_assessed for group in groups):
-            errors.setdefault(n, max(group.assessment.error("rmse") for group in groups))
+            errors.setdefault(n, max(group.assessment.error("rrse") for group in groups))
     figure = Figure((7, 3.2), layout="constrained")
     ax = figure.add_subplot(
-        xlabel="finished runs", ylabel="estimated RMSE", yscale="log" if min(errors.values()) > 0 else "linear"
+        xlabel="finished runs", ylabel="estimated RRSE", yscale="log" if min(errors.values()) > 0 else "linear"
     )
     ax.plot(sorted(errors), [errors[n] for n in sorted(errors)], "o-", color=_BLUE)
     plain = FuncFormatter(lambda value, _: f"{value:.3g}")

@@ -19,6 +19,10 @@ class Unreadable(DesignError):
     """The run ended well, but its output can be read in more than one way. It stays pending, to be read again."""
 
 
+class Unfinished(DesignError):
+    """The run was cut short, through no fault of its inputs. It stays pending, to be made again."""
+
+
 class Interrupted(Exception):
     """The attempt was stopped from outside, so its run is still to do."""
 

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import os
 import sys
 from collections.abc import Callable
 from importlib import util
@@ -13,17 +14,24 @@ from typing import Any
 import numpy as np
 
 
-def call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
-    """By name, unless the function takes one argument that is no input's."""
+def call(function: Callable[..., Any], inputs: dict[str, Any], seed: int = 0) -> Any:
+    """By name, unless the function takes one argument that is no input's. A parameter `seed` gets the run's."""
     parameters = list(inspect.signature(function).parameters.values())
+    more = (
+        {"seed": seed}
+        if "seed" not in inputs and any(p.name == "seed" and p.default in (p.empty, None) for p in parameters)
+        else {}
+    )
+    parameters = [p for p in parameters if p.name not in more]
     required = [
         p.name for p in parameters if p.default is p.empty and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)
     ]
     if len(required) == 1 and required[0] not in inputs:
         return function(
-            np.array(list(inputs.values()), dtype=object if {str, bool} & set(map(type, inputs.values())) else float)
+            np.array(list(inputs.values()), dtype=object if {str, bool} & set(map(type, inputs.values())) else float),
+            **more,
         )
-    return function(**inputs)
+    return function(**inputs, **more)
 
 
 def _load(file: Path) -> ModuleType:
@@ -67,7 +75,7 @@ def _returned(result: Any) -> list[Any]:
 def main(file: Path, name: str, inputs: Path) -> None:
     # The function may change the current folder.
     outputs, values = Path("outputs.json").absolute(), json.loads(inputs.read_text())
-    result = call(getattr(_load(file), name), values)
+    result = call(getattr(_load(file), name), values, int(os.environ.get("DOEBENCH_SEED", 0)))
     outputs.write_text(json.dumps(_returned(result)))
 
 

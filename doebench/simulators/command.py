@@ -1,42 +1,45 @@
-"""A program as a simulator."""
+"""A program, or several in turn, as a simulator."""
 
-import contextlib
 import json
 import os
-import re
-import shlex
-import shutil
-import signal
-import subprocess
-import sys
+import secrets
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from designs.errors import DesignError, unknown, warn
+from designs.errors import DesignError, listed, note, warn
 from designs.space.space import Space
 from doebench.locks import try_lock
 from doebench.runs import Run
-from doebench.simulators import supervisor
-from doebench.simulators.base import Interrupted, SimulationFailed, Simulator, Unreadable
+from doebench.simulators import local, supervisor
+from doebench.simulators.base import Interrupted, SimulationFailed, Simulator, Unfinished, Unreadable
 from doebench.simulators.conventions import Outputs
-from doebench.simulators.outputs import find_outputs, tail, whole
-from doebench.simulators.placeholders import as_sent, check_formats, filled, formats_in
+from doebench.simulators.deck import Deck, PathLike
+from doebench.simulators.kept import kept_outputs, outputs_in, record_of
+from doebench.simulators.outputs import tail
+from doebench.simulators.placeholders import Shown, as_sent, check_formats, formats_in
+from doebench.simulators.reader import Reader
+from doebench.simulators.slurm import LOG, Slurm
+from doebench.simulators.steps import Step
 
-_SHELL_SYNTAX = {"|", "||", "&&", ";", ">", ">>", "<", "2>", "2>&1", "&"}
-_POLL_SECONDS = 0.02
+# After these the job is submitted again, so many times. The cluster took it away, and nobody meant it to end.
+_TAKEN_AWAY, _SUBMISSIONS = ("PREEMPTED", "NODE_FAIL", "BOOT_FAIL"), 4
+# A shared file system may show a job's last file this many seconds late.
+_LATENCY = 60
 
 
 class Command(Simulator):
     """A program, such as "sim {width} --depth={depth:.3f}", run without a shell in the run's own folder.
 
-    `{id}` is the run's id, and the folder holds inputs.json. A word that names a file in the current folder is
-    made absolute. Outputs are read from standard output, or from `output_file` in the run's folder.
-    Where the text is ambiguous, `patterns` gives an output a regular expression, and `last` takes the last reading.
-    `decimal` is the decimal mark of what a pattern matches.
+    `{id}` is the run's id, `{seed}` its own random seed, and the folder holds inputs.json. A word that names a file in
+    `base`, by default the current folder, is made absolute. `then` are further steps.
+    `templates` are filled in, and written to the folder; `copy` and `link` are fixed files.
+    Outputs are read as the problem declares, or else from standard output or `output_file`. Where the text is
+    ambiguous, `patterns` gives an output a regular expression, `decimal` its decimal mark, and `last` takes the last.
+    With `slurm`, a list of sbatch's options, each run is a job.
     """
 
     def __init__(
@@ -47,29 +50,42 @@ class Command(Simulator):
         patterns: Mapping[str, str] | None = None,
         last: bool = False,
         decimal: str | None = None,
+        *,
+        then: Sequence[str | Sequence[str]] = (),
+        templates: Sequence[PathLike] = (),
+        copy: Sequence[PathLike] = (),
+        link: Sequence[PathLike] = (),
+        slurm: Sequence[str] | None = None,
+        base: PathLike = ".",
     ) -> None:
-        try:
-            words = shlex.split(command) if isinstance(command, str) else [str(word) for word in command]
-        except ValueError as error:
-            raise DesignError(f"The command cannot be split into words: {error}.") from None
-        if not words or _SHELL_SYNTAX & set(words):
-            raise DesignError(
-                "The command must be a program and its arguments. No shell runs it, so put | > && in a script."
-            )
         if timeout is not None and not 0 < timeout < 1e9:
             raise DesignError(f"The time limit must be a positive number of seconds; got {timeout}.")
-        if output_file is not None and (Path(output_file).is_absolute() or ".." in Path(output_file).parts):
-            raise DesignError("The output file must lie in the run's own folder, so that runs cannot mix up theirs.")
-        if decimal not in (None, ".", ","):
-            raise DesignError(f"The decimal mark is . or , and not {decimal!r}.")
-        program = shutil.which(words[0])
-        if program is None:
-            local = f" Write ./{words[0]}, and make it executable." if Path(words[0]).exists() else ""
-            raise DesignError(f"The program {words[0]!r} was not found, or is not executable.{local}")
-        self.label, self.timeout, self.output_file = shlex.join(words), timeout, output_file
-        self.program, self.words = os.path.abspath(program), words[1:]
-        self.formats, self.last, self.decimal = formats_in(self.words), last, decimal or ""
-        self.patterns = {name: _compiled(name, pattern) for name, pattern in (patterns or {}).items()}
+        if any(isinstance(each, str | Path) for each in (then, templates, copy, link, slurm)):
+            raise DesignError("then, templates, copy, link and slurm must be lists, even of one.")
+        self.deck, self.reader = Deck(templates, copy, link), Reader(output_file, patterns, last, decimal)
+        self.steps = [
+            Step(
+                each, self.deck, Path(base).absolute(), slurm is None and not (k and os.sep in str(each).split(" ")[0])
+            )
+            for k, each in enumerate([command, *then])
+        ]
+        self.label, self.timeout, self.output_file = (
+            " && ".join(step.label for step in self.steps),
+            timeout,
+            output_file,
+        )
+        self.slurm = None if slurm is None else Slurm(slurm)
+        self.formats: dict[str, list[str | Shown]] = {}
+        self._find_formats()
+
+    def _find_formats(self) -> None:
+        self.formats = {
+            name: [*sorted(forms)]
+            for name, forms in formats_in(word for step in self.steps for word in step.words).items()
+        }
+        for field in self.deck.fields:
+            for name in field.names:
+                self.formats.setdefault(name, []).append(field)
 
     @property
     def signature(self) -> str:
@@ -77,30 +93,32 @@ class Command(Simulator):
 
     @property
     def reading(self) -> str:
-        patterns = {name: each.pattern for name, each in self.patterns.items()}
-        return json.dumps([self.output_file, patterns, self.last, self.decimal], sort_keys=True)
+        return self.reader.signature
 
     def _program_state(self) -> str:
-        files = [self.program, *filter(self._is_local, self.words)]
-        return json.dumps([self.label, [os.stat(file).st_mtime_ns for file in files]])
+        files = [file for step in self.steps for file in step.files(self.reader.files)]
+        return json.dumps(
+            [self.label, [os.stat(file).st_mtime_ns for file in [*files, *map(str, self.deck.sources.values())]]]
+        )
 
     def check(self, space: Space) -> None:
-        example = dict(zip(space.names, space.typed_rows(space.from_unit(np.full((1, space.d), 0.5)))[0], strict=True))
-        self._arguments(example | {"id": 1})
+        self.reader.prepare(space)
+        self.deck.prepare([*space.names, "id", "seed"], self.reader.files)
+        self._find_formats()
+        for row in space.typed_rows(space.proposed(space.region.sample(20, np.random.default_rng(0)))):
+            values = {"id": 1, "seed": 1} | dict(zip(space.names, row, strict=True))
+            self._arguments(values)
+            wide = [f"{field.place}: {field}" for field in self.deck.fields if field.is_too_wide(values)]
+        if wide:
+            warn(f"{wide[0]} is wider than the 20 characters that some solvers read of a number.")
         check_formats(space, self.formats)
-        for name in self.patterns if space.outputs else ():
-            if name not in space.outputs:
-                raise unknown("output in a pattern:", name, space.outputs)
-        unused = set(space.names) - self.formats.keys()
-        if unused and not any("inputs.json" in word for word in self.words):
-            warn(f"The command lacks {', '.join(sorted(unused))}. The program must read inputs.json, in its folder.")
+        unused = [each.name for each in space.inputs if each.name not in self.formats and each.levels != 1]
+        if unused and not any("inputs.json" in word for step in self.steps for word in step.words):
+            where = "The command and the templates lack" if self.deck.templates else "The command lacks"
+            warn(f"{where} {listed(sorted(unused), 20)}. The program must read inputs.json, in its folder.")
 
-    def _is_local(self, word: str) -> bool:
-        return word not in (self.output_file, "inputs.json", ".") and "{" not in word and os.path.isfile(word)
-
-    def _arguments(self, values: dict[str, Any]) -> list[str]:
-        words = (os.path.abspath(word) if self._is_local(word) else filled(word, values) for word in self.words)
-        return [self.program, *words]
+    def _arguments(self, values: Mapping[str, Any]) -> list[list[str]]:
+        return [step.arguments(values, self.reader.files) for step in self.steps]
 
     def simulate(
         self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event
@@ -108,33 +126,69 @@ class Command(Simulator):
         folder.mkdir(parents=True, exist_ok=True)
         with (folder / ".lock").open("w") as lock:
             # A killed campaign may have left this run going. Wait for it; its result is as good as any.
-            _await(lambda: try_lock(lock), folder, stopping)
-            job, state = _read_json(folder / supervisor.JOB), self._program_state()
+            local.wait(lambda: try_lock(lock), folder, stopping)
+            job = record_of(folder / supervisor.JOB)
+            if job.get("slurm") and not record_of(folder / supervisor.ENDING):
+                self._await_job(job["slurm"], folder, stopping)
             # If its output could not be read, and the program has been changed since, that was the remedy.
-            mended = run.note is not None and job.get("program", state) != state
-            if mended or not (job.get("asked") == run.asked and _read_json(folder / supervisor.ENDING)):
-                self._start(run, as_sent(inputs, self.formats), folder, lock, stopping)
+            mended = run.note is not None and "program" in job and self.has_changed(folder)
+            if mended or not (job.get("asked") == run.asked and record_of(folder / supervisor.ENDING)):
+                self._make(run, as_sent(inputs, self.formats), folder, lock, stopping)
         return self._harvest(folder, names, stopping)
 
-    def _start(self, run: Run, inputs: dict[str, Any], folder: Path, lock: IO[str], stopping: threading.Event) -> None:
+    def _make(self, run: Run, inputs: dict[str, Any], folder: Path, lock: IO[str], stopping: threading.Event) -> None:
+        if self.slurm is None:
+            self._prepare(run, inputs, folder, None)
+            return local.run_here(folder, lock, stopping)
+        for _ in range(_SUBMISSIONS):
+            name = f"doebench-{run.id}-{secrets.token_hex(6)}"
+            self._prepare(run, inputs, folder, name)
+            self.slurm.submit(folder, name, lock)
+            state = self._await_job(name, folder, stopping)
+            if record_of(folder / supervisor.ENDING):
+                return None
+            if state not in _TAKEN_AWAY:
+                break
+            note(f"The job of run {run.id} ended as {state}, and is submitted again.")
+        remedy = {"TIMEOUT": " Ask for more --time.", "OUT_OF_MEMORY": " Ask for more --mem."}.get(state, "")
+        said = tail(folder / LOG, 500).strip() if (folder / LOG).exists() else ""
+        raise Unfinished(
+            f"its job ended {f'as {state}' if state else 'with no result'}.{remedy}" + f"\n{said}" * bool(said)
+        )
+
+    def _await_job(self, name: str, folder: Path, stopping: threading.Event) -> str:
+        state = (self.slurm or Slurm()).wait(name, stopping)
+        for _ in range(_LATENCY if state == "COMPLETED" else 0):
+            if supervisor.ENDING in os.listdir(folder) or stopping.wait(1):
+                break
+        # A solver that the cluster killed has not failed by its inputs.
+        if state not in ("", "COMPLETED") and record_of(folder / supervisor.ENDING).get("failure"):
+            (folder / supervisor.ENDING).unlink()
+        return state
+
+    def _prepare(self, run: Run, inputs: dict[str, Any], folder: Path, slurm_name: str | None) -> None:
         self.forget(folder)
+        values = {"id": run.id, "seed": run.seed} | inputs
+        try:
+            self.deck.write(folder, values)
+        except DesignError as error:
+            raise SimulationFailed(str(error)) from None
         job = {
             "asked": run.asked,
-            "arguments": self._arguments(inputs | {"id": run.id}),
+            "steps": self._arguments(values),
             "timeout": self.timeout,
             "inputs": inputs,
+            "seed": run.seed,
             "output": self.output_file,
+            "results": sorted(self.reader.files),
             "program": self._program_state(),
+            "slurm": slurm_name,
         }
-        (folder / supervisor.JOB).write_text(json.dumps(job))
         (folder / "inputs.json").write_text(json.dumps(inputs))
-        arguments = [sys.executable, "-I", "-S", supervisor.__file__, str(folder.absolute())]
-        quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        with subprocess.Popen(arguments, pass_fds=[lock.fileno()], start_new_session=True, **quiet) as process:  # type: ignore[call-overload]
-            _await(lambda: process.poll() is not None, folder, stopping)
+        (folder / supervisor.JOB).write_text(json.dumps(job))
 
     def _harvest(self, folder: Path, names: Sequence[str], stopping: threading.Event) -> list[complex]:
-        ending = _read_json(folder / supervisor.ENDING)
+        ending = record_of(folder / supervisor.ENDING)
         # The signal that ended the run may be on its way to this process too.
         if not ending and stopping.wait(1):
             raise Interrupted
@@ -146,7 +200,7 @@ class Command(Simulator):
         failure = ending["failure"]
         try:
             if not failure:
-                return self._read(folder, names)
+                return outputs_in(folder, names, self.reader)
         except Unreadable:
             raise
         except DesignError as error:
@@ -154,65 +208,20 @@ class Command(Simulator):
         said = tail(folder / supervisor.STDERR, 1500).strip()
         raise SimulationFailed(failure + (f"\n{said}" if said else ""))
 
-    def _read(self, folder: Path, names: Sequence[str]) -> Outputs:
-        source = folder / (self.output_file or supervisor.STDOUT)
-        if not source.is_file():
-            raise DesignError(f"it wrote no {self.output_file}")
-        try:
-            outputs = self._outputs_in(whole(source), names)
-        except Unreadable as error:
-            raise Unreadable(f"in {source.name}, {error}") from None
-        outputs.source, outputs.inputs = source.name, _read_json(folder / supervisor.JOB).get("inputs", {})
-        return outputs
-
-    def _outputs_in(self, text: str, names: Sequence[str]) -> Outputs:
-        return find_outputs(text, names, self.patterns, self.last, self.decimal)
-
     def reread(self, run: Run, names: Sequence[str], folder: Path) -> Outputs | None:
-        ending = _read_json(folder / supervisor.ENDING)
-        if not ending or ending["failure"] or _read_json(folder / supervisor.JOB).get("asked") != run.asked:
-            return None
-        try:
-            return self._read(folder, names)
-        except DesignError:
-            return None
+        return kept_outputs(run, names, folder, self.reader)
 
     def has_changed(self, folder: Path) -> bool:
-        return _read_json(folder / supervisor.JOB).get("program") != self._program_state()
+        return record_of(folder / supervisor.JOB).get("program") != self._program_state()
 
     def forget(self, folder: Path) -> None:
+        """All that the last attempt left goes too, since a solver may take an old file for a restart."""
         (folder / supervisor.PID).unlink(missing_ok=True)
-        names = [supervisor.ENDING, supervisor.STDOUT, supervisor.STDERR, *filter(None, [self.output_file])]
-        earlier = folder / f"attempt-{len(list(folder.glob('attempt-*'))) + 1}"
-        for file in (folder / name for name in names if (folder / name).exists()):
-            earlier.mkdir(exist_ok=True)
-            file.replace(earlier / file.name)
-
-
-def _compiled(name: str, pattern: str) -> re.Pattern[str]:
-    try:
-        compiled = re.compile(pattern, re.MULTILINE)
-    except re.error as error:
-        raise DesignError(f"The pattern of {name} is no regular expression: {error}.") from None
-    if compiled.groups not in (1, 2):
-        raise DesignError(
-            f"The pattern of {name} must have one group, around the number, as in 'TIP\\s+(\\S+)'; "
-            "or two, for a complex one."
-        )
-    return compiled
-
-
-def _await(ended: Callable[[], bool], folder: Path, stopping: threading.Event) -> None:
-    """Wait for the folder's supervisor, and ask it to end once the campaign is stopping."""
-    while not ended():
-        if stopping.wait(_POLL_SECONDS):
-            with contextlib.suppress(OSError, ValueError):
-                os.kill(int((folder / supervisor.PID).read_text()), signal.SIGINT)
-            threading.Event().wait(_POLL_SECONDS)
-
-
-def _read_json(path: Path) -> dict[str, Any]:
-    try:
-        return json.loads(path.read_text())
-    except (FileNotFoundError, ValueError):
-        return {}
+        earlier, given = folder / f"attempt-{len(list(folder.glob('attempt-*'))) + 1}", (".lock", "inputs.json")
+        left = [path for path in folder.glob("*") if path.name not in given and not path.name.startswith("attempt-")]
+        names = (supervisor.ENDING, supervisor.STDOUT, supervisor.STDERR, *self.reader.files)
+        # The record of the ending goes first, so that a kill leaves no ending without its files.
+        for path in [folder / name for name in names] + left * bool(self.deck.sources):
+            if os.path.lexists(path):
+                earlier.mkdir(exist_ok=True)
+                path.replace(earlier / path.name)

@@ -20,8 +20,10 @@ class Outputs(list[complex]):
         super().__init__(reading.value if reading else math.nan for reading in readings.values())
         # `near` has, for an output that is missing, a line whose label merely ends in its name.
         self.readings, self.near = readings, near
-        # The file that was read, and the inputs as the simulator got them.
-        self.source, self.inputs = "", dict[str, Any]()
+        # The file that each was read from, and the inputs as the simulator got them.
+        self.sources, self.inputs = dict[str, str](), dict[str, Any]()
+        # For each curve whose points have no names yet, its axis.
+        self.axes = dict[str, list[float]]()
 
 
 @dataclass

@@ -1,7 +1,5 @@
 """A Python function as a simulator."""
 
-import json
-import os
 import sys
 import threading
 import time
@@ -11,28 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from designs.errors import DesignError
-from designs.names import find
 from doebench.runs import Run
 from doebench.simulators.base import Interrupted, SimulationFailed, Simulator
 from doebench.simulators.call_function import call
 from doebench.simulators.command import Command
-from doebench.simulators.conventions import Outputs
 from doebench.simulators.outputs import from_python
-from doebench.simulators.quantities import Reading
-
-
-class _InProcess(Command):
-    """What the function returned is read by the same rules as on a thread."""
-
-    def _outputs_in(self, text: str, names: Sequence[str]) -> Outputs:
-        if not text.startswith('["'):
-            # The run was begun by version 0.1.
-            return super()._outputs_in(text, names)
-        kind, labels, result = json.loads(text)
-        if kind == "named" or (kind == "tuple" and find(names, labels)):
-            result = dict(zip(labels, result, strict=True))
-        values = zip(names or [""], from_python(result, names), strict=True)
-        return Outputs({name: Reading(value, 1, text, name) for name, value in values}, {})
+from doebench.simulators.reader import RETURNED
 
 
 class PythonFunction(Simulator):
@@ -45,20 +27,20 @@ class PythonFunction(Simulator):
         self.function, self.label = function, f"python:{getattr(function, '__qualname__', type(function).__name__)}"
 
     @staticmethod
-    def in_process(reference: str, timeout: float | None = None) -> Command:
-        """The function "file.py:name", run in a process of its own for each run."""
+    def in_process(reference: str, timeout: float | None = None, **more: Any) -> Command:
+        """The function "file.py:name", run in a process of its own for each run. `more` goes to `Command`."""
         file, _, name = reference.rpartition(":")
-        if not (file.endswith(".py") and os.path.isfile(file) and name.isidentifier()):
+        if not (file.endswith(".py") and Path(more.get("base", "."), file).is_file() and name.isidentifier()):
             raise DesignError(f"A function is given as file.py:name, and the file must exist; got {reference!r}.")
         caller = str(Path(__file__).with_name("call_function.py"))
-        return _InProcess([sys.executable, "-P", caller, file, name, "inputs.json"], timeout, "outputs.json")
+        return Command([sys.executable, "-P", caller, file, name, "inputs.json"], timeout, RETURNED, **more)
 
     def simulate(
         self, run: Run, inputs: dict[str, Any], names: Sequence[str], folder: Path, stopping: threading.Event
     ) -> list[complex]:
         started = time.monotonic()
         try:
-            return from_python(call(self.function, inputs), names)
+            return from_python(call(self.function, inputs, run.seed), names)
         except DesignError as error:
             raise SimulationFailed(str(error)) from None
         except Exception:

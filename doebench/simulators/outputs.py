@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -59,14 +59,15 @@ def find_outputs(
     text: str,
     names: Sequence[str],
     patterns: Mapping[str, re.Pattern[str]] | None = None,
-    last: bool = False,
+    last: bool | Collection[str] = False,
     decimal: str = "",
+    alone: bool = True,
 ) -> Outputs:
-    """Each output's one reading. With `last`, a later reading replaces an earlier one."""
+    """Each output's one reading. With `last`, or for the names in it, a later reading replaces an earlier one."""
     log, patterns = Log(text), patterns or {}
     names = names or list(patterns)
     readings, near = dict[str, Reading | None](), dict[str, Reading]()
-    unlabelled = [[] for _ in names] if patterns else bare_readings(log.text, names)
+    unlabelled = [[] for _ in names] if patterns or not alone else bare_readings(log.text, names)
     for name, entries, bare in zip(names or [""], log.in_json(names), unlabelled, strict=True):
         if name in patterns:
             found = log.matching(name, patterns[name], decimal)
@@ -84,14 +85,16 @@ def find_outputs(
             ]
             if name and not found and (others := partial or log.mentions(name)):
                 near[name] = others[-1]
-        readings[name] = _agreed(name, sorted(found, key=lambda each: each.line)[-1 if last else 0 :])
+        readings[name] = agreed(
+            name, sorted(found, key=lambda each: each.line)[-1 if last is True or name in (last or ()) else 0 :]
+        )
     if not any(readings.values()) and not near:
         wanted = f"has no value for {listed(names)}, and ends in" if names else "does not end in one number, but in"
         raise DesignError(f"its output {wanted} {log.last_line.strip()[:100]!r}" if log.text else "it gave no output")
     return Outputs(readings, near)
 
 
-def _agreed(name: str, readings: list[Reading]) -> Reading | None:
+def agreed(name: str, readings: list[Reading]) -> Reading | None:
     what, best = name or "the output", readings[-1] if readings else None
     remedy = f"Say where {what} is with --pattern {name or 'y'}=REGEX"
     for reading in reversed(readings):

@@ -1,8 +1,8 @@
 """Values in a command's braces, and what the simulator really receives for them."""
 
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -13,7 +13,21 @@ from designs.space.space import Space
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}:\"']+)(?::([^{}]*))?\}")
 # CalculiX reads no more of a number, and says nothing of the rest.
-_WIDEST = 20
+WIDEST = 20
+
+
+class Shown(Protocol):
+    """A place in a template where an input goes."""
+
+    def received(self, name: str, value: Any) -> Any: ...
+
+
+# For each name, the ways in which it is sent: formats in a command, and fields of a template.
+Formats = Mapping[str, Collection[str | Shown]]
+
+
+def short(value: Any) -> Any:
+    return float(f"{value:.13g}") if isinstance(value, float) and len(repr(value)) > WIDEST else value
 
 
 def formats_in(words: Iterable[str]) -> dict[str, set[str]]:
@@ -42,7 +56,9 @@ def _formatted(name: str, value: Any, form: str) -> str:
         raise DesignError(f"{{{name}:{form}}} in the command: {error}.") from None
 
 
-def _received(name: str, value: Any, form: str) -> Any:
+def _received(name: str, value: Any, form: str | Shown) -> Any:
+    if not isinstance(form, str):
+        return form.received(name, value)
     if isinstance(value, str | bool) or not form or (isinstance(value, int) and form[-1] not in "eEfFgG%"):
         return value
     digits = re.search(PLAIN, re.sub(r"[,_]|(?<=-) +", "", _formatted(name, value, form)))
@@ -51,26 +67,32 @@ def _received(name: str, value: Any, form: str) -> Any:
     return value if result == value else int(result) if isinstance(value, int) else result
 
 
-def as_sent(inputs: Mapping[str, Any], formats: Mapping[str, set[str]]) -> dict[str, Any]:
+def as_sent(inputs: Mapping[str, Any], formats: Formats) -> dict[str, Any]:
     """Short enough for a solver, and rounded as the command rounds them; by its finest format, if it has several."""
 
     def sent(name: str, value: Any) -> Any:
-        short = float(f"{value:.13g}") if isinstance(value, float) and len(repr(value)) > _WIDEST else value
-        options = [_received(name, short, form) for form in sorted(formats.get(name, [""]))]
-        return short if short in options else min(options, key=lambda option: abs(option - short))
+        brief = short(value)
+        options = [_received(name, brief, form) for form in formats.get(name) or [""]]
+        return brief if brief in options else min(sorted(options), key=lambda option: abs(option - brief))
 
     return {name: sent(name, value) for name, value in inputs.items()}
 
 
-def check_formats(space: Space, formats: Mapping[str, set[str]]) -> None:
+def check_formats(space: Space, formats: Formats) -> None:
     """A format such as .3f can erase a small input."""
-    for each in (each for each in space.inputs if formats.get(each.name, {""}) != {""} and not each.categories):
-        values = each.typed(each.from_unit(np.linspace(0, 1, 101)))
-        kept = len({as_sent({each.name: value}, formats)[each.name] for value in values})
-        shown = ", ".join(f"{{{each.name}{':' * bool(form)}{form}}}" for form in sorted(formats[each.name]))
-        if kept == 1:
-            raise DesignError(f"{shown} turns every value of {each.name} into the same one. Give it more digits.")
-        if 2 * kept <= len(set(values)):
-            warn(f"{shown} leaves only about {kept} values of {each.name}. Each run is stored as it is sent.")
-        if len(formats[each.name]) > 1:
-            warn(f"The command has {shown}. The value with the most digits is stored.")
+    for each in (each for each in space.inputs if formats.get(each.name) and each.is_ordered and not each.categories):
+        values, ways = each.typed(each.from_unit(np.linspace(0, 1, 101))), formats[each.name]
+        sent = {
+            way: tuple(as_sent({each.name: value}, {each.name: [way]})[each.name] for value in values) for way in ways
+        }
+        for way, received in sent.items():
+            shown = f"{{{each.name}{':' * bool(way)}{way}}}" if isinstance(way, str) else str(way)
+            if len(set(received)) == 1 < len(set(values)):
+                raise DesignError(f"{shown} turns every value of {each.name} into the same one. Give it more digits.")
+            if 2 * len(set(received)) <= len(set(values)):
+                warn(
+                    f"{shown} leaves only about {len(set(received))} values of {each.name}. Each run is stored as it "
+                    "is sent."
+                )
+        if len(set(sent.values())) > 1:
+            warn(f"{each.name} is sent with different numbers of digits. The value with the most digits is stored.")

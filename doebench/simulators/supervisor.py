@@ -82,35 +82,56 @@ def _sync(path: Path) -> None:
             fcntl.fcntl(file, fcntl.F_FULLFSYNC)
 
 
-def supervise(folder: Path) -> str:
-    """Why the simulation failed, or nothing. Exits if it was stopped."""
-    job, started = json.loads((folder / JOB).read_text()), time.monotonic()
-    with (folder / STDOUT).open("wb") as out, (folder / STDERR).open("wb") as err:
+def _run_step(
+    arguments: list[str], folder: Path, job: dict, started: float
+) -> tuple[subprocess.Popen[bytes] | None, str]:
+    """The process once it has ended, or why it did not."""
+    seed = {"DOEBENCH_SEED": str(job.get("seed", 0))}
+    with (folder / STDOUT).open("ab") as out, (folder / STDERR).open("ab") as err:
         try:
-            process = subprocess.Popen(job["arguments"], cwd=folder, stdout=out, stderr=err, start_new_session=True)
+            process = subprocess.Popen(
+                arguments, cwd=folder, stdout=out, stderr=err, env=os.environ | seed, start_new_session=True
+            )
         except OSError as error:
-            return f"it could not be started: {error.strerror}"
-    while (code := process.poll()) is None:
+            return None, f"{os.path.basename(arguments[0])} could not be started: {error.strerror}"
+    while process.poll() is None:
         if _received:
             _end_all(process)
             sys.exit(1)
         if job["timeout"] and time.monotonic() - started > job["timeout"]:
             _end_all(process)
-            return f"it ran past the time limit of {job['timeout']:g} s"
+            return None, f"it ran past the time limit of {job['timeout']:g} s"
         time.sleep(min(0.001 + (time.monotonic() - started) / 50, 0.05))
-    _sync(folder / (job.get("output") or STDOUT))
+    return process, ""
+
+
+def supervise(folder: Path) -> str:
+    """Why the simulation failed, or nothing. Exits if it was stopped."""
+    job, started = json.loads((folder / JOB).read_text()), time.monotonic()
+    for step, arguments in enumerate(job["steps"], 1):
+        process, failure = _run_step(arguments, folder, job, started)
+        if process is None:
+            return failure
+        if (code := process.returncode) or (_received and step < len(job["steps"])):
+            break
+    for name in (STDOUT, *job["results"]):
+        _sync(folder / name)
     least, most = _SETTLING_SECONDS
     time.sleep(min(max(_SETTLING_SHARE * (time.monotonic() - started), least), most))
-    if _received - {signal.SIGINT} or (_received and code):
+    if _received - {signal.SIGINT} or (_received and (code or step < len(job["steps"]))):
+        assert process is not None
         _end_all(process)
         sys.exit(1)
-    return "" if code == 0 else f"it was killed by signal {-code}" if code < 0 else f"it exited with status {code}"
+    it = "it" if len(job["steps"]) == 1 else f"step {step}"
+    return "" if code == 0 else f"{it} was killed by signal {-code}" if code < 0 else f"{it} exited with status {code}"
 
 
 def main(folder: Path) -> None:
     for name in ("SIGINT", *_FROM_OUTSIDE):
         signal.signal(getattr(signal, name), _record)
-    (folder / PID).write_text(str(os.getpid()))
+    # On another node, this number would be some other process's to the driver.
+    if not json.loads((folder / JOB).read_text()).get("slurm"):
+        (folder / PID).write_text(str(os.getpid()))
     _adopt_orphans()
     failure, part = supervise(folder), folder / f"{ENDING}.part"
     part.write_text(json.dumps({"failure": failure}))

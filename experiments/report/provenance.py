@@ -20,6 +20,7 @@ _PACKAGES = (
     "egobox",
     "openturns",
     "adaptive",
+    "pylibkriging",
 )
 
 

@@ -255,9 +255,8 @@ def test_another_way_of_reading_costs_no_run_and_never_mixes_two_quantities():
 def test_a_function_is_read_alike_on_a_thread_and_in_a_process():
     from doebench.simulators.call_function import _returned
     from doebench.simulators.outputs import from_python
+    from doebench.simulators.reader import Reader
 
-    Path("sim.py").write_text("")
-    in_process = PythonFunction.in_process("sim.py:f")
     for result, expected in [
         ({"a": 1, "b": np.ma.masked_invalid([np.nan]).mean()}, [1, np.nan]),
         (np.ma.array([1, 999.0], mask=[0, 1]), [1, np.nan]),
@@ -267,4 +266,5 @@ def test_a_function_is_read_alike_on_a_thread_and_in_a_process():
         (None, [np.nan, np.nan]),
     ]:
         np.testing.assert_equal(from_python(result, ["a", "b"]), expected)
-        np.testing.assert_equal(list(in_process._outputs_in(json.dumps(_returned(result)), ["a", "b"])), expected)
+        Path("outputs.json").write_text(json.dumps(_returned(result)))
+        np.testing.assert_equal(list(Reader("outputs.json").read(Path(), ["a", "b"])), expected)

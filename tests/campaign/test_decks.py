@@ -1,0 +1,259 @@
+"""Templates, steps, and outputs that the problem file places."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import doebench, refused, script
+
+from designs import DesignError
+from doebench import Campaign, Command, Model, Output, SequentialDesign, Space, Stop, run
+from doebench.simulators import slurm
+from doebench.simulators.base import Unreadable
+from doebench.simulators.reader import Reader
+from doebench.simulators.templates import Template
+
+VALUES = {"w": 0.1, "n": 3, "fin": True, "wall thickness": 2.5, "tiny": 6.675000000000001e-09}
+INPUTS = "[inputs]\nw = {min = 1, max = 2}\n"
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def filled(data):
+    Path("deck").write_bytes(data)
+    return Template(Path("deck"), VALUES).filled(VALUES)
+
+
+def start(problem, *more):
+    Path("p.toml").write_text(problem)
+    assert doebench("init", "c.db", "--problem", "p.toml", "--method", "random", "--seed", 1, *more).returncode == 0
+    return Campaign("c.db")
+
+
+@pytest.mark.parametrize(
+    ("field", "text"),
+    [
+        ("{{w}} {{ n }} {{ fin }} {{ wall thickness }}", "0.1 3 true 2.5"),
+        ("{{ w * 3 }} {{ sqrt(n + 1) / 4 }} {{ tiny }} {{ tiny * 7 / 3 }}", "0.3 0.5 6.675e-09 1.5575e-08"),
+        (
+            "{{ w:8.2e }}|{{ '%6.3f' % w }}|{{ '%d'|format(n) }}|{{ (w / 3)|round(3) }}|{{ n:>4 }}",
+            "1.00e-01| 0.100|3|0.033|   3",
+        ),
+        ("{{ 'FIN' if fin else '' }} {{{ w }}*2} {{ '{{' }}", "FIN {0.1*2} {{"),
+    ],
+)
+def test_fields_take_formats_and_arithmetic(field, text):
+    assert filled(field.encode()).decode() == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1", "utf-16", "cp1252"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_every_other_byte_stays(encoding, end):
+    lines = [
+        "{# µm °C",
+        "{% x %} ${HOME} {r*2} %d",
+        "a = {{1, 2}, {3, 4}}; b = {{0}}; c = {{a},{b}}",
+        "  W\t= VALUE  ",
+        "#} }} {{",
+        "",
+        "",
+    ]
+    deck = end.join(lines)
+    assert filled(deck.replace("VALUE", "{{ w }}").encode(encoding)) == deck.replace("VALUE", "0.1").encode(encoding)
+
+
+@pytest.mark.parametrize(
+    ("field", "message"),
+    [
+        ("{{ ww }}", "line 2: 'ww'. Did you mean 'w'"),
+        ("{{ w * }}", "no expression"),
+        ("{{ w }", "closing braces"),
+        ("{{ w.__class__ }}", "unsafe"),
+        ("{{ 1 / (w - w) }}", "division"),
+    ],
+)
+def test_a_mistake_in_a_template_is_an_error_before_any_run(field, message):
+    campaign = start(INPUTS)
+    Path("deck").write_text(f"title\n{field}\n")
+    refused(doebench("run", "c.db", "--template", "deck", "--command", "cat deck", "--max-runs", 2), message)
+    assert campaign.runs() == []
+
+
+def test_the_solver_gets_the_filled_deck_and_what_it_got_is_stored():
+    campaign = start('outputs = ["y", "mesh", "large"]\n' + INPUTS)
+    Path("decks/more").mkdir(parents=True)
+    Path("decks/more/deck.txt").write_text("y = {{ w:.2f }}\n")
+    Path("decks/out.txt").write_text("y = 999\n")
+    Path("mesh").write_text("mesh = 1 at {{ w }}\n")
+    Path("large").write_text("large = 2\n")
+    files = ["--template", "decks", "--copy", "mesh", "--link", "large", "--output-file", "out.txt"]
+    steps = ["--command", "cp decks/more/deck.txt first", "--command", "sh -c 'cat first mesh large >> out.txt'"]
+    assert doebench("run", "c.db", *files, *steps, "--max-runs", 3).returncode == 0
+    assert all(each.outputs == [round(each.inputs[0], 2), 1, 2] == [*each.inputs, 1, 2] for each in campaign.runs())
+    assert Path("c.db.runs/000001/large").is_symlink() and not Path("c.db.runs/000001/mesh").is_symlink()
+    run(campaign, Command("false", then=["touch second"]), Stop(max_runs=4))
+    assert campaign.runs()[3].note == "step 1 exited with status 1" and not Path("c.db.runs/000004/second").exists()
+
+
+def test_a_problem_file_describes_the_simulator_and_moves_with_its_campaign():
+    Path("study").mkdir()
+    Path("study/deck").write_text("y = {{ w }}\nseed = {{ seed }}\n")
+    Path("study/p.toml").write_text(
+        f'outputs = ["y", "seed"]\n{INPUTS}[simulator]\ntemplate = "deck"\ncommand = "cat deck"\nreplicates = 3'
+    )
+    assert doebench("init", "study/c.db", "--problem", "study/p.toml").returncode == 0
+    shutil.move("study", "moved")
+    tried = doebench("try", "moved/c.db")
+    assert "     1  y = 1." in tried.stdout and "from stdout.txt, line 2: 'seed = " in tried.stdout
+    assert doebench("run", "moved/c.db", "--max-runs", 7, "--jobs", 2).returncode == 0
+    y, seeds = np.transpose([each.outputs for each in Campaign("moved/c.db").runs()])
+    assert sorted(np.unique(y, return_counts=True)[1]) == [1, 3, 3] and len(set(seeds)) == 7
+
+
+def test_a_function_gets_a_seed_if_it_asks_for_one():
+    Path("f.py").write_text("def f(w, seed): return seed")
+    campaign = start(INPUTS)
+    doebench("run", "c.db", "--function", "f.py:f", "--max-runs", 2, "--replicates", 2)
+    run(campaign, lambda w, seed: seed, Stop(max_runs=3))
+    assert [each.outputs for each in campaign.runs()] == [[each.seed] for each in campaign.runs()] and len(
+        campaign.runs()
+    ) == 3
+
+
+TABLES = """ forces for set ALL and time 0.1E+01
+   node   fx        fy
+   -----------------------
+      1   1.0E+00  -2.5D+00
+      2   3.0E+00   NaN
+ Total    4.0       -7
+
+ stress
+   1.0E+00-2.0E+00  5
+ twice
+   1
+ twice
+   2
+ commas
+   1,5 2,5
+ sweep
+   1 5
+   2 6
+ sweep
+   1 7
+   2 8
+"""
+
+
+def read(text, **place):
+    Path("stdout.txt").write_text(text)
+    reader = Reader()
+    reader.prepare(Space.box([0], [1], outputs=[Output("y", **place)]))
+    return reader.read(Path(), ["y"])
+
+
+@pytest.mark.parametrize(
+    ("place", "value"),
+    [
+        ({"row": 1, "column": 3}, -2.5),
+        ({"row": 2, "column": "fx"}, 3),
+        ({"row": -1, "column": -1}, -7),
+        ({"row": 2, "column": "fy"}, np.nan),
+    ],
+)
+def test_a_row_and_a_column_after_a_marker(place, value):
+    np.testing.assert_equal(list(read(TABLES, marker="forces for set", **place)), [value])
+    assert read(TABLES, marker="twice", last=True) == [2]
+
+
+@pytest.mark.parametrize(
+    ("place", "message"),
+    [
+        ({"marker": "forces", "column": 2}, "3 readings"),
+        ({"marker": "forces", "row": 1}, "which column"),
+        ({"marker": "forces", "row": 1, "column": 4}, "no column 4"),
+        ({"marker": "forces", "row": 1, "column": "fz"}, "names 'fz'"),
+        ({"marker": "stress", "row": 1, "column": 2}, "not one number"),
+        ({"marker": "commas", "row": 1, "column": 2}, "not one number"),
+        ({"marker": "twice"}, "two readings"),
+        ({"marker": "sweep", "axis": 1, "column": 2}, "several tables"),
+    ],
+)
+def test_a_place_that_leaves_doubt_is_never_guessed(place, message):
+    with pytest.raises(Unreadable, match=message):
+        read(TABLES, **place)
+
+
+def test_a_curve_gets_its_points_from_the_first_run_and_later_ones_are_interpolated():
+    campaign = start(INPUTS + '[outputs]\nv = {axis = "t", column = "v", log = true}\npeak = {}')
+    text = """w, steps = float(sys.argv[1]), 10 if sys.argv[2] == '1' else 7
+print('peak =', w)
+for k in range(steps + 1): print('\\f' * (k == 5) + 'index t v\\n------\\n' * (k % 5 == 0), k, k / steps, w * (1 + k / steps))
+print('done')"""
+    assert doebench("run", "c.db", "--command", script(text, "{w} {id}"), "--max-runs", 1).returncode == 0
+    assert run(campaign, script(text, "{w} {id}"), Stop(max_runs=8), jobs=2).reason == "max-runs"
+    assert campaign.outputs == [*(f"v@{k / 10:g}" for k in range(11)), "peak"] and campaign.space.declared[3].log
+    assert Model(campaign).predict([[1.5]])[0][0] == pytest.approx([*1.5 * np.linspace(1, 2, 11), 1.5], rel=1e-3)
+
+
+def test_a_new_output_and_a_mended_pattern_cost_no_run():
+    campaign = start(INPUTS + "[outputs]\ny = {pattern = 'guess (\\S+)'}")
+    command = script(
+        "print('guess', 5, 'answer', sys.argv[1]); print('z = 7'); print('0 1\\n1 2', file=open('c', 'w'))", "{w}"
+    )
+    doebench("run", "c.db", "--command", command, "--max-runs", 3)
+    Path("sim.py").unlink()
+    Path("p.toml").write_text(
+        INPUTS + "[outputs]\nz = {}\ny = {pattern = 'answer (\\S+)'}\nc = {file = 'c', axis = 1, column = 2}"
+    )
+    assert "added the output z" in doebench("change", "c.db", "--problem", "p.toml").stderr
+    assert campaign.counts()["done"] == 3 and "3 runs have changed" in doebench("reread", "c.db").stderr
+    assert [each.outputs for each in campaign.runs()] == [[7, *each.inputs, 1, 2] for each in campaign.runs()]
+    assert campaign.runs()[0].note == "it had y = 5.0 before" and "0 runs" in doebench("reread", "c.db").stderr
+
+
+def test_reading_again_keeps_the_options_of_the_last_run():
+    campaign = start('outputs = ["y"]\n' + INPUTS)
+    doebench(
+        "run",
+        "c.db",
+        "--command",
+        script("print('y = 5\\nbest', sys.argv[1])", "{w}"),
+        "--pattern",
+        r"y=best (\S+)",
+        "--max-runs",
+        2,
+    )
+    assert "0 runs" in doebench("reread", "c.db").stderr and all(
+        each.outputs == each.inputs for each in campaign.runs()
+    )
+
+
+def test_a_job_that_the_cluster_takes_away_is_submitted_again(monkeypatch):
+    """A stand-in for Slurm, since one node pre-empts nothing."""
+    import subprocess
+
+    class Cluster(slurm.Slurm):
+        def __init__(self, options=()):
+            self.states = ["PREEMPTED", "NODE_FAIL", "COMPLETED"]
+
+        def submit(self, folder, name, lock):
+            if self.states[0] == "COMPLETED":
+                subprocess.run(slurm.supervising(folder), check=True)
+            else:
+                (folder / "ending.json").write_text(json.dumps({"failure": "it was killed by signal 9"}))
+
+        def wait(self, name, stopping):
+            return self.states.pop(0)
+
+    monkeypatch.setattr("doebench.simulators.command.Slurm", Cluster)
+    campaign = Campaign.create("c.db", SequentialDesign(Space.unit(1), "random", 1))
+    run(campaign, Command([sys.executable, "-c", "print({x1})"], slurm=[]), Stop(max_runs=1))
+    assert [(each.status, each.outputs) for each in campaign.runs()] == [("done", campaign.runs()[0].inputs)]
+    with pytest.raises(DesignError, match="--job-name"):
+        slurm.Slurm(["--time=1 --job-name=mine"])
