@@ -7,17 +7,21 @@ BIN := $(VENV)/bin
 # The tests fill the cores by themselves.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup
 
-.PHONY: results test test-slow test-versions lint
+.PHONY: results test test-slow test-slurm test-versions lint
 
 results: $(VENV)/installed
 	$(BIN)/snakemake --cores $(CORES) --quiet rules --config scale=$(SCALE)
 
 test: $(VENV)/installed
 	$(BIN)/doebench check
-	$(PYTEST) -m 'not slow'
+	$(PYTEST) -m 'not slow and not slurm'
 
 test-slow: $(VENV)/installed
 	$(PYTEST) -m slow
+
+# As root, with Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
+test-slurm: $(VENV)/installed
+	scripts/one-node-slurm --run $(BIN)/pytest -q -m slurm tests/campaign/test_slurm.py
 
 # Each in an environment of its own: the lower bounds of pyproject.toml, then the newest Python.
 test-versions:

@@ -1,0 +1,63 @@
+"""The examples on the real solvers, against theory and fresh runs."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+from helpers import ROOT, doebench
+
+from doebench import Campaign, Model
+
+pytestmark = pytest.mark.slow
+
+
+def campaign_of(example, solver, folder, runs, *more):
+    if not shutil.which(solver) and not os.environ.get("CI"):
+        pytest.skip(f"needs {solver}")
+    path = folder / f"{runs}.db"
+    assert (
+        doebench("init", path, "--problem", ROOT / "examples" / example / "problem.toml", "--seed", 1, *more).returncode
+        == 0
+    )
+    result = doebench("run", path, "--max-runs", runs, "--jobs", 4)
+    campaign = Campaign(path)
+    assert campaign.counts()["done"] == runs, result.stderr
+    return campaign, *(np.array([getattr(run, key) for run in campaign.runs()]) for key in ("inputs", "outputs"))
+
+
+def test_the_amplifiers_cutoff_is_predicted_within_a_tenth_from_50_runs(tmp_path):
+    campaign, x, y = campaign_of("amplifier", "ngspice", tmp_path, 50)
+    _, fresh, truth = campaign_of("amplifier", "ngspice", tmp_path, 30, "--method", "random")
+    assert (
+        np.median(np.abs(Model(campaign).predict(fresh)[0] / truth - 1), axis=0).max() < 0.1
+        and np.ptp(np.log10(y[:, 0])) > 3
+    )
+    # The load's pole sets the cut-off, and the resistors' ratio the gain.
+    assert np.median(y[:, 0] * 2 * np.pi * x[:, 1] * x[:, 3]) == pytest.approx(1, abs=0.05)
+    assert np.median(y[:, 1] / x[:, 2]) == pytest.approx(0.9, abs=0.1)
+
+
+def test_the_sweep_is_a_curve_with_one_pole(tmp_path):
+    campaign, x, y = campaign_of("sweep", "ngspice", tmp_path, 24)
+    _, fresh, truth = campaign_of("sweep", "ngspice", tmp_path, 8, "--method", "random")
+    hertz = np.array([float(name.partition("@")[2]) for name in campaign.outputs])
+    assert (
+        hertz == pytest.approx(np.geomspace(100, 1e6, 41))
+        and np.abs(Model(campaign).predict(fresh)[0] - truth).max() < 0.5
+    )
+    assert y - y[:, :1] == pytest.approx(
+        -10 * np.log10(1 + (2 * np.pi * np.outer(x[:, 0] * x[:, 2], hertz)) ** 2), abs=0.5
+    )
+
+
+def test_the_beam_follows_beam_theory(tmp_path):
+    campaign, x, y = campaign_of("beam", "ccx", tmp_path, 24)
+
+    def theory(width, depth, length, load):
+        return np.column_stack([4 * load * length**3 / (210_000 * width * depth**3), 7.85e-9 * width * depth * length])
+
+    fresh = campaign.space.from_unit(np.random.default_rng(0).uniform(0.05, 0.95, (50, 4)))
+    # Euler and Bernoulli know neither shear nor a clamp that holds the whole section.
+    assert y == pytest.approx(theory(*x.T), rel=0.02)
+    assert Model(campaign).predict(fresh)[0] == pytest.approx(theory(*fresh.T), rel=0.03)
