@@ -96,6 +96,7 @@ def sources_of(names: list[str], outputs: list[complex], printed: Outputs, units
     found, curves = {}, Counter(curve_of(name)[0] for name in names)
     for name, value, (key, reading) in zip(names, outputs, printed.readings.items(), strict=True):
         (curve, place), where = curve_of(name), f"from {printed.sources.get(key)}, {reading}"
+        where = "as the function returned it" if reading and reading.text.startswith('["') else where
         if reading and np.isfinite(value) and place is None:
             found[name] = f"{name} = {value!r}{' ' * (name in units)}{units.get(name, '')}, {where}"
         elif reading and place is not None and (count := curves.pop(curve, 0)):

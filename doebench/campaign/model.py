@@ -10,10 +10,10 @@ import numpy as np
 
 from designs.api import unit_points
 from designs.arrays import Floats
-from designs.errors import DesignError, listed, warn
+from designs.errors import DesignError, listed, note, warn
 from designs.history import History
 from designs.seeds import stream
-from designs.space.outputs import Output, as_modelled
+from designs.space.outputs import Output, as_modelled, curve_of
 from designs.space.space import Values
 from designs.stopping import rimse
 from designs.surrogates import catalogue
@@ -45,7 +45,7 @@ class Model:
         self.logged = np.array([each.log for each in self.declared[: told.y.shape[1]]], dtype=bool)
         self.history, self._told = replace(told, y=as_modelled(told.y, declared)), told.y
         self.runs = int(self.history.informative.sum())
-        self._points = values_of(campaign.space, [run.inputs for run in runs])
+        self.points = values_of(campaign.space, [run.inputs for run in runs])
         catalogue.module_of(self.name)
         for k in np.flatnonzero(self.logged):
             if (lost := np.isfinite(told.y[:, k]) & ~np.isfinite(self.history.y[:, k])).any():
@@ -58,10 +58,12 @@ class Model:
     @cached_property
     def groups(self) -> list[Group]:
         """Of the outputs that at least two runs have; the one with the most runs first."""
-        has, alike = np.isfinite(self.history.y), dict[tuple[bytes, bool], list[int]]()
+        has, alike = np.isfinite(self.history.y), dict[tuple[bytes, bool, str], list[int]]()
         for k in np.argsort(-has.sum(axis=0), kind="stable").tolist():
             if has[:, k].sum() >= 2:
-                alike.setdefault((has[:, k].tobytes(), self.declared[k].noise is None), []).append(k)
+                curve, place = curve_of(self.outputs[k])
+                key = has[:, k].tobytes(), self.declared[k].noise is None, curve * (place is not None)
+                alike.setdefault(key, []).append(k)
         if not alike:
             most = has.sum(axis=0).max(initial=0)
             raise DesignError(f"A model needs at least 2 finished runs; the campaign has {most}.")
@@ -84,7 +86,7 @@ class Model:
             else np.column_stack([self._noise(k)[kept] for k in columns])
         )
         places, store = (
-            self.campaign.space.for_model(self._points[kept]),
+            self.campaign.space.for_model(self.points[kept]),
             self.campaign.store if before is None else None,
         )
         return Group(self.name, columns, data, places, self._probes, noise, store)
@@ -104,7 +106,7 @@ class Model:
             else np.full(self.history.n, stated)
         )
         noise = np.where(np.isfinite(noise), noise, np.nanmax(noise, initial=0))
-        return noise / np.exp(self.history.y[:, k].real) if self.logged[k] else noise
+        return noise / np.exp(self.history.y[:, k].real) if self.logged[k] and isinstance(stated, str) else noise
 
     @property
     def data(self) -> History:
@@ -129,13 +131,15 @@ class Model:
         unit = unit_points(points, space, "point")
         predicted = self._predict_at(space.for_model(points))
         self._warn_if_beyond_the_runs(points, ((unit < -1e-9) | (unit > 1 + 1e-9)))
+        if self.runs < min(2 * space.d + 10, space.region.size):
+            note(f"With {self.runs} runs the model may be much further off than it says.")
         modelled = {k for group in self.groups for k in group.columns}
         if lacking := [name for k, name in enumerate(self.outputs) if k not in modelled]:
             warn(f"Fewer than two runs have {listed(lacking)}, so there is no prediction of it.")
         return predicted
 
     def _warn_if_beyond_the_runs(self, points: Values, outside: np.ndarray) -> None:
-        runs = self._points[np.isfinite(self.history.y[:, self.groups[-1].columns[0]])]
+        runs = self.points[np.isfinite(self.history.y[:, self.groups[-1].columns[0]])]
         for k, each in enumerate(self.campaign.space.inputs):
             if each.categories:
                 beyond, seen = ~np.isin(each.to_unit(points[:, k]), each.to_unit(runs[:, k])), "a value that no run has"
@@ -201,22 +205,25 @@ class Model:
             return None
         rows = self.history.informative
         # Another version may have estimated otherwise.
-        content = self.campaign.space.for_model(self._points[rows]).tobytes() + self.history.y[rows].tobytes()
+        content = self.campaign.space.for_model(self.points[rows]).tobytes() + self.history.y[rows].tobytes()
         digest = hashlib.sha256(content + repr((__version__, self.declared)).encode()).hexdigest()[:16]
         with self.campaign.store.reading() as transaction:
             known = [check for check in transaction.checks(self.name) if check["digest"] == digest]
         if known:
             return known[0]
         own = [rimse(group.surrogate, self._probes) for group in groups if group.surrogate.has_std]
-        errors = dict(sorted(each for group in groups for each in _errors(group)))
+        every = dict(sorted(each for group in groups for each in _errors(group)))
+        # An output that only reports another's noise is nobody's target.
+        reports = {each.noise for each in self.declared}
+        errors = {k: each for k, each in every.items() if self.outputs[k] not in reports} or every
         return {
             "runs": self.runs,
             # The runs that the output with the fewest has. No target is met while any cannot be judged.
-            "fewest": int(counts.min()) if len(errors) == len(counts) else 0,
+            "fewest": int(counts.min()) if len(every) == len(counts) else 0,
             "digest": digest,
             **{measure: max(each[measure] for each in errors.values()) for measure in ("rmse", "rrse")},
             "rimse": float(np.linalg.norm(own)) if own else None,
-            "by_output": [errors[k]["rmse"] if k in errors else None for k in range(len(counts))],
+            "by_output": [every[k]["rmse"] if k in every else None for k in range(len(counts))],
             "outputs": {self.outputs[k]: each | {"log": bool(self.logged[k])} for k, each in errors.items()},
             "members": [members for group in groups for members in getattr(group.surrogate, "members_", [])],
         }

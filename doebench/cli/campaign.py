@@ -169,7 +169,8 @@ def status(
             scaled = f"log {name}" if each["log"] else name
             rows |= {f"{key} of {scaled}": each[key] for key in ("rmse", "rrse")}
             # Less than this is the jitter that steadies the fit.
-            rows |= {f"noise of {scaled}": each["noise"]} if (each["noise"] or 0) > 0.2 * each["rmse"] else {}
+            least = each["rmse"] * max(0.2, 1e-4 / (each["rrse"] or 1))
+            rows |= {f"noise of {scaled}": each["noise"]} if (each["noise"] or 0) > least else {}
         emit(["key", "value"], rows.items())
 
 

@@ -95,3 +95,16 @@ def test_checks_come_as_often_as_the_simulators_cost_warrants(stop, since, took,
 def test_checks_after_every_run_do_not_confirm_each_other():
     checks = [{"runs": n, "rmse": 1 if n < 58 else 0.05} for n in range(30, 70)]
     assert next(check["runs"] for k, check in enumerate(checks) if Stop(0.1).by_error(checks[: k + 1], 2)) == 64
+
+
+def test_noise_on_a_log_scale_is_relative_and_a_report_of_noise_is_no_target(tmp_path):
+    campaign, rng = (
+        start(tmp_path, Output("y", log=True, noise=0.05), Output("z", noise="sd"), "sd"),
+        np.random.default_rng(0),
+    )
+    x = campaign.space.from_unit(rng.random((40, 2)))
+    campaign.tell(
+        x, np.column_stack([x[:, 0] ** 2 * rng.lognormal(0, 0.05, 40), x[:, 1], rng.uniform(1, 2, 40) * 1e-3])
+    )
+    errors = Model(campaign).check()["outputs"]
+    assert list(errors) == ["y", "z"] and errors["y"]["noise"] == pytest.approx(0.05)

@@ -126,3 +126,27 @@ def test_a_declared_logarithm_needs_positive_runs():
     assert Emulator(log=True).fit(x, np.exp(9 * x[:, 0])).predict([[0.5]]) == pytest.approx(np.exp(4.5), rel=1e-3)
     with pytest.raises(DesignError, match="Only a positive output"):
         Emulator(log=True).fit(x, x[:, 0] - 0.5)
+
+
+def test_an_exact_member_predicts_far_beyond_the_largest_run():
+    x = points(30, 2)
+    model = Emulator().fit(0.9 * x, 10 ** (4.5 * x.sum(axis=1)))
+    low, high = model.interval([[1, 1]])
+    assert model.predict([[1, 1]]) == pytest.approx(1e10, rel=0.01) and low < 1.001e10 and high > 0.999e10
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_cliff_in_a_positive_output_is_not_overshot(seed):
+    x = designs.generate("lhs", 45, 2, seed)
+    model = Emulator().fit(x, 1 + x[:, 0] + 5 * (x.sum(axis=1) > 1.1))
+    assert model.predict(RNG(0).random((1000, 2))).max() < 12
+
+
+def test_many_unrelated_outputs_do_not_spoil_each_other():
+    def outputs(x):
+        return np.column_stack([np.sin(np.arange(1, 9) * x[:, :1] + x[:, 1:]), 10 ** (6 * x.prod(axis=1))])
+
+    x, test = points(50, 2), RNG(0).random((300, 2))
+    predicted = Emulator().fit(x, outputs(x)).predict(test)
+    assert ((predicted - outputs(test)).std(axis=0) < 0.01 * outputs(test).std(axis=0)).all()
+    assert predicted[:, -1].min() > 0

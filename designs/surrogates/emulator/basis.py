@@ -10,6 +10,8 @@ from designs.surrogates.kriging import Kriging
 _MOST_COMPONENTS = 24
 # Of the variance.
 _LEFT_OVER = 1e-9
+# More columns than the first may have a few that follow no other. More than the second take too long one by one.
+_FEW, _VERY_MANY = 24, 64
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,16 @@ class Basis:
     def interval(self, scores: Floats, stds: Floats, deviations: float) -> tuple[Floats, Floats]:
         middle, half = self.centre + scores @ self.loadings, deviations * self.spread(stds)
         return self._undone(middle - half), self._undone(middle + half)
+
+
+def are_related(columns: Floats) -> bool:
+    """Whether each column moves with another, as a curve's do. In a basis, one that does not would spoil the rest."""
+    varying = columns[:, np.ptp(columns, axis=0) > 1e-9 * np.abs(columns).max(axis=0)]
+    if not 1 < varying.shape[1] <= _VERY_MANY:
+        return varying.shape[1] > _VERY_MANY
+    values = np.log(varying) if (varying > 0).all() else varying / np.abs(varying).max(axis=0)
+    alone = (np.abs(np.corrcoef(values.T)) - np.eye(values.shape[1])).max(axis=1) < 0.9
+    return bool(alone.mean() <= (0.15 if len(alone) > _FEW else 0))
 
 
 def _likes_logarithms(x: Floats, columns: Floats) -> bool:

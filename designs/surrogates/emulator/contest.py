@@ -91,7 +91,9 @@ def _weights(members: list[Member], doubts: list[float]) -> Floats:
     Least squares would follow the one or two worst runs.
     """
     y = members[0].data.means(members[0].data.y)
-    errors = np.abs([each.output(each.left_out(doubt)[0])[0] - y for each, doubt in zip(members, doubts, strict=True)])
+    errors = np.abs(
+        [each.prediction(each.left_out(doubt)[0])[0] - y for each, doubt in zip(members, doubts, strict=True)]
+    )
     errors = np.nan_to_num(errors, nan=np.inf) + 1e-12 * y.std()
     scores = -2 * np.log(errors.mean(axis=1)) - 2 * np.log(errors).mean(axis=1)
     weights = np.exp(scores - scores.max())

@@ -10,10 +10,12 @@ from scipy.linalg import lapack
 from designs.arrays import Floats, Ints
 from designs.surrogates.correlations import widened
 from designs.surrogates.emulator.forms import Form
-from designs.surrogates.emulator.transforms import Transform
+from designs.surrogates.emulator.transforms import REACH, Transform
 
 # Beyond this the linearisation says nothing.
 _MOST_LEVERAGE = 2.0
+# With this relative error in the output's logarithm, a member may predict one deviation beyond the runs.
+_TRUSTED, _MOST_REACH = 0.05, 1e6
 
 
 @dataclass(frozen=True)
@@ -160,10 +162,28 @@ class Member:
         """The standard deviation of a run's noise, in the transformed output. Zero where the noise was given."""
         return float(np.sqrt(self.variance * self.nugget)) if self.data.noise is None else 0.0
 
+    @cached_property
+    def reach(self) -> float:
+        """How many times the largest run it may predict: far if it is exact, and little if it overshoots at a cliff."""
+        if self.form.family == "none":
+            return REACH
+        y = self.transform.inverse(self.z)[0]
+        errors = (self.z - self.left_out()[0]) / (y * self.transform.slope(y))
+        farthest = _TRUSTED * np.log(np.abs(y)).var() / max(np.sqrt(np.mean(errors**2)), 1e-300)
+        return float(np.exp(min(farthest, np.log(_MOST_REACH))))
+
+    def prediction(self, z: Floats) -> tuple[Floats, Floats]:
+        """As `output`, for a mean. A band may reach farther than the prediction should."""
+        return self._inverse(z, self.reach, True)
+
     def output(self, z: Floats) -> tuple[Floats, Floats]:
-        """In the output's units, and the derivative by z. Through a curved inverse, noise moves the mean."""
+        """In the output's units, and the derivative by z."""
+        return self._inverse(z, max(self.reach, REACH), False)
+
+    def _inverse(self, z: Floats, reach: float, levelled: bool) -> tuple[Floats, Floats]:
+        """Through a curved inverse, noise moves the mean."""
         shifts = np.array([-self.scatter, self.scatter] if self.form.family != "none" else [0.0])
-        y, slope = self.transform.inverse(np.add.outer(shifts, z))
+        y, slope = self.transform.inverse(np.add.outer(shifts, z), reach, levelled)
         return y.mean(axis=0), slope.mean(axis=0)
 
     def left_out(self, seen: float = 0.0) -> tuple[Floats, Floats]:

@@ -9,12 +9,12 @@ from designs.arrays import Floats
 from designs.errors import DesignError
 from designs.frames import as_numbers, check_same_rows
 from designs.surrogates.base import Surrogate
-from designs.surrogates.emulator.basis import Basis
+from designs.surrogates.emulator.basis import Basis, are_related
 from designs.surrogates.emulator.member import Data
 from designs.surrogates.emulator.stack import Choice, Stack
 from designs.surrogates.fits import Constant, Fit
 
-# More real columns than this share a reduced basis.
+# More real columns than this share a reduced basis, if they are related.
 MOST_SEPARATE = 8
 # Later components carry little, and get the plain form alone.
 _FULLY_FITTED = 8
@@ -74,7 +74,7 @@ class Emulator(Surrogate):
         noise, found = self._given
         log, variances = self._logged(columns), self._variances(noise)
         self.basis_: Basis | None = None
-        if columns.shape[1] > MOST_SEPARATE and variances is None:
+        if columns.shape[1] > MOST_SEPARATE and variances is None and are_related(columns):
             self.basis_, columns = Basis.of(x[self._group], columns, log)
             log = np.zeros(columns.shape[1], dtype=bool)
         self._summarise(columns)
@@ -100,10 +100,10 @@ class Emulator(Surrogate):
         outputs = self._outputs.reshape(len(self._outputs), -1)
         try:
             given = as_numbers(noise)
-            given = np.broadcast_to(given[:, None] if given.ndim == 1 else given, outputs.shape)
+            given = np.broadcast_to(given[:, None] if given.shape == (len(outputs),) else given, outputs.shape)
         except (TypeError, ValueError):
             raise DesignError(
-                f"noise must be one number, one a run, or shaped like y, {self._outputs.shape}."
+                f"noise must be one number, one a run, one an output, or shaped like y, {self._outputs.shape}."
             ) from None
         if np.iscomplexobj(given) or not (np.isfinite(given) & (given >= 0)).all():
             raise DesignError("noise is a standard deviation, so it must be finite and at least 0.")

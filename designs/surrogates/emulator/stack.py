@@ -61,11 +61,11 @@ class Stack(Fit):
         return float(self.weights @ sizes)
 
     def predict(self, x: Floats) -> Floats:
-        return self.weights @ [each.output(each.latent(x)[0])[0] for each in self.members] - self.offset
+        return self.weights @ [each.prediction(each.latent(x)[0])[0] for each in self.members] - self.offset
 
     def gradient(self, x: Floats) -> Floats:
         slopes = [
-            each.output(each.latent(x)[0])[1][:, None] * each.covariance.gradient(x, self.data.x, each.weights)
+            each.prediction(each.latent(x)[0])[1][:, None] * each.covariance.gradient(x, self.data.x, each.weights)
             for each in self.members
         ]
         return np.tensordot(self.weights, slopes, 1)
@@ -81,9 +81,9 @@ class Stack(Fit):
         for choice, member, (mean, variance) in zip(self.choices, self.members, latent, strict=True):
             # A quarter of the band's width, since the inverse transform may be flat just where the mean lies.
             half = 2 * (1 + choice.doubt) * np.sqrt(variance)
-            low, y, high = member.output(np.array([mean - half, mean, mean + half]))[0]
-            means.append(y)
-            own += choice.weight * (high - low) / 4
+            low, high = member.output(np.array([mean - half, mean + half]))[0]
+            means.append(member.prediction(mean)[0])
+            own += choice.weight * (np.maximum(high, means[-1]) - np.minimum(low, means[-1])) / 4
         mean = self.weights @ means
         return mean, np.asarray(own), np.sqrt(np.square(own) + self.weights @ np.square(np.array(means) - mean))
 
@@ -116,5 +116,6 @@ class Stack(Fit):
         ends = np.zeros((2, len(x)))
         for choice, member, (mean, variance) in zip(self.choices, self.members, latent, strict=True):
             half = reach * (1 + choice.doubt) * np.sqrt(variance)
-            ends += choice.weight * np.sort([member.output(mean + sign * half)[0] for sign in (-1, 1)], axis=0)
+            found = [member.prediction(mean)[0], *(member.output(mean + sign * half)[0] for sign in (-1, 1))]
+            ends += choice.weight * np.sort(found, axis=0)[[0, 2]]
         return ends.T - self.offset

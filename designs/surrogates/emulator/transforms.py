@@ -9,8 +9,8 @@ import numpy as np
 from designs.arrays import Floats
 
 Family = Literal["none", "box-cox", "log"]
-# The inverse follows its formula this far beyond the runs, as a factor on the output, and then goes on gently.
-_REACH = 3.0
+# The inverse follows its formula at least this far beyond the runs, as a factor on the output, and then goes on gently.
+REACH = 3.0
 
 
 @dataclass(frozen=True)
@@ -47,20 +47,27 @@ class Transform:
         return (self.unit * logs * np.exp(self.power * logs) - self.forward(self.y)) / self.power
 
     @cached_property
-    def limits(self) -> tuple[float, float]:
+    def _extremes(self) -> Floats:
+        return np.array([np.abs(self.y).min(), np.abs(self.y).max()]) / abs(self.unit)
+
+    def _limits(self, reach: float) -> tuple[float, float]:
         """Of the transformed output over `unit`. A negative power has a pole, and a positive one reaches zero."""
-        u, reach = self.y / self.unit, _REACH ** (1 / max(1, abs(self.power)))
-        low, high = self.forward(self.unit * np.array([u.min() / reach, u.max() * reach])) / self.unit
+        factors = np.array([1 / max(reach, REACH), reach]) ** (1 / max(1, abs(self.power)))
+        low, high = self.forward(self.unit * self._extremes * factors) / self.unit
         # Beyond this, 1 + power·z has lost its digits.
         edge = (1e-12 - 1) / self.power
         return (max(float(low), edge), float(high)) if self.power > 0 else (float(low), min(float(high), edge))
 
-    def inverse(self, z: Floats) -> tuple[Floats, Floats]:
-        """The outputs and their derivatives by z. An output of one sign keeps it."""
+    def inverse(self, z: Floats, reach: float = REACH, levelled: bool = False) -> tuple[Floats, Floats]:
+        """The outputs and their derivatives by z. An output of one sign keeps it.
+
+        Beyond `reach` times the largest run it goes on straight, or is `levelled` off a third higher.
+        """
         if self.family == "none":
             return z + self.y.mean(), np.ones_like(z)
-        inside = np.clip(z / self.unit, *self.limits)
+        inside = np.clip(z / self.unit, *self._limits(reach))
         base = 1 + self.power * inside
         edge, beyond = np.exp(np.log1p(self.power * inside) / self.power), (z / self.unit - inside) / base
         falling = np.exp(np.clip(beyond, -300, 0))
-        return self.unit * edge * (falling + np.maximum(beyond, 0)), edge * falling / base
+        rising = np.tanh(3 * np.maximum(beyond, 0)) / 3 if levelled else np.maximum(beyond, 0)
+        return self.unit * edge * (falling + rising), edge * falling / base * (1 - 9 * rising**2 if levelled else 1)
