@@ -6,12 +6,13 @@ from experiments.measures import suite
 from experiments.studies.leaderboard import protocol
 
 REPLICATES = 2
-# Each with its options. The published rivals choose their points with Kriging, and alc-on-emulator with the emulator.
+# The published rivals choose their points with Kriging, from the candidates that serve them better on the leaderboard.
+# alc-on-emulator chooses with the emulator.
 CONTESTANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "sobol": ("sobol", {"scramble": True}),
     "adaptive": ("adaptive", {}),
     "alc-on-emulator": ("adaptive", {"weighted": False}),
-    "alc": ("alc", {}),
+    "alc": ("alc", {"faces": 0.1}),
     "guess": ("guess", {}),
     "mepe": ("mepe", {"faces": 0.0}),
 }
