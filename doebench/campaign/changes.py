@@ -1,6 +1,6 @@
 """Changing one's mind: another problem, method or model for a campaign, with every run kept."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
@@ -13,10 +13,11 @@ from designs.errors import DesignError, listed, note, unknown
 from designs.files.numbers import number
 from designs.sequential_design import SequentialDesign
 from designs.space.inputs import Input
-from designs.space.outputs import curve_of
+from designs.space.outputs import Output, curve_of
 from designs.space.space import Space, Values
 from designs.units import check_units
 from doebench.campaign.campaign import Campaign, described
+from doebench.campaign.rereading import folder_of
 from doebench.campaign.runner import sole_runner
 from doebench.campaign.telling import values_of
 from doebench.locks import has_locks
@@ -47,7 +48,7 @@ def change(
         said = _differences(old, new, before, after)
         if not said:
             return []
-        moved = _moved(runs, before, after, past or {})
+        moved = _moved(runs, before, after, past or {}, lambda run: folder_of(campaign, run).is_dir())
         for run in moved:
             transaction.put(run)
         units = old.get("units", {}) | _new_units(old.get("units", {}), after)
@@ -69,12 +70,21 @@ def change(
 def with_points_of(before: Space, after: Space) -> Space:
     """The new problem, with the points that a campaign has already given its curves."""
     points = {
-        each.name: [name for name in before.outputs if curve_of(name)[0] == each.name]
+        each.name: [
+            old.name
+            for old in before.declared
+            if curve_of(old.name)[0] == each.name and (old.axis is None or _axis_of(old) == _axis_of(each))
+        ]
         for each in after.declared
         if each.axis is not None
     }
     names = [point for name in after.outputs for point in points.get(name) or [name]] or list(before.outputs)
     return after if names == list(after.outputs) else Space.from_description(after.describe() | {"outputs": names})
+
+
+def _axis_of(curve: Output) -> tuple[Any, ...]:
+    """With another, the curve's points are read anew from the runs' folders."""
+    return curve.file, curve.marker, curve.axis, curve.points, curve.last
 
 
 def carried_over(runs: Sequence[Run], before: Space, after: Space, past: Mapping[str, Any]) -> tuple[Values, Any]:
@@ -129,10 +139,13 @@ def _past_value(each: Input, past: Mapping[str, Any]) -> Any:
     return value
 
 
-def _moved(runs: list[Run], before: Space, after: Space, past: Mapping[str, Any]) -> list[Run]:
+def _moved(
+    runs: list[Run], before: Space, after: Space, past: Mapping[str, Any], is_kept: Callable[[Run], bool]
+) -> list[Run]:
     x, y = carried_over(runs, before, after, past)
     for k, name in enumerate(before.outputs):
-        if name not in after.outputs and any(np.isfinite(run.outputs[k : k + 1]).any() for run in runs):
+        have = [run for run in runs if np.isfinite(run.outputs[k : k + 1]).any()]
+        if name not in after.outputs and have and not (curve_of(name)[0] in after.outputs and all(map(is_kept, have))):
             raise DesignError(
                 f"The runs have values of {name}, which would be lost. Keep it, or start another campaign with `init "
                 "--from`."
@@ -169,9 +182,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any], before: Space, after:
             said.append(f"added the input {name}")
         elif settings != was["inputs"][name]:
             said.append(f"{name}: {shown(settings)}, in place of {shown(was['inputs'][name])}")
-    said += [
-        f"left out {name}" for name in [*before.names, *before.outputs] if name not in [*after.names, *after.outputs]
-    ]
+    gone = [name for name in [*before.names, *before.outputs] if name not in [*after.names, *after.outputs]]
+    said += [f"left out {listed(gone)}"] * bool(gone)
     said += [f"added the output {name}" for name in after.outputs if name not in before.outputs]
     others = {
         "constraints": "the constraints",

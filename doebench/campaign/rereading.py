@@ -34,7 +34,8 @@ def read_again(campaign: Campaign, simulator: Simulator, replace: bool) -> int:
             printed = simulator.reread(run, campaign.outputs, folder_of(campaign, run))
             outputs = conventions.settled(printed) if isinstance(printed, Outputs) else printed or []
         except Unreadable as error:
-            doubts, outputs = [*doubts, f"run {run.id}: {error}"], []
+            doubts.append(f"run {run.id}: {error}")
+            continue
         stored = [*run.outputs, *[cmath.nan] * (len(outputs) - len(run.outputs))]
         pairs = list(zip(campaign.outputs or ["the output"], stored, outputs, strict=False))
         for name, old, new in () if replace else pairs:
@@ -54,7 +55,7 @@ def read_again(campaign: Campaign, simulator: Simulator, replace: bool) -> int:
         if any(cmath.isfinite(new) and new != old for new, old in zip(merged, stored, strict=False)):
             changes.append((run, merged))
     if doubts:
-        warn(f"{len(doubts)} of the runs cannot be read with these options. In {doubts[0]}")
+        warn(f"{len(doubts)} of the runs cannot be read with these options, and stay as they are. In {doubts[0]}")
     if kept:
         warn(f"These runs keep values that their files do not give with these options: {listed(kept)}.")
     for run, merged in changes:

@@ -105,10 +105,15 @@ class Command(Simulator):
         self.reader.prepare(space)
         self.deck.prepare([*space.names, "id", "seed"], self.reader.files)
         self._find_formats()
-        for row in space.typed_rows(space.proposed(space.region.sample(20, np.random.default_rng(0)))):
-            values = {"id": 1, "seed": 1} | dict(zip(space.names, row, strict=True))
+        tried = space.typed_rows(space.proposed(space.region.sample(200, np.random.default_rng(0))))
+        rows = [{"id": 1, "seed": 1} | dict(zip(space.names, row, strict=True)) for row in tried]
+        for values in rows[:20]:
             self._arguments(values)
-            wide = [f"{field.place}: {field}" for field in self.deck.fields if field.is_too_wide(values)]
+        # A mesh may have the same field a thousand times.
+        fields = list({(field.source, field.form): field for field in reversed(list(self.deck.fields))}.values())
+        wide = [f"{field.place}: {field}" for field in fields if [row for row in rows[:20] if field.is_too_wide(row)]]
+        for field in fields[:1000]:
+            field.check_digits(rows)
         if wide:
             warn(f"{wide[0]} is wider than the 20 characters that some solvers read of a number.")
         check_formats(space, self.formats)

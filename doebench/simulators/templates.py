@@ -3,11 +3,12 @@
 Jinja sees only what stands between the double braces, so its block and comment signs mean nothing here.
 """
 
+import ast
 import codecs
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ import jinja2
 from jinja2 import nodes
 from jinja2.sandbox import SandboxedEnvironment
 
-from designs.errors import DesignError, unknown
+from designs.errors import DesignError, unknown, warn
 from designs.files.numbers import number
 from designs.space.inputs import as_text
 from designs.space.rounding import is_rounding
@@ -64,6 +65,18 @@ class Field:
         """What the solver gets of this input here."""
         shown = number(self.text({name: value})) if self.only_formats and not isinstance(value, str | bool) else None
         return type(value)(shown) if shown is not None and is_rounding(shown, value) else value
+
+    def check_digits(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        """What a format rounds off a calculated value cannot be stored, so it must be next to nothing."""
+        if self.only_formats or not (self.form or re.search(r"%[-+ 0-9.]*[efgEFG]", self.source)):
+            return
+        exact = replace(self, form="") if self.form else None
+        wanted = {exact.text(row) if exact else tuple(row[name] for name in self.names) for row in rows}
+        sent = {self.text(row) for row in rows}
+        if len(sent) == 1 < len(wanted):
+            raise DesignError(f"{self.place}: {self} gives {sent.pop().strip()} for every run. Give it more digits.")
+        if len(sent) < 0.8 * len(wanted):
+            warn(f"{self.place}: {self} rounds off much, which the stored inputs will not show. Give it more digits.")
 
     def is_too_wide(self, values: Mapping[str, Any]) -> bool:
         return number(text := self.text(values).strip()) is not None and len(text) > WIDEST
@@ -125,6 +138,18 @@ def _encoding(data: bytes) -> str:
     return encoding
 
 
+def _with_powers_bracketed(source: str) -> str:
+    """Jinja alone would square the sign in -x**2, and read a**b**c from the left."""
+    if "**" not in source:
+        return source
+    text = source.encode()
+    powers = [n for n in ast.walk(ast.parse(source)) if isinstance(n, ast.BinOp) and isinstance(n.op, ast.Pow)]
+    marks = [(n.col_offset, b"(") for n in powers] + [(n.end_col_offset or 0, b")") for n in powers]
+    for at, bracket in sorted(marks, reverse=True):
+        text = text[:at] + bracket + text[at:]
+    return text.decode()
+
+
 def _field(place: str, inside: str, known: Collection[str]) -> Field | None:
     """None for braces that are the solver's own, as in the array {{1, 2}, {3, 4}}."""
     split = _FORMATTED.fullmatch(inside)
@@ -135,8 +160,8 @@ def _field(place: str, inside: str, known: Collection[str]) -> Field | None:
         return None
     try:
         tree = _JINJA.parse("{{ " + source + " }}")
-        expression = _JINJA.compile_expression(source, undefined_to_none=False)
-    except (jinja2.TemplateError, RecursionError) as error:
+        expression = _JINJA.compile_expression(_with_powers_bracketed(source), undefined_to_none=False)
+    except (jinja2.TemplateError, RecursionError, SyntaxError) as error:
         if not re.search(r"[^\W\d]{2}|^[^\W\d]", source):
             return None
         raise DesignError(
@@ -145,7 +170,7 @@ def _field(place: str, inside: str, known: Collection[str]) -> Field | None:
     names = {node.name for node in tree.find_all(nodes.Name)}
     for name in names - set(known) - _FUNCTIONS.keys():
         raise unknown(f"name in {place}:", name, known)
-    if not names and not re.match(r"['\"]", source):
+    if not names and not re.match(r"['\"]", source) and (tree.find(nodes.Tuple) or not tree.find(nodes.BinExpr)):
         return None
     calculates = any(
         not (isinstance(node, nodes.Mod) and isinstance(node.left, nodes.Const) and isinstance(node.left.value, str))

@@ -13,6 +13,7 @@ from designs import DesignError
 from doebench import Campaign, Command, Model, Output, SequentialDesign, Space, Stop, run
 from doebench.simulators import slurm
 from doebench.simulators.base import Unreadable
+from doebench.simulators.columns import curve_in
 from doebench.simulators.reader import Reader
 from doebench.simulators.templates import Template
 
@@ -45,6 +46,7 @@ def start(problem, *more):
             "{{ w:8.2e }}|{{ '%6.3f' % w }}|{{ '%d'|format(n) }}|{{ (w / 3)|round(3) }}|{{ n:>4 }}",
             "1.00e-01| 0.100|3|0.033|   3",
         ),
+        ("{{ -n**2 }} {{ (-n)**2 }} {{ 2**n**2 }} {{ 2 * 500 }} {{ -sqrt(n + 1)**2 }}", "-9 9 512 1000 -4.0"),
         ("{{ 'FIN' if fin else '' }} {{{ w }}*2} {{ '{{' }}", "FIN {0.1*2} {{"),
     ],
 )
@@ -72,6 +74,7 @@ def test_every_other_byte_stays(encoding, end):
     ("field", "message"),
     [
         ("{{ ww }}", "line 2: 'ww'. Did you mean 'w'"),
+        ("{{ w * 1e-9:f }}", "0.000000 for every run"),
         ("{{ w * }}", "no expression"),
         ("{{ w }", "closing braces"),
         ("{{ w.__class__ }}", "unsafe"),
@@ -111,9 +114,9 @@ def test_a_problem_file_describes_the_simulator_and_moves_with_its_campaign():
     shutil.move("study", "moved")
     tried = doebench("try", "moved/c.db")
     assert "     1  y = 1." in tried.stdout and "from stdout.txt, line 2: 'seed = " in tried.stdout
-    assert doebench("run", "moved/c.db", "--max-runs", 7, "--jobs", 2).returncode == 0
+    assert doebench("run", "moved/c.db", "--max-runs", 9, "--jobs", 2).returncode == 0
     y, seeds = np.transpose([each.outputs for each in Campaign("moved/c.db").runs()])
-    assert sorted(np.unique(y, return_counts=True)[1]) == [1, 3, 3] and len(set(seeds)) == 7
+    assert sorted(np.unique(y, return_counts=True)[1]) == [3, 3, 3] and len(set(seeds)) == 9
 
 
 def test_a_function_gets_a_seed_if_it_asks_for_one():
@@ -257,3 +260,34 @@ def test_a_job_that_the_cluster_takes_away_is_submitted_again(monkeypatch):
     assert [(each.status, each.outputs) for each in campaign.runs()] == [("done", campaign.runs()[0].inputs)]
     with pytest.raises(DesignError, match="--job-name"):
         slurm.Slurm(["--time=1 --job-name=mine"])
+
+
+def printed(title, header, rows):
+    """As ngspice prints a vector, on pages of 55 rows."""
+    top = f"Index   {header}\n{'-' * 30}\n"
+    return f"  {title}\n" + "".join(top * (k % 55 == 0) + f"{k}\t{row}\t\n" for k, row in enumerate(rows))
+
+
+def test_the_pages_of_a_table_are_one_table_and_names_choose_among_tables():
+    text = "Node  Voltage\nin 0\nout 0\n" + printed("DC", "v-sweep  v(out)", [f"{k / 20}\t{k}" for k in range(121)])
+    assert [read(text, marker="Index", row=row, column="v(out)")[0] for row in (50, 70, -1)] == [49, 69, 120]
+    text += printed("AC", "frequency  v(out)", ["100\t4.5e-01,\t-1.4e-01", "1000\t0.25,\t0.5"])
+    lines = {"axis": "frequency", "column": "v(out)"}, {"axis": 2, "column": 3, "last": True}
+    assert all(curve_in(text, Output("y", **each)).values.tolist() == [0.45 - 0.14j, 0.25 + 0.5j] for each in lines)
+    with pytest.raises(Unreadable, match="several tables"):
+        read(text, axis=2, column=3)
+
+
+def test_the_columns_of_calculix_go_by_name():
+    text = """ displacements (vx,vy,vz) for set TIP and time  0.1E+01\n\n   2  9.5E-03  1.5E-01 -2.7E-01\n
+ stresses (elem, integ.pnt.,sxx,syy) for set ALL\n\n  1  1  4.0E+01  9.0E+00\n
+MODE NO.   X-COMPONENT     Y-COMPONENT\n\n   1   0.5E+00   0.25E+00"""
+    assert [read(text, column=name)[0] for name in ("vy", "sxx", "Y-COMPONENT")] == [0.15, 40, 0.25]
+
+
+def test_a_mended_axis_gives_the_curve_new_points():
+    campaign = start(INPUTS + "[outputs]\nv = {axis = 1, column = 3}")
+    doebench("run", "c.db", "--command", script("print('0 -1 5\\n1 0 6\\n2 1 7')", "{w}"), "--max-runs", 2)
+    Path("p.toml").write_text(INPUTS + "[outputs]\nv = {axis = 2, column = 3}")
+    assert doebench("change", "c.db", "--problem", "p.toml").returncode == doebench("reread", "c.db").returncode == 0
+    assert campaign.outputs == ["v@-1", "v@0", "v@1"] and [each.outputs for each in campaign.runs()] == [[5, 6, 7]] * 2
