@@ -150,3 +150,11 @@ def test_many_unrelated_outputs_do_not_spoil_each_other():
     predicted = Emulator().fit(x, outputs(x)).predict(test)
     assert ((predicted - outputs(test)).std(axis=0) < 0.01 * outputs(test).std(axis=0)).all()
     assert predicted[:, -1].min() > 0
+
+
+def test_a_learnt_logarithm_holds_just_beyond_the_runs():
+    x = 11 + 28 * points(30, 3)
+    corners = np.array([[10.0, 10, 40], [40, 10, 10]])
+    assert Emulator().fit(x, np.log(x) @ [1, 3, -2]).predict(corners) == pytest.approx(
+        np.log(corners) @ [1, 3, -2], abs=1e-3
+    )

@@ -8,12 +8,18 @@ from designs.arrays import Floats
 from designs.surrogates.correlations import Kernel, correlate, decay, less_one, weighted_squares
 
 
+def bent_range(bends: Floats) -> tuple[Floats, Floats]:
+    """Optima and tails lie just beyond the runs, so the warp holds there too: until its slope has grown by half."""
+    reach = np.minimum(1 / 3 / np.expm1(np.abs(bends) + 1e-6), 3)
+    return -np.where(bends > 0, reach, 3), 1 + np.where(bends > 0, 3, reach)
+
+
 def warp(x: Floats, bends: Floats) -> tuple[Floats, Floats]:
     """log(1 + (e^c − 1)x)/c and its slope. It is the logarithm of an input that spans a factor e^c.
 
-    Outside [0, 1] it goes on straight.
+    Beyond `bent_range` it goes on straight.
     """
-    c, inside = np.where(np.abs(bends) < 1e-6, 1e-6, bends), np.clip(x, 0, 1)
+    c, inside = np.where(np.abs(bends) < 1e-6, 1e-6, bends), np.clip(x, *bent_range(bends))
     slope = np.expm1(c) / (c * (1 + np.expm1(c) * inside))
     return np.log1p(np.expm1(c) * inside) / c + slope * (x - inside), slope
 

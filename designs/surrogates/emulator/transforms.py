@@ -50,7 +50,7 @@ class Transform:
     def _extremes(self) -> Floats:
         return np.array([np.abs(self.y).min(), np.abs(self.y).max()]) / abs(self.unit)
 
-    def _limits(self, reach: float) -> tuple[float, float]:
+    def limits(self, reach: float) -> tuple[float, float]:
         """Of the transformed output over `unit`. A negative power has a pole, and a positive one reaches zero."""
         factors = np.array([1 / max(reach, REACH), reach]) ** (1 / max(1, abs(self.power)))
         low, high = self.forward(self.unit * self._extremes * factors) / self.unit
@@ -65,7 +65,7 @@ class Transform:
         """
         if self.family == "none":
             return z + self.y.mean(), np.ones_like(z)
-        inside = np.clip(z / self.unit, *self._limits(reach))
+        inside = np.clip(z / self.unit, *self.limits(reach))
         base = 1 + self.power * inside
         edge, beyond = np.exp(np.log1p(self.power * inside) / self.power), (z / self.unit - inside) / base
         falling = np.exp(np.clip(beyond, -300, 0))
