@@ -20,7 +20,7 @@ from designs.combinatorics.grids import full_grid
 from designs.errors import DesignError
 from designs.files.atomic import replacing
 from designs.seeds import stream
-from designs.space.inputs import Continuous, Input
+from designs.space.inputs import Continuous, Input, as_text
 from designs.space.space import Space
 
 MAX_INPUTS = 12
@@ -63,8 +63,18 @@ def label_axis(axis: Any, each: Input) -> None:
         values = np.array(MaxNLocator(5).tick_values(low, high))
     places = each.to_unit(values)
     shown = (places > -1e-9) & (places < 1 + 1e-9)
-    axis.set_ticks(places[shown], [value if each.categories else f"{value:.10g}" for value in values[shown]])
+    labels = [as_text(value) if each.categories else _brief(value) for value in values[shown]]
+    # Long labels would run into each other.
+    every = 1 if axis.axis_name == "y" or each.categories else -(-sum(len(label) + 1 for label in labels) // 26) or 1
+    axis.set_ticks(places[shown][::every], labels[::every])
     axis.set_label_text(each.name)
+
+
+def _brief(value: float) -> str:
+    """1e5 for 100000, and 1e-7 for 1e-07."""
+    plain, (digits, _, power) = f"{value:.10g}", f"{value:.9e}".partition("e")
+    short = f"{digits.rstrip('0').rstrip('.')}e{int(power)}"
+    return short if len(plain) > max(len(short), 5) or "e" in plain else plain
 
 
 class _Drawing:

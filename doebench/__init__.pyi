@@ -5,10 +5,13 @@ from designs import DesignWarning as DesignWarning
 from designs import Distributed as Distributed
 from designs import History as History
 from designs import Integer as Integer
+from designs import LogInteger as LogInteger
 from designs import OneShot as OneShot
+from designs import Output as Output
 from designs import Sequential as Sequential
 from designs import SequentialDesign as SequentialDesign
 from designs import Space as Space
+from designs import Stepped as Stepped
 from designs import Stream as Stream
 from designs import extend as extend
 from designs import generate as generate
@@ -26,10 +29,17 @@ from designs import with_marginals as with_marginals
 from designs import with_rank_correlation as with_rank_correlation
 from designs.contracts import Adaptive as Adaptive
 from designs.contracts import ByAcquisition as ByAcquisition
+from doebench.answers.export.files import export_model as export_model
+from doebench.answers.goals import Goal as Goal
+from doebench.answers.optimization import optimize as optimize
+from doebench.answers.propagation import propagate as propagate
+from doebench.answers.sensitivity import sensitivity as sensitivity
+from doebench.answers.validation import validate as validate
 from doebench.campaign import Campaign as Campaign
 from doebench.campaign import Outcome as Outcome
 from doebench.campaign import Stop as Stop
 from doebench.campaign import run as run
+from doebench.campaign.changes import change as change
 from doebench.campaign.model import Model as Model
 from doebench.runs import Run as Run
 from doebench.simulators import Command as Command
@@ -38,7 +48,3 @@ from doebench.simulators import SimulationFailed as SimulationFailed
 from doebench.simulators import Simulator as Simulator
 
 __version__: str
-from designs import LogInteger as LogInteger
-from designs import Output as Output
-from designs import Stepped as Stepped
-from doebench.campaign.changes import change as change

@@ -29,7 +29,7 @@ def compiled(inputs: Sequence[Input], constraint: str | Callable[..., Any]) -> C
 
 
 def variables_of(inputs: Sequence[Input]) -> dict[str, expressions.Variable]:
-    return {each.name: expressions.Variable(each.count < np.inf, each.categories) for each in inputs}
+    return {each.name: expressions.Variable(each.count < np.inf, each.nameable) for each in inputs}
 
 
 def equation_gap(inputs: Sequence[Input], text: str) -> Callable[[Floats], Floats] | None:

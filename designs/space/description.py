@@ -36,7 +36,7 @@ def arguments_from(description: Mapping[str, Any]) -> dict[str, Any]:
         if not isinstance(description.get(key, []), list | Mapping if key == "outputs" else list):
             raise DesignError(f"{key} must be a list, in square brackets.")
     return {
-        "inputs": [_input(name, settings) for name, settings in inputs.items()],
+        "inputs": [input_from(name, settings) for name, settings in inputs.items()],
         "constraints": description.get("constraints", ()),
         "outputs": _outputs(description.get("outputs", []), description.get(_DECLARED, {})),
         "rank_correlation": _correlation_matrix(description.get("correlations", []), list(inputs)),
@@ -89,7 +89,7 @@ def _only(known: Collection[str], settings: Mapping[str, Any], what: str) -> Non
             raise unknown(what, key, known)
 
 
-def _input(name: str, settings: Any) -> Input:
+def input_from(name: str, settings: Any) -> Input:
     if not isinstance(settings, Mapping):
         raise DesignError(f"Input {name!r} must be a table, such as {{ min = 0, max = 1 }}; got {settings!r}.")
     settings, what = dict(settings), f"key of the input {name!r}:"
@@ -164,7 +164,7 @@ def _settings(each: Input) -> dict[str, Any]:
             np.linspace(0.013, 0.987, 41),
         )
         if np.allclose(
-            _input(each.name, settings | _shared(each)).from_unit(shares), each.from_unit(shares), rtol=1e-9, atol=0
+            input_from(each.name, settings | _shared(each)).from_unit(shares), each.from_unit(shares), rtol=1e-9, atol=0
         ):
             return settings
     raise each.error(

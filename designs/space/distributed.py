@@ -79,17 +79,17 @@ class Distributed(Input):
         return quantiles(self.distribution, np.array([TAIL, 0.25, 0.5, 0.75, 1 - TAIL]))
 
     @cached_property
-    def _is_discrete(self) -> bool:
+    def is_discrete(self) -> bool:
         return hasattr(self.distribution, "pmf") and bool(self.distribution.pmf(self._typical).any())
 
     @cached_property
     def _is_whole(self) -> bool:
         listed = getattr(getattr(self.distribution, "dist", self.distribution), "xk", ())
         values = np.append(self._typical, listed)
-        return self._is_discrete and not (values % 1).any() and np.abs(values).max() < 2**53
+        return self.is_discrete and not (values % 1).any() and np.abs(values).max() < 2**53
 
     def rounded(self, values: Floats, digits: int, rounding: Rounding = np.rint) -> Floats:
-        if self._is_discrete:
+        if self.is_discrete:
             return values
         with np.errstate(all="ignore"):
             slopes = np.fmin(1 / self.distribution.pdf(values), np.abs(values))

@@ -63,6 +63,11 @@ class Input(ABC):
         return ()
 
     @property
+    def nameable(self) -> tuple[str, ...]:
+        """The texts that an expression may compare it with."""
+        return self.categories
+
+    @property
     def is_ordered(self) -> bool:
         return not self.categories
 

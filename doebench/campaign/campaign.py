@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from designs import registry
-from designs.arrays import as_count
+from designs.arrays import Floats, as_count
 from designs.errors import DesignError, unknown
 from designs.frames import check_same_rows, output_names
 from designs.history import History
@@ -26,6 +26,13 @@ from doebench.runs import STATUSES, Run, Status, now
 # Replay is quick below this many runs, so the file is spared a cache.
 _CACHE_FROM = 500
 _RESERVED = ("id", "status")
+
+
+class Chooser(Protocol):
+    """It chooses runs for a purpose of its own."""
+
+    def check(self, campaign: "Campaign") -> None: ...
+    def choose(self, campaign: "Campaign", count: int) -> Floats: ...
 
 
 class Campaign:
@@ -125,22 +132,35 @@ class Campaign:
         with self.store.writing() as transaction:
             self._fix_units(transaction, stated)
 
-    def ask(self, n: int = 1) -> Values:
+    def ask(self, n: int = 1, goal: "Chooser | None" = None) -> Values:
         # As a `SequentialDesign` does, it gives points of the unit cube as they are.
-        return self._values(self._ask(n, None, not self.space.is_unit_cube))
+        return self._values(self._ask(n, None, not self.space.is_unit_cube, 1, goal))
 
-    def ask_runs(self, n: int = 1, simulator: str | None = None, replicates: int = 1) -> list[Run]:
-        """n new points, each as so many runs. They are pending until told, with numbers that any solver can read."""
-        return self._ask(n, simulator, True, as_count("replicates", replicates))
+    def ask_runs(
+        self, n: int = 1, simulator: str | None = None, replicates: int = 1, goal: "Chooser | None" = None
+    ) -> list[Run]:
+        """n new points, each as so many runs. They are pending until told, with numbers that any solver can read.
 
-    def _ask(self, n: int, simulator: str | None, rounded: bool, replicates: int = 1) -> list[Run]:
+        A `goal` chooses those that it can, and the campaign's method the rest.
+        """
+        return self._ask(n, simulator, True, as_count("replicates", replicates), goal)
+
+    def _ask(self, n: int, simulator: str | None, rounded: bool, replicates: int, goal: "Chooser | None") -> list[Run]:
         """The write lock is held while they are chosen, so none is given twice."""
         count = as_count("n", n)
+        self.refresh()
+        setup, wanted = self._setup, goal.choose(self, count) if goal else np.empty((0, self.space.d))
         with self.store.writing() as transaction:
             self._load(transaction.settings())
             runs, method = transaction.runs(), registry.build(self.method_name, self._options)
             self._cache = transaction.cache() if self._cache is None else self._cache
-            unit = method.extend(for_sampling(self.history(runs), self.space), count)
+            history = for_sampling(self.history(runs), self.space)
+            # A goal chooses without the lock, so another process may have taken a point or changed the problem.
+            unit = wanted[~history.has(wanted)] if setup == self._setup and len(wanted) else history.x[:0]
+            if len(unit) < count:
+                unit = np.vstack(
+                    [unit, method.extend(history.with_pending(unit) if len(unit) else history, count - len(unit))]
+                )
             unit, values = np.repeat(unit, replicates, axis=0), self.space.proposed if rounded else self.space.from_unit
             first, time, inputs = _next_id(runs), now(), self.space.typed_rows(values(unit))
             new = [

@@ -1,7 +1,7 @@
 """A campaign's surrogate, and the estimate of its error."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -36,8 +36,9 @@ class Model:
     The same runs always give the same model.
     """
 
-    def __init__(self, campaign: Campaign, name: str | None = None) -> None:
-        runs = campaign.runs("pending", "done", "failed")
+    def __init__(self, campaign: Campaign, name: str | None = None, without: Collection[int] = ()) -> None:
+        """`without` are the ids of runs that it must not see."""
+        runs = [run for run in campaign.runs("pending", "done", "failed") if run.id not in without]
         self.campaign, self.name, self.outputs = campaign, name or campaign.model, campaign.outputs
         declared, told = campaign.space.declared, campaign.history(runs)
         self.declared = declared or tuple(map(Output, self.outputs))
@@ -171,6 +172,19 @@ class Model:
         slopes, mean = self._by_output(lambda model: (model.gradient(places), model.predict(places)))
         slopes *= np.where(self.logged, self.in_units(mean), 1)[:, :, None]
         return np.einsum("nkp,npi->nki", slopes, space.model_jacobian(points))
+
+    def run_noise(self, k: int) -> float:
+        """By how much a run of this output scatters about the mean response, where replicates or the problem say."""
+        for group in (group for group in self.groups if k in group.columns):
+            at, done = group.columns.index(k), group.data.done
+            if group.noise is not None:
+                return float(np.sqrt(np.mean(group.noise[done, at] ** 2)))
+            owners, y = np.unique(group.places[done], axis=0, return_inverse=True)[1].ravel(), group.data.y[done, at]
+            squares = sum(
+                y[owners == each].var() * (owners == each).sum() for each in np.flatnonzero(np.bincount(owners) > 1)
+            )
+            return float(np.sqrt(squares / max(len(y) - owners.max() - 1, 1)))
+        return 0.0
 
     def in_units(self, values: Outputs) -> Outputs:
         """From the model's scale. The outputs are the last axis."""

@@ -17,7 +17,7 @@ from designs.errors import DesignError, listed, note, unknown, warn
 from designs.space.outputs import curve_of
 from designs.space.space import Space
 from doebench.campaign.attempts import Result, make_run
-from doebench.campaign.campaign import Campaign
+from doebench.campaign.campaign import Campaign, Chooser
 from doebench.campaign.rereading import folder_of, read_again
 from doebench.campaign.stops import Check, Stop
 from doebench.campaign.store import give_up
@@ -61,37 +61,57 @@ def run(
     watch: Callable[[Progress], None] = lambda progress: None,
     reread: bool = False,
     replicates: int | None = None,
+    goal: Chooser | None = None,
 ) -> Outcome:
     """Keep `jobs` runs in flight until `stop` is met; those in flight then finish. Call it again to carry on.
 
     Runs that were asked for by hand may be under way elsewhere, so they are left alone unless `take_pending`.
     `reread` replaces the outputs of finished runs with what the simulator now reads in their folders.
     A simulator of None is the one that the problem describes. Each point is run `replicates` times.
+    A `goal` chooses the runs for one question, in place of the campaign's method.
     """
     require_platform()
     campaign.refresh()
-    if simulator is None:
-        simulator = simulator_from(campaign.space.simulator, campaign.path.parent)
-    elif not isinstance(simulator, Simulator):
-        simulator = Command(simulator) if isinstance(simulator, str) else PythonFunction(simulator)
+    simulator = as_simulator(campaign, simulator)
     simulator.check(campaign.space)
     for name in stop.targets if campaign.outputs else ():
         if name not in campaign.outputs and name not in {curve_of(each)[0] for each in campaign.outputs}:
             raise unknown("output with a target:", name, campaign.outputs)
-    stop = replace(
-        stop, targets={each.name: each.target for each in campaign.space.declared if each.target} | dict(stop.targets)
-    )
+    # An output's own target is for the whole region, and says nothing of a goal.
+    declared = {each.name: each.target for each in campaign.space.declared if each.target and not goal}
+    stop = replace(stop, targets=declared | dict(stop.targets))
     _warn_of_truth_as_text(campaign.space, simulator)
     loop = _Loop(campaign, simulator, stop, as_count("jobs", jobs), as_count("retries", retries, 0), watch)
+    if goal:
+        goal.check(campaign)
+    loop.goal = goal
     loop.replicates = as_count(
         "replicates", campaign.space.simulator.get("replicates", 1) if replicates is None else replicates
     )
     with sole_runner(campaign):
         read_again(campaign, simulator, reread)
+        _note_a_changed_simulator(campaign, simulator)
         try:
             return loop.run(take_pending)
         finally:
             loop.stop_workers()
+
+
+def as_simulator(campaign: Campaign, simulator: Simulator | Callable[..., Any] | str | None) -> Simulator:
+    if simulator is None:
+        return simulator_from(campaign.space.simulator, campaign.path.parent)
+    if isinstance(simulator, Simulator):
+        return simulator
+    return Command(simulator) if isinstance(simulator, str) else PythonFunction(simulator)
+
+
+def _note_a_changed_simulator(campaign: Campaign, simulator: Simulator) -> None:
+    for last in [each for each in campaign.runs("done") if each.simulator][-1:]:
+        if (folder := folder_of(campaign, last)).is_dir() and simulator.has_changed(folder):
+            note(
+                f"The command or its files have changed since run {last.id}. If that changes the outputs, start a new "
+                "campaign: the model takes old and new runs for one simulator's."
+            )
 
 
 def _warn_of_truth_as_text(space: Space, simulator: Simulator) -> None:
@@ -135,6 +155,7 @@ class _Loop:
             watch,
         )
         self.replicates = 1
+        self.goal: Chooser | None = None
         self.workers: dict[int, threading.Thread] = {}
         self.ended: queue.SimpleQueue[tuple[Run, Result | BaseException]] = queue.SimpleQueue()
         self.stopping, self.progress, self.started = threading.Event(), Progress(), time.monotonic()
@@ -192,7 +213,7 @@ class _Loop:
         points, size = -(-wanted // self.replicates), self.campaign.space.region.size
         if size < math.inf:
             points = int(min(points, size - distinct_runs(self.campaign.history())))
-        return self.campaign.ask_runs(points, self.simulator.label, self.replicates) if points > 0 else []
+        return self.campaign.ask_runs(points, self.simulator.label, self.replicates, self.goal) if points > 0 else []
 
     def stop_workers(self) -> None:
         self.stopping.set()

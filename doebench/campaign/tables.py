@@ -30,7 +30,7 @@ def add_earlier_runs(
 ) -> dict[str, str]:
     """Rows with outputs are done or failed; the rest are pending. Returns the units that the file states."""
     runs = read_runs(path, design.space, encoding, decimal, sheet)
-    x, y, states = runs.x, _outputs_that_it_has(runs), runs.statuses
+    x, y, states = runs.x, outputs_that_it_has(runs), runs.statuses
     unread = [runs.header[at] for at in _other_numeric(runs.table, runs.columns)]
     if y is None and unread:
         raise runs.table.error(
@@ -47,7 +47,7 @@ def add_earlier_runs(
     return runs.units
 
 
-def _outputs_that_it_has(runs: Runs) -> NDArray[Any] | None:
+def outputs_that_it_has(runs: Runs) -> NDArray[Any] | None:
     """An output that the problem has gained since is missing, which fails no run."""
     table, names = runs.table, runs.space.outputs
     present = [name for name in names if table.header is None or table.has(name)]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from doebench.cli import questions
 from doebench.cli.console import AsJson, Seed, Settings, pairs, parse_settings, print_json, progress_bar, say
 from doebench.cli.files import Decimal, Encoding, Output, Sheet, check_output, emit, is_database
 
@@ -83,14 +84,23 @@ def ask(
     n: Annotated[int, typer.Option("-n", help="How many new runs.")] = 1,
     pending: Annotated[bool, typer.Option("--pending", help="List the pending runs again, and add none.")] = False,
     output: Output = None,
+    answer: questions.For = None,
+    event: questions.Event = None,
+    minimize: questions.Minimize = None,
+    maximize: questions.Maximize = None,
+    subject_to: questions.SubjectTo = None,
+    inputs: questions.Inputs = None,
+    under: questions.Under = None,
+    of: questions.Of = None,
 ) -> None:
     """Get the next runs, as id and inputs. They are pending until told."""
     from doebench.campaign import Campaign
 
     check_output(output, path)
     campaign = Campaign(path)
+    goal = questions.goal_from(campaign, locals())
     with progress_bar(campaign.method_name):
-        runs = campaign.runs("pending") if pending else campaign.ask_runs(n)
+        runs = campaign.runs("pending") if pending else campaign.ask_runs(n, goal=goal)
     emit(["id", *campaign.space.names], ([run.id, *run.inputs] for run in runs), output)
 
 

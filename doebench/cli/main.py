@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from doebench import __version__
-from doebench.cli import campaign, design, modelling, running
+from doebench.cli import answers, campaign, design, modelling, running
 from doebench.installation import hidden
 
 app = typer.Typer(
@@ -24,7 +24,7 @@ _BENCHMARK = ("compare", "reproduce", "check", "catalogue", "accuracy")
 
 
 def _add_commands() -> None:
-    for command in (*design.COMMANDS, *campaign.COMMANDS, *running.COMMANDS, *modelling.COMMANDS):
+    for command in (*design.COMMANDS, *campaign.COMMANDS, *running.COMMANDS, *modelling.COMMANDS, *answers.COMMANDS):
         app.command(command.__name__.strip("_").replace("_", "-"))(command)
     # The benchmark builds on this package, so its commands are found by name, and the rest work without them.
     problem = hidden("experiments")

@@ -52,7 +52,7 @@ def predict(
 def report(
     path: CampaignFile, output: Annotated[Path, typer.Option("-o", "--output", help="The page to write.")]
 ) -> None:
-    """Write a page with the error against runs, predicted against actual, the surface and the points."""
+    """Write a page with the model's errors, the inputs that matter, and sliders to browse the model."""
     from designs.files.atomic import replacing
     from doebench.campaign import Campaign
     from doebench.pages.campaign import campaign_page

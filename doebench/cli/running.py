@@ -1,11 +1,14 @@
 """Commands that drive a simulator, and read what it left."""
 
 import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from doebench.cli import questions
 from doebench.cli.campaign import CampaignFile
 from doebench.cli.console import pairs, say
 from doebench.cli.display import display, summary
@@ -77,13 +80,22 @@ def run(
     reread: Annotated[bool, typer.Option("--reread", help="Read the finished runs again from their folders.")] = False,
     slurm: OnSlurm = False,
     sbatch: Sbatch = None,
+    answer: questions.For = None,
+    event: questions.Event = None,
+    minimize: questions.Minimize = None,
+    maximize: questions.Maximize = None,
+    subject_to: questions.SubjectTo = None,
+    inputs: questions.Inputs = None,
+    under: questions.Under = None,
+    of: questions.Of = None,
 ) -> None:
     """Run a simulator until the model is good enough. After any interruption, the same command carries on."""
     from doebench.campaign import Stop
     from doebench.simulators.described import seconds
 
-    campaign, simulator = _opened(locals())
-    targets = {each.name: each.target for each in campaign.space.declared if each.target}
+    campaign, simulator = opened(locals())
+    goal = questions.goal_from(campaign, locals())
+    targets = {each.name: each.target for each in campaign.space.declared if each.target and not goal}
     stop = Stop(target, measure, max_runs, seconds(max_time), rule, percent, targets)
     by_hand = sum(each.simulator is None for each in campaign.runs("pending"))
     if by_hand and not take_pending:
@@ -94,6 +106,7 @@ def run(
         "take_pending": take_pending,
         "reread": reread,
         "replicates": replicates,
+        "goal": goal,
     }
     outcome = _driven(campaign, simulator, stop, **more)
     say(f"Stopped: {outcome.message}\n{summary(outcome.progress, stop)}")
@@ -120,9 +133,9 @@ def try_(
     from doebench.campaign import Stop
     from doebench.campaign.trial import account_of, budget_for_one
 
-    campaign, simulator = _opened(locals())
+    campaign, simulator = opened(locals())
     before = campaign.runs()
-    outcome = _driven(campaign, simulator, Stop(max_runs=budget_for_one(before)), quiet=True, replicates=1)
+    outcome = _driven(campaign, simulator, Stop(max_runs=budget_for_one(before)), quiet=True)
     print(account_of(campaign, simulator, before))
     if outcome.reason in ("unreadable", "unfinished"):
         say(outcome.message)
@@ -138,6 +151,8 @@ def reread(
     decimal: Decimal = None,
 ) -> None:
     """Read the outputs again from the runs' folders, as for a mended pattern or a new output. It makes no run."""
+    from designs.errors import listed
+    from designs.space.outputs import curve_of
     from doebench.campaign import Campaign
     from doebench.campaign.rereading import read_again
     from doebench.campaign.runner import require_platform, sole_runner
@@ -154,9 +169,13 @@ def reread(
     kept.check(campaign.space)
     with sole_runner(campaign):
         say(f"{read_again(campaign, kept, replace=True)} runs have changed.")
+    rows = [each.outputs for each in campaign.runs("done")]
+    lacking = {curve_of(name)[0] for k, name in enumerate(campaign.outputs) if any(row[k] != row[k] for row in rows)}
+    if lacking:
+        say(f"Some runs still lack {listed(sorted(lacking))}: it was not read from their folders in {path}.runs.")
 
 
-def _opened(given: dict[str, Any]) -> tuple["Campaign", "Command"]:
+def opened(given: dict[str, Any]) -> tuple["Campaign", "Command"]:
     from doebench.campaign import Campaign
     from doebench.campaign.runner import require_platform
     from doebench.simulators.described import simulator_from
@@ -186,13 +205,19 @@ def _opened(given: dict[str, Any]) -> tuple["Campaign", "Command"]:
 def _driven(campaign: "Campaign", simulator: "Command", stop: "Stop", quiet: bool = False, **more: Any) -> "Outcome":
     from doebench import campaign as campaigns
 
-    # A batch system ends a job with SIGTERM.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
+    with interruptible(simulator):
         if quiet:
             return campaigns.run(campaign, simulator, stop, **more)
         with display(stop) as watch:
             return campaigns.run(campaign, simulator, stop, watch=watch, **more)
+
+
+@contextmanager
+def interruptible(simulator: "Command") -> Iterator[None]:
+    # A batch system ends a job with SIGTERM.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
     except KeyboardInterrupt:
         jobs = " Its jobs stay in the queue." * bool(simulator.slurm)
         say(f"Interrupted. Every finished run is recorded, and the same command carries on.{jobs}")

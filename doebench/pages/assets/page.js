@@ -33,4 +33,6 @@ function filter(box) {
 document.addEventListener("click", event => {
   if (event.target.matches(".sortable th button")) sortBy(event.target.parentElement);
 });
-document.addEventListener("input", event => filter(event.target.closest(".data")));
+document.addEventListener("input", event => {
+  if (event.target.closest(".data")) filter(event.target.closest(".data"));
+});

@@ -1,0 +1,1 @@
+"""Answers from a campaign's model, each with the doubt that the model leaves."""

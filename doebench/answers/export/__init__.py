@@ -1,0 +1,1 @@
+"""A campaign's model for people without doebench: a Python file, or ONNX."""
