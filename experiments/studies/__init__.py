@@ -17,5 +17,6 @@ STUDIES = {
     "giunta": "Giunta, Wojtkiewicz and Eldred (2003): an overview of modern designs",
     "regions": "Constraints and weights, which the thesis leaves untested",
     "campaigns": "Campaigns: the stated error against the true one, and large campaigns",
+    "answers": "Answers from the model: indices, probabilities, and whether their intervals hold",
     "speed": "Speed, beside peers and baselines",
 }

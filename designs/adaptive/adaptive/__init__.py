@@ -5,8 +5,8 @@ from designs import contracts
 from designs.adaptive.adaptive.emulators import emulators
 from designs.adaptive.lola_voronoi import LolaVoronoi
 from designs.arrays import Floats, Ints
-from designs.candidates.boundary import uniform_and_boundary
 from designs.candidates.filtering import usable
+from designs.candidates.near_errors import POOL, candidates_near, probes_by
 from designs.history import History
 from designs.options import option
 from designs.surrogates.correlations import weighted_squares
@@ -17,14 +17,10 @@ from designs.surrogates.variance import Variance, chosen_in_turn, factors
 
 # A Gaussian process's cost is cubic, so from this many runs LOLA-Voronoi takes over.
 _MAX_MODELLED = 3000
-_POOL, _PROBES, _CANDIDATES = 1500, 300, 600
 # A single run's error is noisy, so difficulty rises more slowly than its square.
 _DAMPING = 0.7
 # Of the mean difficulty, so that a plain is still explored.
 _LEAST_DIFFICULTY = 0.2
-_STRETCH = 0.3
-# A run on a face informs only half of its surroundings, and simulators are often singular there.
-_INSET = 0.025
 # The members of an emulator that have a say.
 _VOICES = 2
 
@@ -46,7 +42,7 @@ class WeightedImse(contracts.Adaptive):
 
     def _choose(self, history: History, count: int, rng: np.random.Generator) -> Floats:
         region, stacks = history.region, emulators(history)
-        pool = region.sample(_POOL, rng)
+        pool = region.sample(POOL, rng)
         pool = pool[usable(history, pool)]
         if len(pool) == 0 or not stacks:
             return pool[:0]
@@ -57,7 +53,7 @@ class WeightedImse(contracts.Adaptive):
                 member = stack.members[k]
                 planned = member.with_unknown(history.embedded[~history.done])
                 voices.append((planned, *_probes(member, planned, places, stack.weights[k] * hardness)))
-        x = _candidates(history, pool[np.concatenate([rows for _, rows, _ in voices])], rng)
+        x = candidates_near(history, pool[np.concatenate([rows for _, rows, _ in voices])], rng)
         at, variances = region.embed(x), []
         for planned, rows, weights in voices:
             variances.append(Variance(planned, at, places[rows]))
@@ -89,21 +85,5 @@ def difficulty(stack: Stack, x: Floats) -> Floats:
 def _probes(member: Member, planned: Member, places: Floats, hardness: Floats) -> tuple[Ints, Floats]:
     """Rows of `places`, drawn in proportion to the expected squared error, with their weights in its integral."""
     variance = factors(planned, places)[2]
-    total = np.cumsum(hardness * member.output(member.latent(places)[0])[1] ** 2 * variance)
-    rows, counts = np.unique(
-        np.searchsorted(total, total[-1] * (np.arange(_PROBES) + 0.5) / _PROBES), return_counts=True
-    )
-    return rows, member.variance * total[-1] * counts / variance[rows]
-
-
-def _candidates(history: History, probes: Floats, rng: np.random.Generator) -> Floats:
-    """Half near the probes, where the error is, and half anywhere."""
-    region, near = history.region, probes[rng.integers(len(probes), size=_CANDIDATES // 2)]
-    moved = 0.5 + (near - 0.5) * (1 + _STRETCH * rng.random((len(near), 1))) + rng.normal(0, 0.02, near.shape)
-    x = np.vstack([moved, uniform_and_boundary(history, _CANDIDATES // 2, rng, _STRETCH)])
-    # The inset shrinks with the spacing, so that in the end every place is sampled.
-    inset = min(_INSET, 0.25 * history.n ** (-1 / history.d))
-    ends = [0.0 if axis in region.levels else inset for axis in range(history.d)]
-    x = region.snap(np.clip(x, ends, np.subtract(1, ends)))
-    kept = x[usable(history, x)]
-    return kept if len(kept) > _CANDIDATES // 2 else np.vstack([kept, near])
+    rows, weights = probes_by(hardness * member.output(member.latent(places)[0])[1] ** 2 * variance, variance)
+    return rows, member.variance * weights

@@ -7,6 +7,7 @@ import pandas as pd
 from experiments.analysis.estimates import exact, greatest
 from experiments.analysis.tidy import Tables, estimates_in, lookup, where
 from experiments.analysis.verdicts import TARGET, Claim, above, at_least, at_most, below
+from experiments.studies.leaderboard.protocol import OURS
 
 INTERSITE = {2: 0.79, 3: 0.85, 4: 0.89}
 
@@ -35,10 +36,10 @@ def _geometry(table: pd.DataFrame, leads: pd.DataFrame) -> Iterator[Claim]:
 
 def _adaptive(ratios: pd.DataFrame, by_function: pd.DataFrame) -> Iterator[Claim]:
     for name, rows in ratios.groupby("functions", sort=False):
-        text = f"adaptive's runs over the strongest rival's, {rows['over'].iloc[0]}: {name} functions"
+        text = f"{OURS}'s runs over the strongest rival's, {rows['over'].iloc[0]}: {name} functions"
         yield below(text, TARGET, estimates_in(rows)[0], 1)
-        text = f"adaptive's runs over lola-voronoi's: {name} functions"
+        text = f"{OURS}'s runs over lola-voronoi's: {name} functions"
         yield at_most(text, TARGET, lookup(rows, over="lola-voronoi"), 0.8)
     worst = by_function.iloc[-1]
-    text = f"adaptive's runs over those of {worst['over']}, the best method that reads no outputs, at worst"
+    text = f"{OURS}'s runs over those of {worst['over']}, the best method that reads no outputs, at worst"
     yield at_most(text, TARGET, greatest(estimates_in(by_function)), 1.25).remarked(f"That is on {worst['function']}.")

@@ -81,12 +81,12 @@ EXHIBITS = [
     Exhibit("by-function", "Runs to target on each function, with the methods in order of rank.", by_function),
     Exhibit(
         "adaptive",
-        "adaptive's runs over each rival's. It was developed without the held-out functions.",
-        partial(charts.bar_panels, by="functions", label="over", xlabel="below 1, adaptive needs fewer"),
+        "adaptive-kriging's runs over each rival's. It was developed without the held-out functions.",
+        partial(charts.bar_panels, by="functions", label="over", xlabel="below 1, it needs fewer"),
     ),
     Exhibit(
         "adaptive-by-function",
-        "adaptive beside the best method that reads no outputs, with 95% intervals over paired replicates.",
+        "adaptive-kriging beside the best method that reads no outputs, with 95% intervals over paired replicates.",
         worst_cases,
     ),
     Exhibit("anytime-lead", "anytime's intersite distance minus optimizer-intersite's, as shares of the catalogue's."),

@@ -7,6 +7,8 @@ from designs.seeds import seed_from
 REPLICATES = 4
 # Its errors set the targets, so it gets twice the replicates.
 REFERENCE = "sobol"
+# The model here is Kriging, so this is the method of ours that rivals are set against.
+OURS = "adaptive-kriging"
 SIZES = (17, 23, 30, 41, 54, 72, 97, 129, 156)
 TEST_POINTS = 4096
 # lhd-maximin's default effort would take most of the study's time, since each size is a new design.

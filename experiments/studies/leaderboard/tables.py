@@ -10,7 +10,7 @@ from experiments.analysis.tidy import Tables, lookup, scored, summarise, summari
 from experiments.measures.suite import SETS
 from experiments.studies.leaderboard import geometry, ranking
 from experiments.studies.leaderboard.board import board
-from experiments.studies.leaderboard.protocol import REFERENCE, SIZES
+from experiments.studies.leaderboard.protocol import OURS, REFERENCE, SIZES
 
 _SHOWN = ["anytime", "optimizer-intersite", "mc-intersite-proj-th", "fssf", "maxpro", "support-points", "sobol"]
 _METRICS = ["intersite", "final_intersite", "least_projected", "centred_discrepancy", "covering_radius"]
@@ -53,12 +53,12 @@ def _over_functions(log_ratios: pd.Series, final: bool) -> dict[str, object]:
 
 def _adaptive(scores: pd.DataFrame, table: pd.DataFrame, final: bool) -> pd.DataFrame:
     """Our runs over each other adaptive method's, the best other one's and the reference's; the strongest first."""
-    rivals = [name for name in table.index if table["kind"][name] == "adaptive" and name != "adaptive"]
+    rivals = [name for name in table.index if table["kind"][name] == "adaptive" and name not in (OURS, "adaptive")]
     rivals += [table.index[table["kind"] != "adaptive"][0], REFERENCE]
     sets = {"all": list(scores)} | {name: names for name, names in SETS.items() if set(names) & set(scores)}
     found = pd.DataFrame(
         {"functions": name, "over": rival}
-        | _over_functions((scores.loc["adaptive"] - scores.loc[rival]).filter(names), final)
+        | _over_functions((scores.loc[OURS] - scores.loc[rival]).filter(names), final)
         for name, names in sets.items()
         for rival in dict.fromkeys(rivals)
     )
@@ -71,7 +71,7 @@ def _beside_space_filling(runs: pd.DataFrame, ranked: pd.DataFrame) -> pd.DataFr
     each = runs.assign(runs=np.log(runs["runs"])).pivot_table("runs", ["case", "replicate"], "method")
     # A deterministic rival has one replicate.
     theirs = each[rival].groupby("case").ffill()
-    ratios = np.exp(each["adaptive"] - theirs).dropna().rename("ratio").reset_index().assign(needed=2)
+    ratios = np.exp(each[OURS] - theirs).dropna().rename("ratio").reset_index().assign(needed=2)
     table = summarise(ratios, ["case"], lambda rows: geometric_mean(rows, "ratio"))
     return table.rename(columns={"case": "function"}).assign(over=rival).sort_values("value")
 

@@ -1,0 +1,1 @@
+"""Whether the answers from the model are right, and whether their intervals hold."""

@@ -1,0 +1,99 @@
+"""doebench compare: the same seeds give the same errors, and stored results that no longer fit are noticed."""
+
+import json
+
+import numpy as np
+import pytest
+from helpers import ROOT, installed
+
+import testfunctions
+from designs import DesignError, DesignWarning, registry
+from experiments.compare import display, entry
+from experiments.compare.entry import Request, gather
+from experiments.compare.standing import Standing
+from experiments.compare.stored import Stored
+from experiments.measures import suite
+from experiments.studies.leaderboard import protocol
+
+FEW = ["peaks", "ridge", "ackley", "step", "franke"]
+
+
+def standing(method, **more):
+    return Standing(gather(Request(str(method), **more), 1, lambda done, total: None))
+
+
+def test_the_stored_results_cover_every_method_and_fit_the_code():
+    stored = Stored.load()
+    assert set(stored.notes["functions"]) >= set(suite.FUNCTIONS)
+    assert set(stored.notes["methods"]) >= set(json.loads((ROOT / "results/baseline.json").read_text())) & set(
+        registry.method_files()
+    )
+    assert stored.errors.query("method == 'random'")["replicate"].nunique() == protocol.REPLICATES
+    assert (stored.why_unusable("kriging"), stored.changed_functions(), stored.changed_methods("kriging")) == (
+        "",
+        [],
+        [],
+    )
+
+
+def test_a_copy_of_a_published_method_ties_with_it(tmp_path):
+    (tmp_path / "copy.py").write_text((ROOT / "designs/sequential/random.py").read_text().replace('"random"', '"copy"'))
+    found = standing(tmp_path / "copy.py", functions=FEW)
+    assert found.pairs.set_index("method")["ratio"]["random"] == pytest.approx(1, abs=0.01)
+    assert found.board["rank"]["copy"] > found.board["rank"]["esea"] and found.rival != "adaptive"
+    assert f"copy ranks {found.board['rank']['copy']:.0f} of" in display.as_text(found)
+
+
+def test_each_kind_of_change_is_noticed(monkeypatch):
+    stored = Stored.load()
+    monkeypatch.setattr(Stored, "load", lambda: stored)
+    stored.notes["methods"] |= {"halton": "edited", "lhs": "edited"}
+    stored.errors.loc[stored.errors["method"] == "halton", "error"] *= 1.1
+    stored.notes["functions"]["step"][0] += 0.01
+    with pytest.warns(DesignWarning) as warned:
+        found = standing("random", functions=["step", "peaks"], against=["halton", "lhs"])
+    assert found.field.stale == ["halton"] and list(found.by_function["function"]) == ["peaks"] and len(warned) == 2
+    stored.notes["models"]["kriging"][1] *= 1.1
+    with pytest.raises(DesignError, match=r"no longer gives.*--rerun"):
+        standing("random")
+
+
+def test_a_users_function_is_ranked_with_rivals_run_afresh_and_its_name_stays_text(tmp_path):
+    (tmp_path / "f.py").write_text(
+        "from testfunctions import Function\nf = Function('<b>', lambda x, y: abs(x - y) ** 1.5, [(0, 1)] * 2, '')"
+    )
+    found = standing("factorial", functions=[str(tmp_path / "f.py")], against=["halton"], model="spline")
+    assert set(found.board.index) == {"factorial, new", "halton", "sobol"}
+    html = display.as_page(found)
+    assert "&lt;b&gt;" in html and "<td><b></td>" not in html
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("return 1 / 0", "mine failed on peaks: ZeroDivisionError"),
+        ("return rng.random((n, d)) + 1", "unit cube"),
+        ("return (", "cannot be loaded: SyntaxError"),
+    ],
+)
+def test_a_fault_in_the_method_is_named(body, message, tmp_path):
+    (tmp_path / "m.py").write_text(
+        f"from doebench import OneShot\nclass M(OneShot):\n name = 'mine'\n def design(self, n, d, rng):\n  {body}"
+    )
+    with pytest.raises(DesignError, match=message):
+        standing(tmp_path / "m.py", functions=["peaks"])
+
+
+def test_a_function_that_cannot_be_ranked_on_is_refused():
+    assert np.iscomplexobj(testfunctions.get("resonator")([5, 1]))
+    with pytest.raises(DesignError, match="one finite real number"):
+        entry._functions("resonator")
+
+
+@pytest.mark.slow
+def test_the_documented_example_is_ranked_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = installed("compare", str(ROOT / "docs/examples/best_candidate.py"), "--json")
+    found = json.loads(result.stdout)
+    assert found["rank_interval"][0] <= found["rank"] <= found["rank_interval"][1] <= found["methods"] > 40
+    assert len(found["by_function"]) >= len(suite.FUNCTIONS) and (tmp_path / "compare-best-candidate.html").exists()
