@@ -1,7 +1,9 @@
 """The docs' examples run, their links lead somewhere, and they leave no method out."""
 
+import os
 import re
 import shlex
+import shutil
 import sys
 
 import pytest
@@ -19,6 +21,10 @@ def test_examples_run_and_links_resolve(page, monkeypatch, tmp_path):
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
     monkeypatch.chdir(tmp_path)
+    if example := re.search(r"runs in a copy of \[(.*?)\]", text):
+        if not shutil.which("ccx") and not os.environ.get("CI"):
+            pytest.skip("needs CalculiX")
+        shutil.copytree(ROOT / example[1], tmp_path, dirs_exist_ok=True)
     # A block that starts with "# name.ext" is a file; `console` blocks are commands that run, unlike `sh` ones.
     for language, code in re.findall(r"```(\w+)\n(.*?)```", text, flags=re.DOTALL):
         if file := re.match(r"# (\w+\.\w+)\n", code):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, doebench
 
-from doebench import Campaign, Model
+from doebench import Campaign, Model, optimize
 
 pytestmark = pytest.mark.slow
 
@@ -61,3 +61,8 @@ def test_the_beam_follows_beam_theory(tmp_path):
     # Euler and Bernoulli know neither shear nor a clamp that holds the whole section.
     assert y == pytest.approx(theory(*x.T), rel=0.02)
     assert Model(campaign).predict(fresh)[0] == pytest.approx(theory(*fresh.T), rel=0.03)
+    lightest = optimize(campaign, "mass", subject_to="deflection <= 5", inputs={"length": 1000, "load": 675})
+    assert lightest.confirm() and 4.98 < lightest.best.simulated["deflection"] <= 5
+    assert lightest.best.simulated["mass"] == pytest.approx(
+        7.85e-5 * (4 * 675e9 / (210_000 * 10 * 5)) ** (1 / 3), rel=0.01
+    )

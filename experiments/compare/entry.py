@@ -19,7 +19,7 @@ from experiments.measures.error_curves import test_set
 from experiments.studies.leaderboard import protocol, ranking
 
 # Where stored results cannot serve, these run beside the new method: the best of each kind, and the reference.
-SHORTLIST = ("adaptive", "alc", "esea", "anytime")
+SHORTLIST = ("adaptive-kriging", "alc", "esea", "anytime")
 
 
 @dataclass(frozen=True)

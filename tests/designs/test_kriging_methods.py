@@ -74,7 +74,7 @@ def test_adaptive_goes_to_a_peak_at_the_boundary_and_keeps_its_model_past_600_ru
     assert np.mean(np.linalg.norm(design.ask(10) - [1, 0.6], axis=1) < 0.15) >= 0.5
 
 
-@pytest.mark.parametrize("name", ["max-variance", "mepe", "eigf", "guess", "alc", "adaptive"])
+@pytest.mark.parametrize("name", ["max-variance", "mepe", "eigf", "guess", "alc", "adaptive", "adaptive-kriging"])
 def test_the_next_run_goes_into_the_one_hole(name):
     x = np.linspace(0, 1, 31)[:, None]
     x = x[np.abs(x[:, 0] - 0.6) > 0.15]

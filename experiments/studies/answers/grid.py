@@ -15,7 +15,7 @@ def cells(setup: Setup) -> Iterator[Cell]:
         yield Cell("indices", f"{_HERE}:indices", "adaptive", 0, *counts, name, settings=sizes, uses=uses, block=2)
         yield Cell("saltelli", f"{_HERE}:saltelli", "", 0, setup.pick(2, 20, 20), 20, name, uses=uses[:-1])
     yield Cell("failure", f"{_HERE}:four_branches", "adaptive", 2, *counts, settings=sizes, uses=emulator, block=2)
-    # The draws' two constants were chosen on the development functions.
+    # The draws' two constants were tried on the development functions.
     for name in setup.pick(["franke"], suite.SETS["held out"][:10:3], suite.FUNCTIONS):
         settings, uses = {"most": setup.pick(20, 50, RUNS)}, (*suite.modules([name]), *emulator)
         yield Cell(

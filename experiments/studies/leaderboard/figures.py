@@ -33,7 +33,7 @@ def worst_cases(table: pd.DataFrame) -> Figure:
     figure, (ax,) = charts.panels(1, size=(6.5, 1.2 + 0.22 * len(table)))
     charts.bars(ax, table, "function")
     ax.axvline(1, color="#444", lw=0.8)
-    ax.set_xlabel(f"adaptive's runs over those of {table['over'].iloc[0]}")
+    ax.set_xlabel(f"adaptive-kriging's runs over those of {table['over'].iloc[0]}")
     return figure
 
 

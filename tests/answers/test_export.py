@@ -1,0 +1,162 @@
+"""The Python file, the ONNX file and the page all give what `predict` gives."""
+
+import json
+import runpy
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pytest
+from browser import CHROMIUM, evaluate
+from campaigns import box, campaign_of
+from helpers import doebench, refused
+
+from doebench import Model, Output, export_model
+
+ODD = 'a "b"\\ </script><img src=x onerror=alert(1)> \'\'\'""" {µ}'
+MIXED = """constraints = ["x + n / 10 <= 1.5"]
+[inputs]
+x = {min = 0, max = 1, weight = 2}
+r = {min = 1e-9, max = 1e-3, log = true}
+n = {min = 1, max = 8, type = "integer"}
+alloy = {values = ["steel", "brass", "tin"]}
+size = {values = ["small", "mid", "large"], ordered = true}
+on = {values = [true, false]}
+fin = {min = 1, max = 3, when = "on == true and cos(x) > 0.7"}
+load = {distribution = "lognorm", s = 1.5}
+fixed = {min = 2, max = 2}
+[outputs]
+y = {}
+z = {log = true}
+flat = {}"""
+
+
+def mixed(x, r, n, alloy, size, on, fin, load, fixed):
+    y = np.sin(3 * x) + np.log(r) / 9 + n / 4 + (alloy == "tin") - 0.3 * (size == "large") + on * fin + np.log(load) / 4
+    return {"y": y, "z": np.exp(y) + x, "flat": 0 * x + 7}
+
+
+def sweep(a, b):
+    return {f"v@{k}": (1 + a) / (1 + k / (3 + 9 * b)) ** 2 for k in range(1, 13)}
+
+
+CASES = {
+    "mixed": (MIXED, mixed, 60, "emulator"),
+    "kriging": (MIXED, mixed, 40, "kriging"),
+    "smooth": (box("ab", 1, 2), lambda a, b: a**2 + a * b, 40, "emulator"),
+    "decades": (box("ab", 1, 30), lambda a, b: -(a**3) / b * (2 + np.sin(a / 5)), 30, "emulator"),
+    "cliff": (box("ab"), lambda a, b: 1 + a + 5 * (a + b > 1.1), 40, "emulator"),
+    "curve": (box("ab", outputs=[f"v@{k}" for k in range(1, 13)]), sweep, 20, "emulator"),
+    "complex": (box("ab", outputs=["h", "y"]), lambda a, b: {"h": 1 / (a + 1 + 1j * b), "y": a + b}, 20, "emulator"),
+    "mixture": (box("abc", constraints=["a + b + c == 1"]), lambda a, b, c: a * b + np.sin(3 * c), 20, "emulator"),
+    "names": (
+        box([ODD, "class"], outputs=[Output(ODD[::-1], unit=ODD)]),
+        lambda **x: np.sin(4 * x[ODD]) + x["class"],
+        16,
+        "emulator",
+    ),
+}
+
+
+@pytest.fixture(scope="module", params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in CASES])
+def case(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(request.param)
+    campaign = campaign_of(folder, *CASES[request.param])
+    x = campaign.space.from_unit(campaign.space.region.sample(200, np.random.default_rng(1)))
+    with warnings.catch_warnings(action="ignore"):
+        return campaign, x, Model(campaign).predict(x)[0]
+
+
+def assert_equal_to_1e8_of_the_spread(found, wanted):
+    assert (np.abs(found - wanted).max(axis=0) <= 1e-8 * wanted.std(axis=0) + 1e-14).all()
+
+
+@pytest.mark.filterwarnings("ignore:.*extrapolates")
+def test_the_python_file(case, tmp_path):
+    campaign, x, wanted = case
+    assert doebench("export-model", campaign.path, "-o", tmp_path / "model.py").returncode == 0
+    module, frame = runpy.run_path(tmp_path / "model.py"), campaign.space.frame(x)
+    assert list(module["INPUTS"]) == campaign.space.names and list(module["OUTPUTS"]) == campaign.outputs
+    assert_equal_to_1e8_of_the_spread(np.column_stack(list(module["predict"](frame).values())), wanted)
+    one = module["predict"](**dict(zip(campaign.space.names, campaign.space.typed_rows(x)[0], strict=True)))
+    assert list(one.values()) == pytest.approx(wanted[0], rel=1e-7) and type(one[campaign.outputs[-1]]) is float
+
+
+def test_the_onnx_file(case, tmp_path):
+    import onnxruntime
+
+    campaign, x, wanted = case
+    export_model(campaign, tmp_path / "m.onnx")
+    session, frame = onnxruntime.InferenceSession(tmp_path / "m.onnx"), campaign.space.frame(x)
+    feed = {
+        each.name: frame[each.name].astype(str).str.lower().to_numpy(object)
+        if each.categories
+        else frame[each.name].to_numpy(float)
+        for each in campaign.space.inputs
+    }
+    found = dict(zip([each.name for each in session.get_outputs()], session.run(None, feed), strict=True))
+    columns = [
+        found[k] if k in found else found[f"{k} (real)"] + 1j * found[f"{k} (imaginary)"] for k in campaign.outputs
+    ]
+    assert_equal_to_1e8_of_the_spread(np.column_stack(columns), wanted)
+    assert list(json.loads(session.get_modelmeta().custom_metadata_map["outputs"])) == campaign.outputs
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+@pytest.mark.filterwarnings("ignore:.*extrapolates")
+def test_the_page_shows_what_predict_gives_as_its_sliders_move(case, tmp_path):
+    campaign, _, wanted = case
+    assert doebench("report", campaign.path, "-o", tmp_path / "c.html").returncode == 0
+    body = """const seen = [], fire = each => each.dispatchEvent(new Event('input', {bubbles: true}));
+    for (const [k, slider] of [...document.querySelectorAll('[type=range]')].entries()) {
+      chooser.value = k % chooser.options.length; fire(chooser);
+      slider.value = Math.round(slider.max * 0.4); fire(slider);
+      const shown = document.getElementById('prediction');
+      seen.push([[...point], +chooser.value, JSON.parse(shown.dataset.values), shown.textContent]);
+    }
+    const boxes = svg => [...svg.querySelectorAll('.tick')].map(each => each.getBoundingClientRect());
+    const collide = panels.some(({svg}) => boxes(svg).some((box, k, all) => k && box.left < all[k - 1].right));
+    return {seen, collide, names: panels.map(each => each.box.querySelector('span').textContent),
+      images: document.querySelectorAll('img[src=x]').length, broken: /NaN|undefined/.test(document.getElementById('panels').innerHTML)}"""
+    (found, errors), model, inputs = (
+        evaluate(tmp_path / "c.html", body, tmp_path),
+        Model(campaign),
+        campaign.space.inputs,
+    )
+    assert not (errors or found["collide"] or found["images"] or found["broken"])
+    assert found["names"] == [each.name for each in inputs if each.levels != 1]
+    assert len({tuple(point) for point, *_ in found["seen"]}) > 1
+    for point, k, (value, *band), text in found["seen"]:
+        x = [[each.values[int(at)] if each.categories else at for each, at in zip(inputs, point, strict=True)]]
+        mean, ends, spread = model.predict(x)[0][0, k], np.real(model.interval(x))[:, 0, k], wanted[:, k].std()
+        assert value == pytest.approx(abs(mean) if mean.imag else mean.real, abs=1e-7 * spread + 1e-12)
+        assert float(text.removeprefix("magnitude ").split()[0]) == pytest.approx(value, rel=1e-3)
+        assert mean.imag or band == pytest.approx(ends, abs=0.02 * np.ptp(ends) + 3e-4 * spread + 1e-12)
+
+
+def test_a_colleague_needs_only_numpy_and_is_told_of_mistakes(tmp_path):
+    campaign = campaign_of(tmp_path, MIXED, mixed, 30)
+    export_model(campaign, tmp_path / "model.py")
+    good = {"x": 0.5, "r": 1e-5, "n": 2, "alloy": "tin", "size": "mid", "on": False, "load": 1}
+    code = f"import sys, model; model.predict(**{good}); assert not {{'doebench', 'designs', 'scipy', 'pandas'}} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+    predict = runpy.run_path(tmp_path / "model.py")["predict"]
+    for more, message in [
+        ({"on": True}, "'fin' needs"),
+        ({"alloy": "gold"}, "is one of"),
+        ({"xx": 1}, "Unknown input"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            predict(**good | more)
+    for more, message in [({"r": 1}, "'r' is outside"), ({"x": 0.9, "n": 8}, "breaks")]:
+        with pytest.warns(UserWarning, match=message):
+            predict(**good | more)
+
+
+def test_what_cannot_be_exported_is_refused(tmp_path):
+    campaign = campaign_of(tmp_path, box("ab"), lambda a, b: a + b, 12, "rbf")
+    refused(doebench("export-model", campaign.path, "-o", tmp_path / "m.py"), "--model emulator")
+    refused(doebench("export-model", campaign.path, "-o", tmp_path / "m.txt"), ".py or .onnx")
+    assert doebench("export-model", campaign.path, "-o", tmp_path / "m.py", "--model", "emulator").returncode == 0
