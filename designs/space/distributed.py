@@ -96,13 +96,15 @@ class Distributed(Input):
         result, (lowest, highest) = rounded(values, slopes, digits, rounding), self.distribution.support()
         return np.where((result >= lowest) & (result <= highest), result, values)
 
-    def coordinate(self, values: Floats) -> Floats:
-        """Its logarithm, if that is what the distribution is defined by and it spans decades."""
+    @property
+    def is_logarithmic(self) -> bool:
+        """If that is what the distribution is defined by, and it spans decades."""
         family = getattr(getattr(self.distribution, "dist", None), "name", "")
         spans_decades = 0 < 100 * self._typical[0] < self._typical[-1] and self.distribution.support()[0] >= 0
-        if family in ("lognorm", "loguniform", "reciprocal") and spans_decades:
-            return np.log(np.maximum(values.astype(float), 1e-300))
-        return values.astype(float)
+        return bool(family in ("lognorm", "loguniform", "reciprocal") and spans_decades)
+
+    def coordinate(self, values: Floats) -> Floats:
+        return np.log(np.maximum(values.astype(float), 1e-300)) if self.is_logarithmic else values.astype(float)
 
     def to_unit(self, values: Floats) -> Floats:
         lowest, highest = self.distribution.support()

@@ -72,6 +72,11 @@ class Input(ABC):
         return not self.categories
 
     @property
+    def is_logarithmic(self) -> bool:
+        """Whether a model sees its logarithm."""
+        return False
+
+    @property
     def count(self) -> float:
         """How many values it has. Unlike levels, they need not have equal shares."""
         return self.levels or math.inf
@@ -125,6 +130,10 @@ class Continuous(_Range):
             raise self.error(f"log must be true or false; got {self.log!r}.")
         if self.log and self.min <= 0:
             raise self.error(f"a log scale needs a positive min; got {self.min}.")
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return self.log
 
     def from_unit(self, unit: Floats) -> Floats:
         # Both forms are exact at both bounds.
@@ -183,6 +192,10 @@ class LogInteger(Integer):
     @property
     def count(self) -> float:
         return self.max - self.min + 1
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return True
 
     @property
     def _ends(self) -> Floats:

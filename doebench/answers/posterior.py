@@ -125,7 +125,8 @@ class Posterior:
         count, needed = len(np.unique(self.runs(names), axis=0)), trusted_from(self.free_inputs)
         if count < min(needed, self.space.region.size):
             return [f"{count} runs are too few to trust any interval, which takes {needed}"]
-        return [f"no run has moved {name} at all" for name in names if not self.stacks(name)[1]][:1]
+        is_flat = names and not any(self.stacks(name)[1] for name in names)
+        return [f"no run has moved {listed(names)} at all"] * bool(is_flat)
 
     @property
     def free_inputs(self) -> int:

@@ -103,7 +103,7 @@ def propagate(
         each.name for each in ranges if not isinstance(each, Distributed) and each.name not in population.given
     ]:
         note(f"With no distribution stated, these are spread evenly over their ranges: {listed(even, 12)}.")
-    used = list(dict.fromkeys([*names, *(formula.outputs if formula else ())]))
+    used = formula.outputs if formula and formula.outputs else names
     found = Propagation({}, event, doubts=reservations(posterior, population, population.sample(2048, 0), used))
     for batch in in_batches(names):
         found.outputs |= _spreads(posterior, population, batch, list(quantiles))

@@ -101,7 +101,7 @@ def sensitivity(source: Campaign | Model, outputs: Sequence[str] | None = None, 
     for batch in in_batches(names):
         _Analysis(posterior, population, batch).add_to(found)
     wide = [
-        f"{name} on {output}"
+        f"{name} (for {output})"
         for output, effects in found.effects.items()
         for name, each in effects.items()
         if np.fmax(each.first.reach, each.total.reach) > TOLERANCE

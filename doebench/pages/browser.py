@@ -46,15 +46,14 @@ def _slider(each: Input) -> dict[str, Any]:
     if each.categories:
         return {"stops": list(range(each.levels)), "log": False, "discrete": True}
     unit = (np.arange(each.levels) + 0.5) / each.levels if 0 < each.levels <= _STOPS else np.linspace(0, 1, _STOPS)
-    values = each.from_unit(unit)
-    own = each.coordinate(values.astype(float))
-    is_log = (
-        len(values) > 2 and values[0] > 0 and np.corrcoef(own, np.log(values))[0, 1] > np.corrcoef(own, values)[0, 1]
+    values, is_log = (
+        each.from_unit(np.clip(unit, 0.001, 0.999) if isinstance(each, Distributed) else unit),
+        each.is_logarithmic,
     )
     if isinstance(each, Distributed) and not each.is_discrete:
         values = (np.geomspace if is_log else np.linspace)(values[0], values[-1], _STOPS)
     stops = np.unique(each.rounded(values, 4))
-    return {"stops": stops.astype(float), "log": bool(is_log), "discrete": len(stops) <= 12}
+    return {"stops": stops.astype(float), "log": is_log, "discrete": len(stops) <= 12}
 
 
 def _followers(model: Model) -> dict[int, list[float]]:

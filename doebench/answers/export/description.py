@@ -101,15 +101,12 @@ def _coordinates(space: Space, group: Group) -> list[dict[str, Any]]:
         if not each.is_ordered:
             continue
         if each.categories:
-            through, is_log, ends[:, k] = np.array([0.0, 1.0]), False, np.array([0.5, 1.5]) / each.levels
+            through, ends[:, k] = np.array([0.0, 1.0]), np.array([0.5, 1.5]) / each.levels
         else:
-            low, high = each.from_unit(np.array([0.0, 1.0])).astype(float)
-            values = np.linspace(low, high if high > low else low + (abs(low) or 1), 3)
-            own = each.coordinate(values)
-            shares = [(v[1] - v[0]) / (v[2] - v[0]) for v in (own, values, np.log(values) if low > 0 else values)]
-            is_log = bool(abs(shares[0] - shares[2]) < abs(shares[0] - shares[1]))
-            through, ends[:, k] = (np.log(values) if is_log else values)[::2], own[::2]
-        found.append({"input": k, "log": is_log, "origin": through[0], "span": through[1] - through[0]})
+            low, high = each.from_unit(np.array([0.001, 0.999])).astype(float)
+            values = np.array([low, high if high > low else low + (abs(low) or 1)])
+            through, ends[:, k] = np.log(values) if each.is_logarithmic else values, each.coordinate(values)
+        found.append({"input": k, "log": each.is_logarithmic, "origin": through[0], "span": through[1] - through[0]})
     places, ordered = region.embed(ends), len(found)
     for k in sorted(region.categorical):
         start = len(found)

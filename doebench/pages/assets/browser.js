@@ -63,7 +63,7 @@ function chart(svg, across, up, rows, { labels, discrete, marked }) {
     const half = label.getComputedTextLength() / 2;
     if (x(each) - half < taken + 4) label.remove(); else taken = x(each) + half;
   }
-  const line = (list, k) => list.map(row => `${x(row.at)},${y(row.values[k])}`).join(" ");
+  const line = (list, k) => list.map(row => `${x(row.at)},${clamp(y(row.values[k]), 0, HEIGHT - BOTTOM)}`).join(" ");
   if (discrete) {
     for (const row of rows) {
       element(svg, "polyline", { class: "whisker", points: `${line([row], 1)} ${line([row], 2)}` });
@@ -95,7 +95,10 @@ function draw() {
     return stops.filter((_, j) => j % every === 0 || j === stops.length - 1)
       .map(at => ({ at, values: predict(model, moved(k, at), [name])[0], outside: whyOutside(model, moved(k, at)) }));
   });
-  const up = range([...here, ...slices.flat().filter(row => outside || !row.outside).flatMap(row => row.values)], about.log);
+  const inView = [here, ...slices.flat().filter(row => outside || !row.outside).map(row => row.values)];
+  // One wild band must not flatten every slice.
+  const means = range(inView.map(each => each[0]), about.log), reach = Math.max(means.high - means.low, here[2] - here[1]);
+  const up = range(inView.flat().map(each => clamp(each, means.low - reach, means.high + reach)), about.log);
   for (const [j, { k, box, svg, slider, field }] of panels.entries()) {
     const { stops, log, discrete } = model.sliders[k], labels = model.inputs[model.order.inputs[k]].categories;
     chart(svg, range(stops, log), up, slices[j], { labels, discrete, marked: [point[k], here[0]] });
