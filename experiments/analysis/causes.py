@@ -42,11 +42,13 @@ def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tu
     explained, rows = list(claims), []
     for change, others in trials.items():
         by_name = {(other.source, other.text): other for other in others}
-        for k, claim in enumerate(claims):
-            again = by_name.get((claim.source, claim.text))
-            if again is None or again.ours.value == claim.ours.value:
-                continue
-            shown = explains(change, claim, again)
+        pairs = [(k, claim, by_name.get((claim.source, claim.text), claim)) for k, claim in enumerate(claims)]
+        pairs = [(k, claim, again) for k, claim, again in pairs if again.ours.value != claim.ours.value]
+        mended = sum(explains(change, claim, again) != "no" for _, claim, again in pairs)
+        broken = sum(claim.agreement()[0] != "disagrees" == again.agreement()[0] for _, claim, again in pairs)
+        for k, claim, again in pairs:
+            # A change that breaks as much as it mends is not what the authors did.
+            shown = explains(change, claim, again) if mended > broken else "no"
             if shown != "no" and (
                 not explained[k].cause or (shown == "yes" and explained[k].cause.startswith(IN_PART))
             ):

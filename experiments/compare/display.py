@@ -13,11 +13,11 @@ _TOP, _NEIGHBOURS = 3, 2
 def as_text(standing: Standing) -> str:
     name, table, pairs = standing.field.name, standing.board, standing.pairs.set_index("method")
     at, width = table.index.get_loc(name), max(map(len, table.index)) + 2
-    lines, last = [f"  rank  {'method':<{width}}{'kind':<12}runs  new over it      p"], -1
+    lines, last = [f"  rank  {'method':<{width}}{'kind':<12}runs  new over it        p"], -1
     for k, (method, row) in enumerate(table.iterrows()):
         if k < _TOP or abs(k - at) <= _NEIGHBOURS or method in (standing.rival, "sobol") or len(table) < 10:
             lines += ["     …"] * (k > last + 1)
-            test = "" if method == name else f"{pairs['ratio'][method]:13.2f}{pairs['p'][method]:7.2g}"
+            test = "" if method == name else f"{pairs['ratio'][method]:13.2f}{pairs['p'][method]:9.2g}"
             mark = ">" if method == name else " "
             lines.append(f"{mark} {row['rank']:4.0f}  {method:<{width}}{row['kind']:<10}{row['runs']:6.1f}{test}")
             last = k
@@ -28,6 +28,7 @@ def as_data(standing: Standing) -> dict[str, Any]:
     ours = standing.board.loc[standing.field.name]
     return {
         "method": standing.field.name,
+        "options": standing.field.options,
         "rank": int(ours["rank"]),
         "rank_interval": [int(ours["best_rank"]), int(ours["worst_rank"])],
         "methods": len(standing.board),

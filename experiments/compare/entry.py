@@ -45,6 +45,7 @@ class Field:
     model: str
     # Methods whose stored results are of other code.
     stale: list[str]
+    options: dict[str, Any]
 
 
 def gather(request: Request, cores: int, tell: Callable[[int, int], None]) -> Field:
@@ -53,6 +54,7 @@ def gather(request: Request, cores: int, tell: Callable[[int, int], None]) -> Fi
     for name in request.against:
         if name not in stored.notes["methods"] and name not in registry.method_files():
             raise unknown("method", name, stored.notes["methods"])
+    own = list(dict.fromkeys(own))
     functions, changed = own or list(stored.notes["functions"]), stored.changed_functions()
     afresh = (
         request.rerun or model not in stored.notes["models"] or not set(functions) <= set(stored.notes["functions"])
@@ -76,8 +78,9 @@ def gather(request: Request, cores: int, tell: Callable[[int, int], None]) -> Fi
     if errors.empty or new.name not in set(errors["method"]):
         raise DesignError(f"{new.name} serves none of these functions at 17 to {protocol.SIZES[-1]} points.")
     if afresh:
+        errors = _without_untelling_functions(errors)
         reference = errors[errors["method"] == protocol.REFERENCE]
-        return Field(new.name, errors, reference, replicates, Path(model).name, [])
+        return Field(new.name, errors, reference, replicates, Path(model).name, [], request.options)
     known = stored.errors[stored.errors["model"] == model]
     # The schemes are chosen on all that is stored, as they were for the published ranking.
     known = ranking.with_best_schemes(known)
@@ -86,7 +89,27 @@ def gather(request: Request, cores: int, tell: Callable[[int, int], None]) -> Fi
     if stale := [name for name in stored.changed_methods(model) if name in set(known["method"])]:
         warn(f"These methods have changed since their results were stored: {listed(stale)}. See --rerun.")
     both = pd.concat([errors, known[known["replicate"] < replicates]], ignore_index=True)
-    return Field(new.name, both, known[known["method"] == protocol.REFERENCE], replicates, model, stale)
+    return Field(
+        new.name, both, known[known["method"] == protocol.REFERENCE], replicates, model, stale, request.options
+    )
+
+
+def _without_untelling_functions(errors: pd.DataFrame) -> pd.DataFrame:
+    """Where the reference's error is rounding, or does not fall, its targets would rank by chance."""
+    first = errors[(errors["method"] == protocol.REFERENCE) & (errors["n"] == protocol.SIZES[0])].groupby("case")[
+        "error"
+    ]
+    flat = [
+        case
+        for case, levels in ranking.targets(errors).items()
+        if levels[-1] > 0.99 * np.exp(np.log(first.get_group(case)).mean()) or first.get_group(case).max() < 1e-6
+    ]
+    why = f"On {listed(flat)} the model is exact at once, or does not improve, so no design can be ranked"
+    if len(flat) == errors["case"].nunique():
+        raise DesignError(f"{why}. Try another function or model.")
+    if flat:
+        warn(f"{why} there. That is left out.")
+    return errors[~errors["case"].isin(flat)]
 
 
 def _newcomer(request: Request, stored: Stored) -> Contestant:

@@ -81,8 +81,11 @@ class Standing:
         # Functions are the sample, and a few of them support no interval.
         enough, counts = len(functions) >= 5, self.pairs["finding"].value_counts()
         among = f" (95% interval {ours['best_rank']:.0f} to {ours['worst_rank']:.0f})" * enough
+        options = ", ".join(f"{key}={value}" for key, value in self.field.options.items())
+        among += f", tied with {ties}" if (ties := (table["rank"] == ours["rank"]).sum() - 1) else ""
         found = [
-            f"{name} ranks {ours['rank']:.0f} of {len(table)}{among}, on {_count(len(functions), 'function')} with "
+            f"{name}{f' ({options})' * bool(options)} ranks {ours['rank']:.0f} of {len(table)}{among}, on "
+            f"{_count(len(functions), 'function')} with "
             f"{_count(self.field.replicates, 'replicate')} and the model {self.field.model}.",
             f"It needs {ours['over_sobol']:.2f} times the runs of scrambled Sobol, and {pair['ratio']:.2f} times "
             "those of "
@@ -91,7 +94,7 @@ class Standing:
         if not enough:
             return [*found, "Intervals and paired tests need five functions or more."]
         found.append(
-            f"By paired tests it needs fewer runs than {counts.get('fewer runs', 0)} methods and more than "
+            f"By paired tests it beats {counts.get('fewer runs', 0)} methods and loses to "
             f"{counts.get('more runs', 0)}; against {counts.get('not shown to differ', 0)} no difference is shown."
         )
         served = functions[functions["served"]]

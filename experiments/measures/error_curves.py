@@ -8,6 +8,7 @@ import numpy as np
 
 from designs.arrays import Floats
 from designs.contracts import Method
+from designs.errors import DesignError
 from designs.hypercubes.initial_design import latin_with_corners
 from designs.seeds import seed_from, stream
 from designs.sequential_design import SequentialDesign
@@ -91,6 +92,10 @@ class Contest:
     def _outputs(self, function: str, x: Floats, first: int = 0) -> Floats:
         """The k-th run has the same noise whichever method chose it."""
         y = plugins.function(function).on_unit(x)
+        if not np.isfinite(y).all():
+            raise DesignError(
+                f"the function is not finite at {x[np.argmin(np.isfinite(y))].tolist()} of the unit cube."
+            )
         if function not in NOISE:
             return y
         noise = stream(seed_from(self.seed, function, "noise")).standard_normal(first + len(x))[first:]
@@ -102,6 +107,9 @@ class Contest:
             model = plugins.model(name)
             for x in designs:
                 y = self._outputs(function, x)
-                error = rmse(truth, model.fit(x, y).predict(test)) / truth.std()
+                fitted = model.fit(x, y)
+                error = rmse(truth, (model if fitted is None else fitted).predict(test)) / truth.std()
+                if not np.isfinite(error):
+                    raise DesignError(f"the model's predictions from {len(x)} runs are not finite.")
                 labels = {"case": f.name, "dimension": f.d, "model": name, "n": len(x)}
                 yield labels | {"error": float(np.float32(error)), "mean": y.mean()}

@@ -4,7 +4,9 @@ import pandas as pd
 
 from experiments.analysis.causes import IN_PART
 from experiments.analysis.verdicts import UNKNOWN
-from experiments.report.topics import topic_of
+from experiments.report.topics import CLAIMED, topic_of
+
+_KINDS = ("Held:", "Held in part:", "Did not hold:", "Undecided:")
 
 
 def _joined(parts: list[str]) -> str:
@@ -14,28 +16,31 @@ def _joined(parts: list[str]) -> str:
 def of_paper(study: str, claims: pd.DataFrame) -> list[tuple[str, str]]:
     """Each finding's opening words, and the rest."""
     claims = claims.assign(topic=[topic_of(study, source) for source in claims["source"]])
-    counts = pd.crosstab(claims["topic"], claims["agreement"]).reindex(claims["topic"].unique())
-    counts = counts.reindex(columns=["agrees", "disagrees"], fill_value=0)
-    tested = counts.sum(axis=1)
-    held, failed = counts[(counts["disagrees"] == 0) & (tested > 0)], counts[counts["disagrees"] > 0]
-    wrong, found = claims[claims["agreement"] == "disagrees"], []
-    if len(held):
-        found.append(("Held:", _joined(list(held.index))))
-    if len(failed):
-        parts = [f"{topic} ({row.disagrees} of {tested[topic]} claims)" for topic, row in failed.iterrows()]
-        found.append(("Did not hold:", _joined(parts)))
-        causes = wrong["cause"].value_counts()
-        why = [_removed(str(cause), n) for cause, n in causes.drop(UNKNOWN, errors="ignore").items()]
-        why += [f"the cause of {causes[UNKNOWN]} is unknown"] if UNKNOWN in causes else []
-        found.append(("Why:", _joined(why)))
-    if (tested == 0).any():
-        found.append(("Not tested at this scale:", _joined(list(tested.index[tested == 0]))))
-    return found
+    found, kinds = [("The paper:", CLAIMED[study])] if study in CLAIMED else [], dict[str, list[str]]()
+    for topic, rows in claims.groupby("topic", sort=False):
+        agree, disagree = (int((rows["agreement"] == each).sum()) for each in ("agrees", "disagrees"))
+        parts = {"agree": agree, "disagree": disagree, "undecided": len(rows) - agree - disagree}
+        rebuilt = ", on inputs that we had to rebuild" * bool((rows["verdict"] == "reconstruction").mean() > 0.5)
+        counted = ", ".join(f"{n} {word}{'s' * (n == 1 and word != 'undecided')}" for word, n in parts.items() if n)
+        kinds.setdefault(_kind(*parts.values()), []).append(f"{topic} ({counted}{rebuilt})")
+    found += [(kind, _joined(kinds[kind])) for kind in _KINDS if kind in kinds]
+    causes = claims[claims["agreement"] == "disagrees"]["cause"]
+    for cause, rows in causes.groupby(causes.str.removeprefix(IN_PART), sort=False):
+        if cause != UNKNOWN:
+            found.append(("Why:", _moved(str(cause), len(rows), int(rows.str.startswith(IN_PART).sum()))))
+    return found + [("Unknown:", f"the cause of {unknown}.") for unknown in [(causes == UNKNOWN).sum()] if unknown]
 
 
-def _removed(cause: str, n: int) -> str:
-    count = "1 disagreement is" if n == 1 else f"{n} disagreements are"
-    return f"{count} {'mostly ' * cause.startswith(IN_PART)}removed with {cause.removeprefix(IN_PART)}"
+def _kind(agree: int, disagree: int, undecided: int) -> str:
+    if disagree:
+        return _KINDS[1] if agree > disagree else _KINDS[2]
+    return _KINDS[0] if agree > undecided else _KINDS[3]
+
+
+def _moved(cause: str, count: int, in_part: int) -> str:
+    parts = [f"{count - in_part} no longer {'disagrees' if count - in_part == 1 else 'disagree'}"] * (count > in_part)
+    parts += [f"{in_part} {'comes' if in_part == 1 else 'come'} at least two thirds of the way"] * bool(in_part)
+    return f"with {cause}, {' and '.join(parts)}."
 
 
 def of_ranking(board: pd.DataFrame) -> list[str]:

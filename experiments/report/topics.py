@@ -1,5 +1,20 @@
 """What the claims of each figure, table or section are about, for the report's sentences."""
 
+# Each paper in a sentence or two, with the terms that its topics use.
+CLAIMED = {
+    "crombecq2011": "designs that grow a point at a time can come near an optimised Latin hypercube, both in the "
+    "distance "
+    "between points and in that between their projections. The options α and β trade one for the other.",
+    "thesis": "such designs need fewer runs for a good model than classical ones, and LOLA-Voronoi, which reads the "
+    "outputs, needs fewer still.",
+    "viana": "a Latin hypercube that is copied from a small seed costs next to nothing and is nearly optimal. It is "
+    "set "
+    "against ESEA, a search that lowers φp, a measure of crowding.",
+    "duan": "its batches (sfflhd) give models and means as good as those of other batch designs, such as "
+    "farthest-point "
+    "sampling (mmdist) and a maximin Latin hypercube run in batches (bmmlhd). It also gives rules for when to stop.",
+    "giunta": "it surveys designs for computer experiments, and advises among them by bounds on the error of a mean.",
+}
 # A claim takes the first entry that its source contains.
 TOPICS = {
     "crombecq2011": {

@@ -97,3 +97,27 @@ def test_the_documented_example_is_ranked_from_any_folder(tmp_path, monkeypatch)
     found = json.loads(result.stdout)
     assert found["rank_interval"][0] <= found["rank"] <= found["rank_interval"][1] <= found["methods"] > 40
     assert len(found["by_function"]) >= len(suite.FUNCTIONS) and (tmp_path / "compare-best-candidate.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("formula", "predict", "message"),
+    [
+        ("x + 2 * y", "", "no design can be ranked"),
+        ("np.where(x > 0, y, np.inf)", "x[:, 0]", "function is not finite"),
+        ("x * y", "x[:, 0] * np.nan", "predictions"),
+    ],
+)
+def test_a_function_or_a_model_that_can_rank_nothing_is_refused(tmp_path, formula, predict, message):
+    (tmp_path / "f.py").write_text(
+        f"import numpy as np\nfrom testfunctions import Function\nf = Function('f', lambda x, y: {formula}, [(0, 1)] * 2, '')"
+    )
+    (tmp_path / "m.py").write_text(
+        f"import numpy as np\nclass M:\n def fit(self, x, y): pass\n def predict(self, x): return {predict}"
+    )
+    with pytest.raises(DesignError, match=message):
+        standing(
+            "factorial",
+            functions=[str(tmp_path / "f.py")],
+            against=["halton"],
+            model=str(tmp_path / "m.py") if predict else "polynomial",
+        )

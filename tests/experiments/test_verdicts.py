@@ -132,3 +132,12 @@ def test_a_run_that_never_reaches_the_target_stays_in_the_count():
 def test_a_one_shot_count_is_the_first_size_whose_mean_error_is_low_enough():
     assert counts.one_shot_counts(curves([[0.5, 0.05, 0.05], [0.5, 0.2, 0.1]]))["value"].item() == 30
     assert counts.one_shot_counts(curves([[0.5, 0.5, 0.5]] * 2))["reached"].item() == 0
+
+
+def test_a_change_that_breaks_as_much_as_it_mends_is_no_cause():
+    good, bad = Estimate(10, 9.5, 10.5), Estimate(15, 14, 16)
+    before, after = (
+        [near(name, "a table", 10, ours, 1) for name, ours in zip("ab", pair, strict=True)]
+        for pair in ((bad, good), (good, bad))
+    )
+    assert with_causes(before, {Change("x", "more of x"): after})[0][0].row()["cause"] == "unknown"
