@@ -70,9 +70,15 @@ class Distributed(Input):
     def from_unit(self, unit: Floats) -> Floats:
         # Fixed tails, so that a point's value does not depend on the points beside it.
         lowest, highest = np.isinf(self.distribution.support())
+        # A log-normal input never reaches its bound of 0.
+        lowest |= self._family == "lognorm" and self.min is None
         shares = np.select([lowest & (unit <= 0), highest & (unit >= 1)], [TAIL, 1 - TAIL], unit)
         values = quantiles(self.distribution, shares)
         return values.astype(np.int64) if self._is_whole else values
+
+    @property
+    def _family(self) -> str:
+        return getattr(getattr(self.distribution, "dist", None), "name", "")
 
     @cached_property
     def _typical(self) -> Floats:
@@ -99,9 +105,8 @@ class Distributed(Input):
     @property
     def is_logarithmic(self) -> bool:
         """If that is what the distribution is defined by, and it spans decades."""
-        family = getattr(getattr(self.distribution, "dist", None), "name", "")
         spans_decades = 0 < 100 * self._typical[0] < self._typical[-1] and self.distribution.support()[0] >= 0
-        return bool(family in ("lognorm", "loguniform", "reciprocal") and spans_decades)
+        return bool(self._family in ("lognorm", "loguniform", "reciprocal") and spans_decades)
 
     def coordinate(self, values: Floats) -> Floats:
         return np.log(np.maximum(values.astype(float), 1e-300)) if self.is_logarithmic else values.astype(float)

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from designs.arrays import Floats
-from designs.errors import DesignError, listed, warn
+from designs.errors import DesignError
 from designs.files.atomic import replacing
-from doebench.answers.population import Population
-from doebench.answers.posterior import Posterior
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,7 +48,7 @@ class Estimate:
     def __str__(self) -> str:
         """With the digits that the interval warrants, and one more."""
         width = self.high - self.low
-        digits = int(np.clip(np.log10(abs(self.value) / width) + 2.5, 3, 9)) if width > 0 and self.value else 4
+        digits = int(np.clip(np.log10(abs(self.value) / width) + 2.5, 3, 14)) if width > 0 and self.value else 4
         return f"{self.value:.{digits}g} ({self.low:.{digits}g} to {self.high:.{digits}g})"
 
 
@@ -101,23 +99,3 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def in_batches(names: list[str]) -> list[list[str]]:
     return [names[start : start + _AT_ONCE] for start in range(0, len(names), _AT_ONCE)]
-
-
-def reservations(posterior: Posterior, population: Population, unit: Floats, names: list[str]) -> list[str]:
-    """Warn where these points leave what the runs can speak of. Returns the doubts that more runs would remove."""
-    own, space = population.in_problem(unit), posterior.space
-    outside = (own < -1e-9) | (own > 1 + 1e-9)
-    if outside.any():
-        which = listed(name for k, name in enumerate(space.names) if outside[:, k].any())
-        warn(
-            f"{_share(outside.any(axis=1))} lies outside the problem's bounds, in {which}. The model extrapolates "
-            "there, "
-            "and may be further off than it says. `doebench change` widens them."
-        )
-    if (near := posterior.near_failures(population.places(unit), names)).mean() > 0.02:
-        warn(f"{_share(near)} lies nearest to a run that failed. The answer takes the model's values there.")
-    return posterior.caveats(names)
-
-
-def _share(chosen: Any) -> str:
-    return "The point" if len(chosen) == 1 else f"{100 * np.mean(chosen):.2g}% of the sample".replace("1e+02%", "All")

@@ -34,13 +34,19 @@ class Event:
             doubt.append((holds[:, 1:] != holds[:, :1]).mean(axis=1))
         self.happens, self.doubt = np.concatenate(happens), np.concatenate(doubt)
 
-    def doubtful(self, count: int, rng: np.random.Generator) -> Floats:
-        """Points where a misjudgement is likely and would count."""
-        stakes = self.weights * self.doubt
+    def _by(self, stakes: Floats, count: int, start: float) -> Floats:
         if not stakes.any():
             return self.unit[:0]
-        places = (np.arange(count) + rng.random()) / count * stakes.sum()
+        places = (np.arange(count) + start) / count * stakes.sum()
         return self.unit[np.minimum(np.searchsorted(np.cumsum(stakes), places), len(stakes) - 1)]
+
+    def doubtful(self, count: int, rng: np.random.Generator) -> Floats:
+        """Points where a misjudgement is likely and would count."""
+        return self._by(self.weights * self.doubt, count, rng.random())
+
+    def typical(self, count: int) -> Floats:
+        """Points of the event, or of its complement if that is rarer."""
+        return self._by(self.weights * (self.happens == (self.weights @ self.happens < 0.5)), count, 0.5)
 
     def plausible(self, count: int, rng: np.random.Generator) -> Floats:
         """Points from as far out as could add a hundredth to the probability, thinned where the inputs are likely."""

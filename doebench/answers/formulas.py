@@ -1,5 +1,6 @@
 """A user's expression of inputs and outputs: an event, a limit or an objective."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -33,6 +34,9 @@ class Formula:
             value = (expressions.parse if is_condition else expressions.parse_number)(source, variables)
         except DesignError as error:
             message = str(error).replace("the constraint ", "", 1).replace("Unknown input", "Unknown name")
+            message = re.sub(
+                "An equation of continuous.*", "A model's value is never exact. Compare it with < or >.", message
+            )
             raise DesignError(message + " Put a name with odd signs in backticks." * ("@" in text)) from None
         return value, expressions.names_in(source)
 

@@ -61,6 +61,12 @@ class Goal:
     def choose(self, campaign: Campaign, count: int) -> Floats:
         """Up to so many points of the unit cube. None until there is a model, or if no run would sharpen the answer."""
         self.check(campaign)
+        population = Population(campaign.space, self.inputs)
+        own = population.in_problem(population.sample(256, 0))
+        if not ((own >= 0) & (own <= 1)).all(axis=1).any():
+            raise DesignError(
+                "The question lies outside the problem, so no run can be made there. Widen it with `change`."
+            )
         with quietly(), one_thread():
             model = Model(campaign, "emulator")
             history, free = model.history, sum(each.levels != 1 for each in campaign.space.inputs)
@@ -71,7 +77,7 @@ class Goal:
                 return _improving(
                     Task(posterior, self.minimize, self.maximize, self.subject_to, self.inputs), count, rng
                 )
-            return self._informing(posterior, Population(campaign.space, self.inputs), count, rng)
+            return self._informing(posterior, population, count, rng)
 
     def _informing(self, posterior: Posterior, population: Population, count: int, rng: np.random.Generator) -> Floats:
         seed, history = int(rng.integers(2**32)), posterior.model.history
@@ -93,11 +99,11 @@ class Goal:
         return np.vstack([chosen, more])
 
 
-def _usable(posterior: Posterior, population: Population, unit: Floats, names: list[str]) -> Mask:
+def _usable(posterior: Posterior, population: Population, unit: Floats) -> Mask:
     """Within the problem, not run before, and not beside a failure."""
     own, history = population.in_problem(unit), posterior.model.history
     inside = ((own >= 0) & (own <= 1)).all(axis=1) & posterior.space.region.feasible(np.clip(own, 0, 1))
-    return inside & ~history.has(own) & (posterior.near_failures(population.places(unit), names) == 0)
+    return inside & ~history.has(own) & (posterior.failure_margin(population.places(unit), 1.0) <= 0)
 
 
 class _WithItsNoise:
@@ -122,9 +128,7 @@ def _least_variance(
     """The candidates that remove most of the variance at the probes. `relative` counts each probe's by its share."""
     space, history = posterior.space, posterior.model.history
     candidates = np.unique(candidates, axis=0)
-    own = (
-        population.in_problem(candidates[_usable(posterior, population, candidates, names)]) if len(probes) else probes
-    )
+    own = population.in_problem(candidates[_usable(posterior, population, candidates)]) if len(probes) else probes
     if not len(own) or count < 1:
         return history.x[:0]
     pending = np.vstack([history.x[history.pending], *([] if planned is None else [planned])])
@@ -159,7 +163,7 @@ def _improving(task: Task, count: int, rng: np.random.Generator) -> Floats:
         for level in (CONFIDENCE, 0.5)[: 1 + bool(task.limits)]
     ]
     x = np.vstack([around(task, each, 2000 // len(optima), rng) for each in optima])
-    x = x[_usable(posterior, population, x, task.names)]
+    x = x[_usable(posterior, population, x)]
     known = task.runs
     unit = np.vstack([known, x])
     if not len(x):

@@ -33,19 +33,16 @@ def independent(f: Function, a: Floats, b: Floats, axes: Sequence[int], pairs: S
     return np.array([*first, *total, *(np.mean(fb * (change(i, j) - kept[i] - kept[j]), axis=0) for i, j in pairs)])
 
 
-def dependent(f: Function, x: Floats, bins: Sequence[Ints], redrawn: Sequence[Floats | None]) -> Floats:
+def dependent(f: Function, x: Floats, axes: Sequence[int], redrawn: Sequence[Floats | None]) -> Floats:
     """As Kucherenko, Tarantola and Annoni (2012) define them: the first-order indices, then the total ones.
 
-    `bins` say which points are alike in each input. `redrawn` is the start of x with that input drawn anew.
+    x is a random sample. Neighbours in one input share that and nothing else, as in Gamboa et al.'s (2022) estimator.
+    `redrawn` is the start of x with that input drawn anew.
     """
     y = f(x)
     centre, size = _centre_and_size(y)
-    y, first = (y - centre) / size, []
-    for labels in bins:
-        means, counts = bin_means(y, labels)
-        # Less what the bins' means would scatter by if the input did nothing.
-        explained, free = np.tensordot(counts / len(x), means**2, 1), len(counts) - 1
-        first.append(explained - free / (len(x) - free - 1) * (y.var(axis=0) - explained))
+    y = (y - centre) / size
+    first = [y.var(axis=0) - np.mean(np.diff(y[np.argsort(x[:, k])], axis=0) ** 2, axis=0) / 2 for k in axes]
     total = [
         np.nan * size if moved is None else np.mean(((f(moved) - centre) / size - y[: len(moved)]) ** 2, axis=0) / 2
         for moved in redrawn

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from designs.arrays import Floats
-from designs.errors import DesignError, listed, warn
+from designs.errors import DesignError, listed, note, warn
 from designs.seeds import stream
-from doebench.answers.answer import Answer, Estimate, reservations, table
+from doebench.answers.answer import Answer, Estimate, table
 from doebench.answers.population import Given
 from doebench.answers.posterior import Posterior
+from doebench.answers.reservations import reservations
 from doebench.answers.running import made_at
-from doebench.answers.task import Task, Texts
+from doebench.answers.task import NEARER, Task, Texts
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
 
@@ -50,7 +51,7 @@ class Design:
 class Optimum(Answer):
     """`designs` holds the best one, or with two objectives the front, from the best in the first to that in the second.
 
-    `best` is then its knee. `regret` is by how much the true optimum may be better, nineteen times in twenty.
+    `best` is then its best balance. `regret` is by how much the true optimum may be better, nineteen times in twenty.
     """
 
     designs: list[Design]
@@ -70,7 +71,10 @@ class Optimum(Answer):
         if point.min() < -1e-9 or point.max() > 1 + 1e-9:
             raise DesignError("The design lies outside the problem's bounds. Widen them with `change` to run it.")
         earlier = [each for each in campaign.runs("done") if each.inputs == list(best.inputs.values())]
-        (run, *_) = earlier or made_at(campaign, simulator, lambda: point, "confirmation")[1]
+        if not (done := earlier or made_at(campaign, simulator, lambda: point, "confirmation")[1]):
+            self.doubts.append("the simulator failed at this design, and `export --details` says why")
+            return False
+        run = done[0]
         if np.abs(campaign.space.to_unit(campaign.space.as_rows([run.inputs])) - point).max() > 1e-6:
             warn(f"Run {run.id} was made at {run.inputs}, not at just this design, as when a format rounds it.")
         best.simulated.update({name: run.outputs[campaign.outputs.index(name)].real for name in best.outputs})
@@ -89,7 +93,7 @@ class Optimum(Answer):
         names = [name for name in best.outputs if len(best.outputs) <= 20 or name in self._task.names]
         if self.regret is None:
             rows = [
-                [*each.inputs.values(), *each.objectives.values(), "knee" * (each is best)] for each in self.designs
+                [*each.inputs.values(), *each.objectives.values(), "balanced" * (each is best)] for each in self.designs
             ]
             parts = [table([*best.inputs, *(f"{name} (95% interval)" for name in best.objectives), ""], rows)]
         else:
@@ -149,6 +153,8 @@ def optimize(
     if not 0.5 <= confidence < 1:
         raise DesignError(f"The confidence lies from 0.5 to below 1, such as 0.95; got {confidence!r}.")
     task, doubts = Task(Posterior(source), minimize, maximize, subject_to, inputs), []
+    if task.posterior.has_failures:
+        note("The search keeps away from the runs that failed. A better design may lie nearer to them.")
     first, holds = least(task, confidence)
     if not holds and confidence > 0.5:
         doubts.append(
@@ -171,8 +177,8 @@ def optimize(
             doubts.append(f"{formula.text} may be off by more than {TOLERANCE:.0%} of its spread")
     if len(task.objectives) == 2:
         values = task.scores(points, 0.5)[0]
-        knee = ((values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)).sum(axis=1).argmin()
-        return Optimum(designs, designs[knee], None, task, points[knee], doubts=doubts)
+        balanced = ((values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)).max(axis=1).argmin()
+        return Optimum(designs, designs[balanced], None, task, points[balanced], doubts=doubts)
     doubts += [f"another design may be better by {regret:.2g}"] * bool(regret > TOLERANCE * spreads[0])
     return Optimum(designs, designs[0], regret, task, first, doubts=doubts)
 
@@ -219,12 +225,12 @@ def _design(task: Task, point: Floats) -> Design:
     places, names = posterior.space.for_model(values), posterior.chosen(posterior.real_outputs)
     mean, (low, high) = posterior.functions(names, count=0)(places)[0, 0], posterior.band(names, places, 0.95)
     outputs = {name: Estimate(*map(float, each)) for name, *each in zip(names, mean, low[0], high[0], strict=True)}
-    aims, violations = task.evaluated(point[None], posterior.functions(task.names, count=1000)(places))
+    aims = task.evaluated(point[None], posterior.functions(task.names, count=1000)(places))[0]
     objectives = {
         each.text: outputs.get(each.text) or Estimate.of(y[0], y[1:])
         for each, y in zip(task.objectives, (aims[0] * task.signs).T, strict=True)
     }
-    chances = {each.text: float(np.mean(y[1:] <= 0)) for each, y in zip(task.limits, violations[0].T, strict=True)}
+    chances = {each.text: task.chance(point, k) for k, each in enumerate(task.limits)}
     return Design(dict(zip(space.names, space.typed_rows(values)[0], strict=True)), outputs, objectives, chances)
 
 
@@ -244,7 +250,8 @@ def _spreads_and_regret(task: Task, point: Floats) -> tuple[Floats, float]:
     x = around(task, point, 4 * _RIVALS, rng)
     places = task.population.places(x)
     aims, violations = task.evaluated(x, task.posterior.functions(task.names, rng.permutation(places)[:192])(places))
-    rivals = np.where((violations <= 0).all(axis=2), aims[..., 0], np.inf)[:, 1:].min(axis=0)
+    allowed = (violations <= 0).all(axis=2) & (task.posterior.failure_margin(places, NEARER) <= 0)[:, None]
+    rivals = np.where(allowed, aims[..., 0], np.inf)[:, 1:].min(axis=0)
     anywhere = aims[len(x) // 2 :, 0]
     spreads = np.array([each[np.isfinite(each)].std() for each in anywhere.T])
     return spreads, float(np.quantile(np.maximum(aims[0, 1:, 0] - rivals, 0), 0.95))

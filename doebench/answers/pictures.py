@@ -108,11 +108,11 @@ def slices(objective: str, cuts: Sequence[tuple[Input, Floats, list[Estimate], M
     return figure
 
 
-def front(designs: Sequence[Mapping[str, Estimate]], knee: int) -> Figure:
+def front(designs: Sequence[Mapping[str, Estimate]], balanced: int) -> Figure:
     figure, (ax,) = _panels(1, 1)
     (across, x), (up, y) = ((name, [each[name] for each in designs]) for name in designs[0])
     ax.errorbar(_parts(x)[0], _parts(y)[0], _whiskers(y), _whiskers(x), fmt="o", color=_BLUE, ms=4, lw=0.8)
-    ax.plot(x[knee].value, y[knee].value, "o", color=_ORANGE, zorder=3, label="knee")
+    ax.plot(x[balanced].value, y[balanced].value, "o", color=_ORANGE, zorder=3, label="balanced")
     ax.set(xlabel=across, ylabel=up)
     ax.locator_params(nbins=6)
     ax.legend(frameon=False)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from designs.seeds import stream
 from designs.space.correlation import through_copula
 from designs.space.description import input_from
 from designs.space.distributed import Distributed
-from designs.space.inputs import Choice, Input, as_text, is_number
+from designs.space.inputs import Choice, Continuous, Input, as_text, is_number
 from designs.space.reduced import Reduced
 from designs.space.space import Space, Values
 
@@ -82,6 +83,11 @@ class Population:
             _replacement(each, inputs[each.name], problem.conditions.values.get(k)) if each.name in inputs else each
             for k, each in enumerate(problem.inputs)
         ]
+        for k in self.in_equations:
+            if new[k].levels != 1 and (not isinstance(new[k], Continuous) or new[k].is_logarithmic):
+                raise new[k].error(
+                    "it is part of an equation, so it takes a value or a plain range, and no distribution."
+                )
         more = given.constraints if isinstance(given, Space) else ()
         self.space = Space(new, list(dict.fromkeys([*problem.constraints, *more])), (), correlation)
 
@@ -106,20 +112,29 @@ class Population:
     def feasible(self, unit: Floats) -> Mask:
         return self.space.region.feasible(self.space.region.snap(unit))
 
-    def sample(self, count: int, seed: int) -> Floats:
-        """Scrambled Sobol points where most are feasible, and random ones elsewhere. They are not snapped to levels."""
-        return self.weighted(count, seed, 1.0)[0]
+    @cached_property
+    def feasible_share(self) -> float:
+        return (
+            0.0
+            if self.in_equations
+            else float(self.feasible(self.correlated(sobol_points(1024, self.space.d, 0))).mean())
+        )
 
-    def weighted(self, count: int, seed: int, stretch: float) -> tuple[Floats, Floats]:
+    def sample(self, count: int, seed: int, at_random: bool = False) -> Floats:
+        """Scrambled Sobol points where most are feasible, and random ones elsewhere. They are not snapped to levels."""
+        return self.weighted(count, seed, 1.0, at_random)[0]
+
+    def weighted(self, count: int, seed: int, stretch: float, at_random: bool = False) -> tuple[Floats, Floats]:
         """With `stretch` above 1, every second point lies that much farther out, so that rare events are met."""
-        share = 0.0 if self.in_equations else self.feasible(self.correlated(sobol_points(1024, self.space.d, 0))).mean()
+        share = self.feasible_share
         if share < _LEAST_ACCEPTANCE:
             if self.space.rank_correlation is not None:
                 raise DesignError("Next to none of the correlated inputs' distribution meets the constraints.")
             return self.space.region.sample(count, stream(seed)), np.ones(count)
         total = count if share == 1 else 2 * int(0.6 * count / share + 50)
         axes = [k for k in self.varying if not self.space.inputs[k].levels]
-        unit, weights = sobol_points(total, self.space.d, seed), np.ones(total)
+        unit = stream(seed).random((total, self.space.d)) if at_random else sobol_points(total, self.space.d, seed)
+        weights = np.ones(total)
         if stretch > 1 and axes:
             unit[::2], unit[1::2] = unit[: total // 2].copy(), unit[total // 2 :].copy()
             scores = ndtri(unit[:, axes])
@@ -142,7 +157,15 @@ class Population:
 
     def in_problem(self, unit: Floats) -> Floats:
         """The same points in the problem's own unit cube, which they may lie outside of."""
-        return self.problem.region.snap(unit) if self.space is self.problem else self.problem.to_unit(self.values(unit))
+        if self.space is self.problem:
+            return self.problem.region.snap(unit)
+        own = self.problem.to_unit(self.values(unit))
+        for k, each in enumerate(self.problem.inputs):
+            if isinstance(each, Distributed):
+                # So far out, a quantile no longer tells values apart.
+                low, high = np.isinf(each.distribution.support())
+                own[:, k] = np.select([low & (own[:, k] < 1e-12), high & (own[:, k] > 1 - 1e-12)], [-1, 2], own[:, k])
+        return own
 
     def columns(self, unit: Floats, names: set[str]) -> dict[str, Values]:
         """Those of these inputs, as an expression takes them."""

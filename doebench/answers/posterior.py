@@ -132,16 +132,24 @@ class Posterior:
     def free_inputs(self) -> int:
         return sum(each.levels != 1 for each in self.space.inputs)
 
-    def near_failures(self, x: Floats, names: Sequence[str]) -> Floats:
-        """For each place, whether the nearest finished run lacks one of these outputs."""
+    @cached_property
+    def _trees(self) -> tuple[Any, Any, Floats] | None:
+        """Of the runs that worked and those that failed, with the scale of their distances."""
         from scipy.spatial import KDTree
 
         history = self.model.history
-        lacks = ~np.isfinite(history.y[:, [self.outputs.index(name) for name in names]]).all(axis=1)
-        # A run from before an output was added has not failed.
-        failed = (lacks & ~history.informative)[~history.pending]
-        if not failed.any():
-            return np.zeros(len(x))
-        runs = self.places[~history.pending]
-        span = np.where(np.ptp(runs, axis=0) > 0, np.ptp(runs, axis=0), 1)
-        return failed[KDTree(runs / span).query(x / span)[1]].astype(float)
+        if not (failed := ~history.informative & ~history.pending).any():
+            return None
+        span = np.where(np.ptp(self.places, axis=0) > 0, np.ptp(self.places, axis=0), 1)
+        return KDTree(self.places[history.informative] / span), KDTree(self.places[failed] / span), span
+
+    @property
+    def has_failures(self) -> bool:
+        return self._trees is not None
+
+    def failure_margin(self, x: Floats, share: float) -> Floats:
+        """At most 0 where a run that worked lies within this share of the distance to the nearest that failed."""
+        if self._trees is None:
+            return -np.ones(len(x))
+        worked, failed, span = self._trees
+        return worked.query(x / span)[0] - share * failed.query(x / span)[0]

@@ -9,11 +9,12 @@ import numpy as np
 from designs.arrays import Floats
 from designs.errors import DesignError, listed, note
 from designs.space.distributed import Distributed
-from doebench.answers.answer import Answer, Estimate, in_batches, reservations, table
+from doebench.answers.answer import Answer, Estimate, in_batches, table
 from doebench.answers.events import Event
 from doebench.answers.formulas import Formula
 from doebench.answers.population import Given, Population
 from doebench.answers.posterior import Posterior
+from doebench.answers.reservations import beyond_the_runs, note_what_is_left_out, reservations
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
 
@@ -105,6 +106,7 @@ def propagate(
         note(f"With no distribution stated, these are spread evenly over their ranges: {listed(even, 12)}.")
     used = formula.outputs if formula and formula.outputs else names
     found = Propagation({}, event, doubts=reservations(posterior, population, population.sample(2048, 0), used))
+    note_what_is_left_out(posterior, population, used)
     for batch in in_batches(names):
         found.outputs |= _spreads(posterior, population, batch, list(quantiles))
     # With an event, that is the question.
@@ -113,7 +115,10 @@ def propagate(
         text = f"the mean or the spread of {listed(wide, 3)} may be off by more than {TOLERANCE:.0%} of the spread"
         found.doubts += [text] * bool(wide)
     else:
-        found.probability, is_settled = Event(posterior, population, formula).probability(EVENT_TOLERANCE)
+        sampled = Event(posterior, population, formula)
+        found.probability, is_settled = sampled.probability(EVENT_TOLERANCE)
+        if formula.outputs and len(typical := sampled.typical(500)):
+            found.doubts += beyond_the_runs(posterior, population, typical, [], "the event")
         found.doubts += [f"the probability may be off by more than {EVENT_TOLERANCE:.0%} of itself"] * (not is_settled)
     return found
 

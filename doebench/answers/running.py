@@ -40,6 +40,4 @@ def made_at(
     outcome = run(campaign, simulator, Stop(max_runs=budget), jobs, goal=_These(campaign.history().x[:0]))
     if outcome.reason not in ("max-runs", "exhausted"):
         raise DesignError(f"The runs were not all made: {outcome.message}")
-    if not (done := [each for each in campaign.runs("done") if each.id in ids]):
-        raise DesignError(f"The simulator failed: {next(each.note for each in campaign.runs() if each.id in ids)}")
-    return ids, done
+    return ids, [each for each in campaign.runs("done") if each.id in ids]

@@ -12,9 +12,10 @@ from designs.errors import DesignError, listed, note
 from designs.seeds import stream
 from designs.space.inputs import Input
 from doebench.answers import indices
-from doebench.answers.answer import Answer, Estimate, in_batches, reservations, table
+from doebench.answers.answer import Answer, Estimate, in_batches, table
 from doebench.answers.population import Given, Population, sobol_points
 from doebench.answers.posterior import Posterior
+from doebench.answers.reservations import note_what_is_left_out, reservations
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
 
@@ -98,6 +99,7 @@ def sensitivity(source: Campaign | Model, outputs: Sequence[str] | None = None, 
             "total one is only what it adds to them; it may be the smaller."
         )
     found = Sensitivity({}, {}, varying, doubts=reservations(posterior, population, population.sample(2048, 0), names))
+    note_what_is_left_out(posterior, population, names)
     for batch in in_batches(names):
         _Analysis(posterior, population, batch).add_to(found)
     wide = [
@@ -131,12 +133,14 @@ class _Analysis:
         if population.is_independent:
             a, b = np.hsplit(sobol_points(size, 2 * population.space.d, seed), 2)
             return indices.independent(f, a, b, self.axes, pairs)
-        x = population.sample(8 * size, seed)
-        bins = [indices.binned(population.space.region.snap(x)[:, k], min(size // 8, 256)) for k in self.axes]
+        x = population.sample(8 * size, seed, at_random=True)
         # An equation leaves an input nothing of its own.
         tied = population.in_equations
         return indices.dependent(
-            f, x, bins, [None if k in tied else indices.redraw(population, x[: 2 * size], k, rng) for k in self.axes]
+            f,
+            x,
+            self.axes,
+            [None if k in tied else indices.redraw(population, x[: 2 * size], k, rng) for k in self.axes],
         )
 
     def add_to(self, found: Sensitivity) -> None:
@@ -144,6 +148,8 @@ class _Analysis:
         pairs = self._pairs() if self.population.is_independent else []
         samples = np.array([self._indices(self.predicted, self.size, seed, pairs)[:, 0] for seed in range(_SAMPLES)])
         values, sampling = samples.mean(axis=0), samples.std(axis=0, ddof=1) / np.sqrt(_SAMPLES)
+        # Neighbours in a long tail are far apart, which lowers a first-order index a little in every sample.
+        sampling[:count] = np.hypot(sampling[:count], 0.002 * (not self.population.is_independent))
         drawn = self._indices(self.drawn, _SMALL, 0, pairs)
         drawn = values[:, None] + drawn[:, 1:] - drawn[:, :1]
         curves = self._main_effects()

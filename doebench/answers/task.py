@@ -18,6 +18,8 @@ from doebench.answers.search import Scores, Search
 
 Texts = str | Sequence[str]
 _MOST_IN_A_LIMIT = 6
+# A design must lie this much nearer to a run that worked than to one that failed.
+NEARER = 0.5
 
 
 def as_list(texts: Texts | None) -> list[str]:
@@ -49,7 +51,10 @@ class Task:
         return np.where(np.isfinite(aims), aims * self.signs, np.inf), found[..., len(self.signs) :]
 
     def scores(self, unit: Floats, confidence: float) -> tuple[Floats, Floats]:
-        """The predicted objectives, and each limit's violation at the worst ends of its outputs' bands."""
+        """The predicted objectives, and each limit's violation at the worst ends of its outputs' bands.
+
+        Where runs have failed, keeping away from them is a last limit.
+        """
         places = self.population.places(unit)
         mean = self._predicted(places)
         aims, violations = (each[:, 0] for each in self.evaluated(unit, mean))
@@ -58,7 +63,17 @@ class Task:
             for k, limit in enumerate(self.limits):
                 corners = np.where(self._corners(limit), high[:, None], low[:, None])
                 violations[:, k] = limit(self.population, unit, corners, self.names).max(axis=1)
+        if self.posterior.has_failures:
+            return aims, np.column_stack([violations, self.posterior.failure_margin(places, NEARER)])
         return aims, violations
+
+    def chance(self, point: Floats, limit: int) -> float:
+        """The largest confidence with which this limit holds at a point that is predicted to meet it."""
+        low, high = 0.5, 1.0
+        for _ in range(11):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.scores(point[None], middle)[1][0, limit] <= 0 else (low, middle)
+        return round(high if high < 1 else low, 4)
 
     def _corners(self, limit: Formula) -> Any:
         """For each corner and output, whether it is at the upper end. Of many outputs, all go up or down together."""

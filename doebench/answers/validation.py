@@ -127,6 +127,8 @@ def _fresh_points(campaign: Campaign, count: int) -> Floats:
 
 def _on_fresh_runs(campaign: Campaign, count: int, simulator: Any, jobs: int) -> Validation:
     ids, made = made_at(campaign, simulator, lambda: _fresh_points(campaign, count), "validation", jobs)
+    if not made:
+        raise DesignError("Every fresh run failed. `doebench export --details` says why.")
     x = values_of(campaign.space, [each.inputs for each in made])
     return _measured(Model(campaign, without=ids), x, np.array([each.outputs for each in made]))
 

@@ -27,7 +27,7 @@ from doebench.campaign.telling import values_of
 # Fitting more would take minutes, and gains little.
 MAX_FITTED = 3000
 # Of the range of the runs. Even a good design leaves this much beyond its outermost ones.
-_BEYOND_THE_RUNS = 0.15
+BEYOND_THE_RUNS = 0.15
 
 
 class Model:
@@ -146,7 +146,7 @@ class Model:
                 beyond, seen = ~np.isin(each.to_unit(points[:, k]), each.to_unit(runs[:, k])), "a value that no run has"
             else:
                 new, old = (each.coordinate(values[:, k].astype(float)) for values in (points, runs))
-                margin = _BEYOND_THE_RUNS * np.ptp(old)
+                margin = BEYOND_THE_RUNS * np.ptp(old)
                 beyond = ((new < old.min() - margin) | (new > old.max() + margin)) & ~outside[:, k]
                 seen = f"beyond the runs, which span {runs[:, k].min():.4g} to {runs[:, k].max():.4g}"
             if beyond.any():

@@ -28,6 +28,9 @@ def browser_data(model: Model) -> dict[str, Any]:
         else sample[[np.square(sample - sample.mean(axis=0)).sum(axis=1).argmin()]]
     )
     values = space.typed_rows(space.proposed(start, 4))[0]
+    # It may start to apply, and its value `otherwise` may lie outside its range.
+    for k in np.flatnonzero(space.conditions.idle(start)[0]).tolist():
+        values[k] = space.inputs[k].from_unit(np.full(1, 0.5))[0]
     return found | plain(
         {
             "order": {key: list(found[key]) for key in ("inputs", "outputs")},

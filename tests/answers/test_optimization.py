@@ -77,7 +77,7 @@ def test_a_hollow_front_is_found_from_end_to_end(tmp_path):
         and (a[0], a[-1]) == pytest.approx((0, 1), abs=1e-3)
         and 0 < np.diff(a).min() < np.diff(a).max() < 0.2
     )
-    assert len(found.as_dict()["front"]) == len(a) and found.plot().axes and "knee" in str(found)
+    assert len(found.as_dict()["front"]) == len(a) and found.plot().axes and "balanced" in str(found)
 
 
 def test_runs_for_an_optimum_find_it(tmp_path):
@@ -91,3 +91,11 @@ def test_runs_for_an_optimum_find_it(tmp_path):
         add_runs(campaign, branin, 2, Goal(minimize="y"))
     found = optimize(campaign, "y")
     assert branin(**found.inputs) < 0.397887 + 0.1 and holds(found.best.outputs["y"], branin(**found.inputs), 0.02)
+
+
+def test_an_optimum_keeps_away_from_runs_that_failed_and_has_the_confidence_that_was_asked_for(tmp_path):
+    campaign = campaign_of(tmp_path, box("ab"), lambda a, b: np.where(a > 0.7, np.nan, a + np.sin(9 * a * b) / 9), 40)
+    assert 0.55 < optimize(campaign, maximize="a + y").inputs["a"] < 0.75
+    assert optimize(campaign, maximize="a", subject_to="y < 0.3", confidence=0.9).best.limits[
+        "y < 0.3"
+    ] == pytest.approx(0.9, abs=0.002)

@@ -107,3 +107,13 @@ def test_pending_runs_are_kept_clear_of(tmp_path):
     campaign = campaign_of(tmp_path, box("ab"), lambda a, b: np.sin(7 * a) * np.cos(5 * b), 12)
     x = np.vstack([campaign.ask(1, Goal()) for _ in range(4)])
     assert min(np.linalg.norm(a - b) for k, a in enumerate(x) for b in x[:k]) > 0.1
+
+
+def test_a_question_beyond_the_runs_or_cut_by_a_constraint_or_at_a_floor_says_so(linear, tmp_path):
+    assert "beyond the runs" in propagate(linear, inputs={"a": stats.norm(25, 1)}).doubts[0]
+    assert "the event lies beyond" in propagate(linear, "y > 30").doubts[0]
+    refused(doebench("ask", linear.path, "--for", "propagate", "--input", "a=1000"), "outside the problem")
+    campaign = campaign_of(tmp_path, box("ab", constraints=["a + b <= 1.5"]), lambda a, b: np.maximum(a - 0.5, 0), 24)
+    with pytest.warns(DesignWarning) as said:
+        propagate(campaign, inputs={"a": stats.norm(0.7, 0.02), "b": 0.8})
+    assert "before it is clipped" in str(said[0].message) and "cut off 50%" in str(said[1].message)

@@ -106,3 +106,10 @@ def test_constrained_inputs_get_indices_that_are_valid_there(tmp_path, constrain
 def test_an_output_that_never_moved_has_no_indices_and_says_so(tmp_path):
     found = sensitivity(campaign_of(tmp_path, box("ab"), lambda a, b: 0 * a + 3, 24))
     assert found.effects["y"]["a"].total.value == 0 and "no run has moved" in found.doubts[0]
+
+
+def test_a_long_tail_among_correlated_inputs(tmp_path):
+    matrix = np.eye(3) + 0.5 * np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]])
+    space = Space([Distributed(name, stats.lognorm(1)) for name in "abc"], rank_correlation=matrix)
+    first = sensitivity(campaign_of(tmp_path, space, lambda a, b, c: c, 30)).effects["y"]["c"].first
+    assert first.value > 0.99 and first.high == 1 and space.from_unit([[0, 0, 0]]).min() > 0
