@@ -12,6 +12,7 @@ _RULE = re.compile(r"[\s\f=|+_-]*")
 _NUMERIC = re.compile(r"[-+]?\.?\d|(?i:[-+]?(?:nan|inf))$|\*{3}")
 # As ngspice prints a complex number.
 _PAIR = re.compile(rf"(?<!\S)({PLAIN}),\s+({PLAIN})(?!\S)")
+_QUOTED = re.compile(r'(?<![^\s,;])"([^",;\s]+)"(?![^\s,;])')
 # A block this long that goes on under the same header is one table on several pages.
 _PAGE = 20
 
@@ -28,14 +29,15 @@ class Block:
             # CalculiX lists them in brackets, without the node's number before them.
             listed = [each.split(",") for each in re.findall(r"\(([^()]*,[^()]*)\)", bare)]
             listed = [[""] * (len(each) + 1 == width) + [label.strip() for label in each] for each in listed]
-            for labels in (cells_of(bare), re.split(r"\s{2,}|\t", bare), *listed):
+            with_spaces = [each.strip(' "') for each in re.split(r"\s{2,}|[\t,;]", bare)]
+            for labels in (cells_of(bare), with_spaces, *listed):
                 if len(labels) == width and len(places := find([name], labels).get(name, [])) == 1:
                     return places[0]
         return None
 
 
 def cells_of(line: str) -> list[str]:
-    line = line.strip().strip("|").strip().rstrip(",;")
+    line = _QUOTED.sub(r"\1", line).strip().strip("|").strip().rstrip(",;")
     if ";" in line:
         return re.split(r"\s*;\s*", line)
     if re.match(r"[^\s,|]+\s+[^\s,|]", line) and "," not in _PAIR.sub("", line):

@@ -291,3 +291,7 @@ def test_a_mended_axis_gives_the_curve_new_points():
     Path("p.toml").write_text(INPUTS + "[outputs]\nv = {axis = 2, column = 3}")
     assert doebench("change", "c.db", "--problem", "p.toml").returncode == doebench("reread", "c.db").returncode == 0
     assert campaign.outputs == ["v@-1", "v@0", "v@1"] and [each.outputs for each in campaign.runs()] == [[5, 6, 7]] * 2
+
+
+def test_quoted_cells_and_names_with_spaces():
+    assert list(read('"time","tip force"\n"1","2.5"\n"2","3.5"', row=-1, column="tip force")) == [3.5]
