@@ -29,10 +29,11 @@ class Block:
             # CalculiX lists them in brackets, without the node's number before them.
             listed = [each.split(",") for each in re.findall(r"\(([^()]*,[^()]*)\)", bare)]
             listed = [[""] * (len(each) + 1 == width) + [label.strip() for label in each] for each in listed]
-            with_spaces = [each.strip(' "') for each in re.split(r"\s{2,}|[\t,;]", bare)]
-            for labels in (cells_of(bare), with_spaces, *listed):
-                if len(labels) == width and len(places := find([name], labels).get(name, [])) == 1:
-                    return places[0]
+            parted = [cells_of(bare), [each.strip(' "') for each in re.split(r"\s{2,}|[\t,;]", bare)]]
+            ways = [each for each in listed if find([name], each)] or parted
+            places = {at for labels in ways if len(labels) == width for at in find([name], labels).get(name, [])}
+            if len(places) == 1:
+                return places.pop()
         return None
 
 
