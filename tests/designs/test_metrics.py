@@ -78,4 +78,5 @@ def test_no_metric_builds_a_table_of_all_pairs():
         "import designs, resource, sys; designs.metrics.summary(designs.generate('lhs', 20_000, 3, 1));"
         "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == 'darwin' else 1e3))"
     )
-    assert float(subprocess.check_output([sys.executable, "-c", code], env=environment())) < 800
+    # A process inherits its parent's peak, so a small shell stands between.
+    assert float(subprocess.check_output(["sh", "-c", '"$0" -c "$1"; exit $?', sys.executable, code], env=environment())) < 800

@@ -9,7 +9,7 @@ def build(tables: Tables) -> list[Claim]:
     return [
         at_least(text, TARGET, exact(share), 0.9),
         *(
-            at_most(f"Seconds for `ask` with {row.method} on {row.n:,} runs", TARGET, exact(row.seconds), 5)
+            at_most(f"Seconds for an ask with {row.method} on {row.n:,} runs", TARGET, exact(row.seconds), 5)
             for row in tables["ask"].itertuples()
         ),
     ]
