@@ -1,5 +1,7 @@
 """doebench installs packages with common names, which a file of the user's can hide."""
 
+import atexit
+import gc
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,3 +17,9 @@ def hidden(package: str) -> str:
     if found and Path(found).resolve() == ROOT / package / "__init__.py":
         return ""
     return f"{found or 'Another module'} hides doebench's own package `{package}`. Rename it, or move it off the path."
+
+
+def spare_the_collector() -> None:
+    """For a short process. Walking the libraries' objects, as they load and at the exit, takes a quarter of its time."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)

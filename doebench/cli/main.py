@@ -11,7 +11,7 @@ import typer
 
 from doebench import __version__
 from doebench.cli import answers, campaign, design, modelling, running
-from doebench.installation import hidden
+from doebench.installation import hidden, spare_the_collector
 
 app = typer.Typer(
     help="Choose where to run an expensive simulation.",
@@ -55,6 +55,7 @@ _add_commands()
 
 
 def main() -> None:
+    spare_the_collector()
     # CSV is UTF-8 whatever the terminal's locale is.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]

@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from designs.files.atomic import replacing
+from doebench.installation import spare_the_collector
 from experiments.analysis.causes import with_causes, with_change
 from experiments.analysis.tidy import Tables, write_table
 from experiments.grid import Row
@@ -45,4 +46,5 @@ def main(study: str, folder: Path, listing: Path) -> None:
 
 
 if __name__ == "__main__":
+    spare_the_collector()
     main(sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]))

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from designs.files.atomic import replacing
+from doebench.installation import spare_the_collector
 from experiments.analysis import charts
 from experiments.analysis.tidy import read_table
 
@@ -25,4 +26,5 @@ def main(study: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    spare_the_collector()
     main(sys.argv[1], Path(sys.argv[2]))

@@ -6,6 +6,7 @@ import time
 from importlib import import_module
 from pathlib import Path
 
+from doebench.installation import spare_the_collector
 from experiments.grid import Cell, Row, Trial
 from experiments.workflow import raw
 
@@ -30,4 +31,5 @@ def main(spec_text: str, output: Path) -> None:
 
 
 if __name__ == "__main__":
+    spare_the_collector()
     main(sys.argv[1], Path(sys.argv[2]))

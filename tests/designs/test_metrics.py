@@ -79,4 +79,7 @@ def test_no_metric_builds_a_table_of_all_pairs():
         "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == 'darwin' else 1e3))"
     )
     # A process inherits its parent's peak, so a small shell stands between.
-    assert float(subprocess.check_output(["sh", "-c", '"$0" -c "$1"; exit $?', sys.executable, code], env=environment())) < 800
+    assert (
+        float(subprocess.check_output(["sh", "-c", '"$0" -c "$1"; exit $?', sys.executable, code], env=environment()))
+        < 800
+    )
