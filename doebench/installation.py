@@ -20,6 +20,6 @@ def hidden(package: str) -> str:
 
 
 def spare_the_collector() -> None:
-    """For a short process. Walking the libraries' objects, as they load and at the exit, takes a quarter of its time."""
+    """For a short process. Walking the libraries' objects, on loading and at exit, takes a fifth of its time."""
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
