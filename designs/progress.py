@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
+
+from designs.errors import note
 
 Listener = Callable[[float], None]
 _listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
@@ -22,3 +25,9 @@ def report(share: float) -> None:
     listener = _listener.get()
     if listener is not None:
         listener(min(share, 1.0))
+
+
+@cache
+def compiling() -> None:
+    """Said once in a process."""
+    note("Compiling for this machine. It takes a few seconds, and only the first time.")

@@ -10,7 +10,7 @@ settings.load_profile("seeded")
 @pytest.fixture
 def short_searches(monkeypatch):
     """For laws that hold however long a search runs. Tests of quality use the full effort."""
-    monkeypatch.setattr("designs.sequential.anytime._SWEEPS", 750)
+    monkeypatch.setattr("designs.sequential.anytime._SWEEPS", 450)
     monkeypatch.setattr(
         "designs.oneshot.lhd_maximin.maximin_levels",
         lambda n, d, effort, *more: maximin_levels(n, d, effort / 10, *more),

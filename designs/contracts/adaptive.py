@@ -48,7 +48,10 @@ class Adaptive(Growing):
         return self.generate(n, region.d, seed)
 
     def initial_design(self, d: int, seed: int) -> Floats:
-        return latin_with_corners(max(10, 2 * d + 2) if self.initial is None else self.initial, d, seed, self.corners)
+        return latin_with_corners(self._initial_size(d), d, seed, self.corners)
+
+    def _initial_size(self, d: int) -> int:
+        return max(10, 2 * d + 2) if self.initial is None else self.initial
 
     def _grow(self, history: History, count: int) -> Floats:
         if (history.informative & ~history.done).any():

@@ -16,6 +16,10 @@ def nearest_points(points: Floats, queries: Floats) -> tuple[Ints, Floats]:
 
         distance, index = KDTree(points).query(queries)
         return index, distance
+    # For so few, the kernel would not repay its compiling.
+    if points.size * len(queries) <= 20_000 and n:
+        squares = np.square(queries[:, None] - points).sum(axis=2)
+        return squares.argmin(axis=1), np.sqrt(squares.min(axis=1))
     return _scan(points, queries)
 
 

@@ -8,6 +8,9 @@ from designs.errors import DesignError
 from designs.kernels.pairs import distances_on_arrival
 from designs.kernels.projected import gaps_on_arrival
 
+# Up to this many gaps, NumPy takes a fraction of a millisecond, and spares a first use the compiler.
+_WITHOUT_KERNEL = 30_000
+
 
 def as_columns(x: ArrayLike) -> Floats:
     return np.ascontiguousarray(as_points(x).T)
@@ -30,6 +33,9 @@ def intersite(x: ArrayLike, t: int = 2) -> float:
         from scipy.spatial import KDTree
 
         return float(KDTree(points).query(points, k=2, p=t)[0][:, 1].min())
+    if len(points) ** 2 * points.shape[1] <= _WITHOUT_KERNEL:
+        powers = (np.abs(points[:, None] - points) ** t).sum(axis=2)[np.tri(len(points), k=-1, dtype=bool)]
+        return float(powers.min(initial=np.inf) if manhattan else np.sqrt(powers.min(initial=np.inf)))
     return float(distances_on_arrival(as_columns(points), manhattan).min(initial=np.inf))
 
 

@@ -21,6 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _BENCHMARK = ("compare", "reproduce", "check", "catalogue", "accuracy")
+_START_NO_SIMULATOR = ("generate", "extend", "score", "init", "ask", "tell", "status", "predict")
 
 
 def _add_commands() -> None:
@@ -56,6 +57,9 @@ _add_commands()
 
 def main() -> None:
     spare_the_collector()
+    # Idle BLAS threads spin as they start. A command that may start a simulator must leave its environment alone.
+    if sys.argv[1:2] and sys.argv[1] in _START_NO_SIMULATOR:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # CSV is UTF-8 whatever the terminal's locale is.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]

@@ -8,6 +8,7 @@ from designs.arrays import Floats, Ints
 from designs.candidates.filtering import usable
 from designs.candidates.near_errors import POOL, candidates_near, probes_by
 from designs.history import History
+from designs.hypercubes.initial_design import latin_with_corners
 from designs.options import option
 from designs.surrogates.correlations import weighted_squares
 from designs.surrogates.emulator.member import Member
@@ -33,6 +34,9 @@ class WeightedImse(contracts.Adaptive):
 
     corners: bool = option(False, "add the corners to the first Latin hypercube; beyond 4-D, 16 of them")
     weighted: bool = option(True, "weigh the variance by local difficulty; without, it is plain integrated variance")
+
+    def initial_design(self, d: int, seed: int) -> Floats:
+        return latin_with_corners(self._initial_size(d), d, seed, self.corners, at_once=True)
 
     def propose(self, history: History, count: int, rng: np.random.Generator) -> Floats:
         if history.n > _MAX_MODELLED:
