@@ -16,8 +16,8 @@ from designs.surrogates.fits import Constant, Fit, Repeats
 from designs.surrogates.threads import one_thread
 
 Outputs = NDArray[Any]
-# Rows of a prediction are taken in blocks of about this many correlations.
-_BLOCK_VALUES = 250_000
+# A prediction's blocks, in correlations and in points: they stay in the cache, yet are wide enough for BLAS.
+_BLOCK_VALUES, _BLOCK_POINTS = 100_000, 200
 # In standard deviations of the output. Repeats that differ by less differ by rounding.
 _LEAST_NOISE = 1e-6
 
@@ -95,12 +95,10 @@ class Surrogate(ABC):
     def predict(self, x: ArrayLike, return_std: bool = False) -> Outputs | tuple[Outputs, Floats]:
         """The predictions, shaped like the fitted y; with `return_std`, their standard deviations too."""
         scaled = self._checked(x)
-        means = self._of_fits("predict", scaled)
         if not return_std:
-            return self._shaped(self._columns(means))
-        return self._shaped(self._columns(means)), np.abs(
-            self._shaped(self._spreads(means, self._of_fits("std", scaled)))
-        )
+            return self._shaped(self._columns(self._of_fits("predict", scaled)))
+        means, stds = self._of_fits("predict_with_std", scaled).swapaxes(0, 1)
+        return self._shaped(self._columns(means)), np.abs(self._shaped(self._spreads(means, stds)))
 
     def interval(self, x: ArrayLike, level: float = 0.95) -> tuple[Outputs, Outputs]:
         """The lower and the upper end of a band that holds the output with this probability."""
@@ -123,7 +121,7 @@ class Surrogate(ABC):
 
     def _of_fits(self, method: str, x: Floats, *more: float) -> Floats:
         """Each fit's answer along the last axis. The first is for the points."""
-        blocks = np.array_split(x, 1 + len(x) * len(self._merged) // _BLOCK_VALUES)
+        blocks = np.array_split(x, 1 + len(x) // max(_BLOCK_VALUES // len(self._merged), _BLOCK_POINTS))
         with one_thread():
             return np.stack(
                 [np.concatenate([getattr(fit, method)(b, *more) for b in blocks]) for fit in self.fits_], -1

@@ -32,6 +32,10 @@ class Fit(ABC):
     def std(self, x: Floats) -> Floats:
         raise DesignError("This model has no estimate of its uncertainty. Kriging has one.")
 
+    def predict_with_std(self, x: Floats) -> Floats:
+        """A row a point."""
+        return np.column_stack([self.predict(x), self.std(x)])
+
     def interval(self, x: Floats, deviations: float) -> Floats:
         """A row a point: the lower and the upper end."""
         return self.predict(x)[:, None] + np.outer(self.std(x), [-deviations, deviations])

@@ -68,7 +68,7 @@ class Kriging(Surrogate):
         found, searched_at = [], warm.searched_at if warm else 0
         if warm:
             resumed = replace(search, kernel=warm.kernel) if self.kernel == "auto" else search
-            found.append(resumed.climb(warm.theta, search.floor))
+            found.append(resumed.climb(resumed.at(warm.theta, search.floor)))
         # New points can also leave the old length scales on a plateau, from which no climb leads anywhere.
         if not searched_at <= len(x) < _SEARCH_AFTER_GROWTH * searched_at or self._is_lost(search, found[0]):
             found += search.from_scratch(self.restarts)

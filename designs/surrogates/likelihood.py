@@ -1,13 +1,15 @@
 """The search for Kriging's likeliest hyperparameters."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.linalg import lapack
 
 from designs.arrays import Floats
 from designs.seeds import stream
-from designs.surrogates.correlations import Kernel
+from designs.surrogates.correlations import Kernel, weighted_squares
 from designs.surrogates.process import Process
 
 _THETA_BOUNDS = (1e-8, 1e5)
@@ -17,6 +19,8 @@ _MAX_STEPS = 50
 # In the logarithm of a parameter, and in log-likelihood.
 _LONGEST_STEP = 2.0
 _NEGLIGIBLE_GAIN = 0.01
+# A tenth of a unit is far inside the estimate's own uncertainty, and climbing on does not lower the error.
+_SMALL_GAIN = 0.1
 _TRIAL_NUGGETS = (1e-6, 1e-3)
 # In log-likelihood. With this gain from a nugget, data count as not interpolable: near-repeats that disagree, say.
 _STRONG_EVIDENCE = 10.0
@@ -37,17 +41,19 @@ class Search:
     floor: float
 
     def at(self, theta: Floats, nugget: float) -> Process:
-        return Process(self.x, self.y, self.kernel, theta, nugget)
+        return Process(self.x, self.y, self.kernel, np.clip(theta, *_THETA_BOUNDS), nugget)
 
     @property
     def even_scale(self) -> float:
         """The θ at which evenly spread points are nearly uncorrelated."""
         return 2 * len(self.x) ** (2 / self.x.shape[1])
 
-    @property
+    @cached_property
     def close_gap(self) -> float:
         """A tenth of the points have a neighbour this near."""
-        return max(float(np.quantile(KDTree(self.x).query(self.x, k=2)[0][:, 1], 0.1)), 1e-9)
+        squares = weighted_squares(self.x, self.x, np.ones(self.x.shape[1]))
+        np.fill_diagonal(squares, np.inf)
+        return max(float(np.sort(squares.min(axis=1))[len(squares) // 10]) ** 0.5, 1e-9)
 
     @property
     def is_clustered(self) -> bool:
@@ -61,15 +67,15 @@ class Search:
 
     def from_scratch(self, restarts: int) -> list[Process]:
         common = self.common_scale(self.floor, 8)
-        theta, found = common.theta, [self.climb(common.theta, self.floor)]
+        theta, found = common.theta, [self.climb(common)]
         for factors in np.exp(stream(1).normal(0, 1.5, (restarts, 4, len(theta)))):
             start = min((self.at(theta * factor, self.floor) for factor in factors), key=loss_of)
-            found.append(self.climb(start.theta, self.floor))
+            found.append(self.climb(start))
         # Among clustered points, a ridge in the likelihood may hide the short scales from all these starts.
         best = min(found, key=loss_of)
         short = min(self.short_scales(), key=loss_of, default=None)
         if short and (short.loss < common.loss or self.has_failed(best)):
-            found += [short, self.climb(short.theta, self.floor)]
+            found += [short, self.climb(short)]
         return found
 
     def short_scales(self) -> list[Process]:
@@ -94,7 +100,7 @@ class Search:
             rougher = replace(self, kernel=kernel)
             start = min((rougher.at(best.theta * factor, self.floor) for factor in (0.01, 0.1, 0.5)), key=loss_of)
             # Climbing seldom gains more than this.
-            tried = rougher.climb(start.theta, self.floor) if start.loss < best.loss + 3 + 0.15 * len(self.x) else start
+            tried = rougher.climb(start) if start.loss < best.loss + 3 + 0.15 * len(self.x) else start
             if tried.loss >= best.loss + allowance:
                 break
             best = tried
@@ -105,36 +111,39 @@ class Search:
         start = min(*trials, self.at(best.theta / 3, _TRIAL_NUGGETS[0]), key=loss_of)
         if start.loss > best.loss:
             return best
-        smoothed = self.climb(start.theta, start.nugget, free_nugget=True)
+        smoothed = self.climb(start, free_nugget=True)
         return smoothed if smoothed.loss < best.loss - _STRONG_EVIDENCE else best
 
     def with_noise(self, share: float) -> Process:
         """For points that repeat, and differ by this share of the output's variance."""
         nuggets = [min(max(share * factor, self.floor), _MAX_NUGGET) for factor in (1, 0.01)]
         starts = (self.common_scale(nugget, 6) for nugget in nuggets)
-        return min((self.climb(start.theta, start.nugget, free_nugget=True) for start in starts), key=loss_of)
+        return min((self.climb(start, free_nugget=True) for start in starts), key=loss_of)
 
-    def climb(self, theta: Floats, nugget: float, free_nugget: bool = False) -> Process:
+    def climb(self, start: Process, free_nugget: bool = False) -> Process:
         """Damped Newton steps on the logarithms of the parameters, until the likelihood stops rising."""
-        d = len(theta)
+        d, nugget = len(start.theta), start.nugget if free_nugget else self.floor
         lower = np.log([_THETA_BOUNDS[0]] * d + [self.floor if free_nugget else nugget])
         upper = np.log([_THETA_BOUNDS[1]] * d + [_MAX_NUGGET if free_nugget else nugget])
-        logs, damping = np.clip(np.log([*theta, nugget]), lower, upper), 0.3
-        best = self.at(np.exp(logs[:d]), np.exp(logs[d]))
+        logs, damping = np.clip(np.log([*start.theta, nugget]), lower, upper), 0.3
+        best, identity = start, np.eye(d + 1)
         for _ in range(_MAX_STEPS):
             slope, curvature = best.slope_and_curvature()
             free = np.where(slope > 0, logs > lower, logs < upper)
-            slope, curvature = slope * free, curvature * np.outer(free, free)
+            slope, curvature = slope * free, curvature * (free[:, None] & free)
             while True:
-                step = -np.linalg.solve(curvature + damping * np.eye(d + 1), slope)
-                promised = -(slope @ step + step @ curvature @ step / 2)
-                if not promised > _NEGLIGIBLE_GAIN:
+                step = np.clip(lapack.dgesv(curvature + damping * identity, -slope)[2], -_LONGEST_STEP, _LONGEST_STEP)
+                promised = -step.dot(slope + curvature.dot(step) / 2)
+                # Clipping can turn a step uphill; more damping then shortens it until it is not clipped.
+                if not promised > _SMALL_GAIN and not np.abs(step).max() == _LONGEST_STEP:
                     return best
-                moved = np.clip(logs + step / max(1, np.abs(step).max() / _LONGEST_STEP), lower, upper)
-                tried = self.at(np.exp(moved[:d]), np.exp(moved[d]))
-                if tried.loss < best.loss:
+                moved = np.minimum(np.maximum(logs + step, lower), upper)
+                tried = self.at(np.exp(moved[:d]), math.exp(moved[d])) if promised > 0 else best
+                if (gain := best.loss - tried.loss) > 0:
                     break
-                damping = max(5 * damping, 0.1 * curvature.diagonal().mean())
-            damping = max(damping / 4, 1e-3) if best.loss - tried.loss > promised / 2 else 2 * damping
+                damping = max(5 * damping, 0.1 * curvature.trace() / (d + 1))
+            if gain < _SMALL_GAIN and promised < 4 * _SMALL_GAIN:
+                return tried
+            damping = max(damping / 8, 1e-3) if gain > promised / 4 else 2 * damping
             logs, best = moved, tried
         return best

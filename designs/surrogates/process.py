@@ -1,12 +1,13 @@
 """Ordinary Kriging at fixed hyperparameters: likelihood, gradient, prediction and leave-one-out."""
 
 import math
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack, solve_triangular
+from scipy.linalg import blas, lapack
 
 from designs.arrays import Floats, Ints
-from designs.surrogates.correlations import Kernel, correlate, decay, less_one, weighted_squares, widened
+from designs.surrogates.correlations import Kernel, correlate, decay, less_one, quick_squares, weighted_squares, widened
 from designs.surrogates.fits import Fit
 
 
@@ -25,23 +26,28 @@ class Process(Fit):
         """`counts` are the runs that each y is the mean of."""
         self.x, self.y, self.kernel, self.theta = x, y, kernel, theta
         n = len(x)
-        self._squares = weighted_squares(x, x, theta)
+        self._squares = quick_squares(x, x, theta)
         self._correlations = correlate(kernel, self._squares)
+        diagonal = self._correlations.reshape(-1)[:: n + 1]
         while True:
-            matrix = self._correlations.copy()
-            matrix.flat[:: n + 1] += nugget / counts
-            self.factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+            diagonal[:] = 1 + nugget / counts
+            self.factor, failed = lapack.dpotrf(self._correlations.T, lower=True)
             if not failed:
                 break
             nugget = max(10 * nugget, 1e-14)
+        # The slopes are sums over pairs of different points.
+        diagonal[:] = 0
         self.nugget = nugget
-        self.whitened_ones, whitened_y = self.whiten(np.column_stack([np.ones(n), y])).T
-        self.ones_norm = self.whitened_ones @ self.whitened_ones
-        self.mean = self.whitened_ones @ whitened_y / self.ones_norm
+        self.whitened_ones, whitened_y = blas.dtrsv(self.factor, np.ones(n), lower=1), blas.dtrsv(self.factor, y, lower=1)
+        self.ones_norm = self.whitened_ones.dot(self.whitened_ones)
+        self.mean = self.whitened_ones.dot(whitened_y) / self.ones_norm
         self._residual = whitened_y - self.mean * self.whitened_ones
-        self.variance = self._residual @ self._residual / n
-        self.weights = self._unwhiten(self._residual)
+        self.variance = self._residual.dot(self._residual) / n
         self.loss = n / 2 * np.log(self.variance) + np.log(self.factor.diagonal()).sum()
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self._unwhiten(self._residual)
 
     @property
     def miss(self) -> float:
@@ -50,35 +56,35 @@ class Process(Fit):
 
     def slope_and_curvature(self) -> tuple[Floats, Floats]:
         """The loss's gradient and average-information Hessian, in each log θ and then the log nugget."""
-        x, weights = self.x - 0.5, self.weights
-        decays = decay(self.kernel, self._squares, self._correlations).copy()
-        np.fill_diagonal(decays, 0)
+        (n, d), weights, centred = self.x.shape, self.weights, self.x - 0.5
+        powers = np.concatenate([centred, centred * centred, np.ones((n, 1))], axis=1)
+        decays = decay(self.kernel, self._squares, self._correlations)
         # A column for each parameter: the derivative of the correlation matrix, times the weights.
-        weighted = weights[:, None] * x
-        pulled = 2 * x * (decays @ weighted) - x**2 * (decays @ weights)[:, None] - decays @ (weighted * x)
-        changes = np.column_stack([pulled * self.theta, self.nugget * weights])
+        changes = np.empty((n, d + 1), order="F")
+        changes[:, :d] = _gap_sums(decays @ (powers * weights[:, None]), powers) * -self.theta
+        changes[:, d] = self.nugget * weights
 
         # dpotri fills one triangle, which is all that a sum over pairs needs.
-        inverse = lapack.dpotri(self.factor, lower=True)[0].T
-        by_nugget = self.nugget / 2 * np.trace(inverse)
+        inverse, slope = lapack.dpotri(self.factor, lower=True)[0].T, np.empty(d + 1)
+        slope[d] = self.nugget / 2 * inverse.trace()
         inverse *= decays
-        pair_sums = (inverse.sum(axis=0) + inverse.sum(axis=1)) @ x**2 - 2 * np.einsum("ik,ik->k", x, inverse @ x)
-        slope = np.append(-self.theta * pair_sums, by_nugget) - weights @ changes / (2 * self.variance)
+        slope[:d] = -self.theta * _gap_sums(inverse @ powers, powers).sum(axis=0)
+        slope -= weights.dot(changes) / (2 * self.variance)
 
         whitened = self.whiten(changes)
-        # The mean and the variance are estimated too, and absorb these two directions.
-        for direction in (self.whitened_ones, self._residual):
-            whitened -= np.outer(direction, direction @ whitened / (direction @ direction))
+        # The mean and the variance are estimated too, and absorb these two directions, which are orthogonal.
+        absorbed = np.array([self.whitened_ones / self.ones_norm**0.5, self._residual / (n * self.variance) ** 0.5])
+        whitened -= absorbed.T @ (absorbed @ whitened)
         return slope, whitened.T @ whitened / (2 * self.variance)
 
     def correlations(self, x: Floats) -> Floats:
         return self.prior(x, self.x)
 
     def prior(self, a: Floats, b: Floats) -> Floats:
-        return correlate(self.kernel, weighted_squares(a, b, self.theta))
+        return correlate(self.kernel, quick_squares(a, b, self.theta))
 
     def whiten(self, columns: Floats) -> Floats:
-        return solve_triangular(self.factor, columns, lower=True, check_finite=False)
+        return lapack.dtrtrs(self.factor, columns, lower=True)[0]
 
     def predict(self, x: Floats) -> Floats:
         wide = widened(x, self.weights)
@@ -93,7 +99,15 @@ class Process(Fit):
         return 2 * self.theta * (pull @ self.x - pull.sum(axis=1, keepdims=True) * x)
 
     def std(self, x: Floats) -> Floats:
-        whitened = self.whiten(self.correlations(x).T)
+        return self._std(self.correlations(x))
+
+    def predict_with_std(self, x: Floats) -> Floats:
+        correlations = self.correlations(x)
+        means = self.mean + correlations @ self.weights if widened(x, self.weights) is x else self.predict(x)
+        return np.column_stack([means, self._std(correlations)])
+
+    def _std(self, correlations: Floats) -> Floats:
+        whitened = self.whiten(correlations.T)
         of_mean = (1 - self.whitened_ones @ whitened) ** 2 / self.ones_norm
         unexplained = 1 + self.unresolved() - np.einsum("ij,ij->j", whitened, whitened)
         return np.sqrt(self.variance * np.maximum(unexplained + of_mean, 0))
@@ -112,7 +126,13 @@ class Process(Fit):
         return np.maximum(diagonal - self._unwhiten(self.whitened_ones) ** 2 / self.ones_norm, 1e-300)
 
     def _unwhiten(self, vector: Floats) -> Floats:
-        return solve_triangular(self.factor, vector, lower=True, trans="T", check_finite=False)
+        return blas.dtrsv(self.factor, vector, lower=1, trans=1)
+
+
+def _gap_sums(products: Floats, powers: Floats) -> Floats:
+    """From a matrix's product with the columns x, x² and 1: each row's sum of it times the squared gaps, by input."""
+    d = powers.shape[1] // 2
+    return products[:, -1:] * powers[:, d:-1] - 2 * products[:, :d] * powers[:, :d] + products[:, d:-1]
 
 
 class MeanResponse(Process):

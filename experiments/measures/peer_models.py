@@ -46,8 +46,10 @@ def _lib_kriging(x: Floats, y: Floats, smooth: bool) -> Predict:
     model = pylibkriging.Kriging(np.asfortranarray(y), np.asfortranarray(x), kernel, "constant", True, search)
 
     def predict(at: Floats) -> tuple[Floats, Floats]:
-        mean, std, *_ = model.predict(np.asfortranarray(at))
-        return np.ravel(mean), np.ravel(std)
+        # Its time is quadratic in the points of one call, so it is fastest in blocks.
+        blocks = [model.predict(np.asfortranarray(block)) for block in np.array_split(at, len(at) // 100 + 1)]
+        mean, std = (np.concatenate([np.ravel(block[part]) for block in blocks]) for part in (0, 1))
+        return mean, std
 
     return predict
 
