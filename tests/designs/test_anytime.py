@@ -67,3 +67,12 @@ def test_points_chosen_singly_are_farther_apart_than_the_best_of_random_candidat
         for method in (registry.build("anytime", {"horizon": 10}), registry.build("mc-intersite-proj-th"))
     )
     assert spread(foreign, ours) > spread(foreign, sampled) + 0.01
+
+
+def test_a_short_design_is_a_prefix_of_a_long_one_and_replay_crosses_the_stages():
+    method, history = registry.build("anytime", {"effort": 0.05}), History(np.empty((0, 3)), seed=4)
+    long = method.extend(History(np.empty((0, 3)), seed=4), 160)
+    assert np.array_equal(method.extend(history, 20), long[:20])
+    assert all(np.abs(long[:j] - long[j]).min() >= 0.5 / (j + 1) for j in range(1, 160))
+    for n in (55, 56, 57, 139):
+        assert np.array_equal(method.extend(History(long[:n], seed=4), 3), long[n : n + 3])

@@ -13,7 +13,8 @@ from designs.kernels.gap_search import nearest_open
 from designs.parts.gaps import InGaps, gaps_by_axis, open_gaps
 from designs.parts.local_search import GapSearch
 from designs.parts.pipeline import Candidates
-from designs.sequential.anytime.planning import schedule
+from designs.sequential.anytime.margins import parted
+from designs.sequential.anytime.planning import plan, spread
 from designs.space.region import Region
 
 N, SCALES = 12, np.float32([1, 0.3])
@@ -28,48 +29,56 @@ def energy(x, stiffness):
     return total
 
 
-def squares(x, i):
-    row = np.empty(N, np.float32)
-    lookahead.measure(x, SCALES, i, row)
-    return row
+def table_for(x, i):
+    table = np.zeros((lookahead.COUNTS + 1, N), np.float32)
+    table[lookahead.REACH], table[lookahead.MARGIN] = REACH, MARGINS
+    lookahead.measure(x, SCALES, i, table[lookahead.MINE])
+    return table
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_cost_of_a_move_is_the_change_in_energy(seed):
+@pytest.mark.parametrize("slack", [-1e-3, 1e-3])
+def test_a_move_is_made_only_if_the_change_in_energy_is_allowed(seed, slack):
     rng = np.random.default_rng(seed)
-    x, (i, j), k, new = rng.random((2, N), np.float32), rng.permutation(N)[:2], seed % 2, rng.random()
-    shifted, reordered = x.copy(), x.copy()
-    shifted[k, i], reordered[:, [i, j]] = new, x[:, [j, i]]
-    cost = lookahead.shift_cost(x, k, SCALES[k], i, new, squares(x, i), REACH, MARGINS, 3.0)
-    assert cost == pytest.approx(energy(shifted, 3) - energy(x, 3), abs=1e-4)
-    cost = sum(lookahead.reorder_cost(x, a, b, squares(x, a), REACH, MARGINS, 3.0) for a, b in ((i, j), (j, i)))
-    assert cost == pytest.approx(energy(reordered, 3) - energy(x, 3), abs=1e-4)
+    x, (i, j), k, new = rng.random((2, N), np.float32), rng.permutation(N)[:2], seed % 2, np.float32(rng.random())
+    shifted, reordered, traded = x.copy(), x.copy(), x.copy()
+    shifted[k, i], reordered[:, [i, j]], traded[k, [i, j]] = new, x[:, [j, i]], x[k, [j, i]]
+
+    moved, table = x.copy(), table_for(x, i)
+    own = lookahead.overlaps(x[0], 0, 0, 0, table[lookahead.MINE], REACH, REACH[i])
+    lookahead.shift(moved[k], SCALES[k], i, new, table, own, 3, energy(shifted, 3) - energy(x, 3) + slack)
+    assert np.array_equal(moved, shifted if slack > 0 else x)
+    assert np.delete(table[lookahead.MINE] - table_for(moved, i)[lookahead.MINE], i) == pytest.approx(0, abs=1e-5)
+
+    for axis, after in ((k, traded), (-1, reordered)):
+        moved, allowed = x.copy(), energy(after, 3) - energy(x, 3) + slack
+        lookahead.trade(moved, SCALES, axis, i, j, table_for(x, i), 3, allowed)
+        # A trade whose overlaps alone cost too much is refused unseen.
+        assert np.array_equal(moved, after if slack > 0 and energy(after, 0) - energy(x, 0) < allowed else x)
 
 
 def test_falling_is_isotonic_regression():
-    values = np.random.default_rng(0).normal(size=30) - np.arange(30) / 10
-    expected = isotonic_regression(values, increasing=False).x
-    lookahead.falling(values)
-    assert values == pytest.approx(expected)
+    table = np.zeros((lookahead.COUNTS + 1, 30))
+    table[lookahead.LOG_RADIUS] = np.random.default_rng(0).normal(size=30) - np.arange(30) / 10
+    expected = isotonic_regression(table[lookahead.LOG_RADIUS], increasing=False).x
+    lookahead.falling(table, 0, 30)
+    assert table[lookahead.LOG_RADIUS] == pytest.approx(expected)
+    assert table[lookahead.REACH] == pytest.approx(np.exp(-2 * expected))
 
 
 def test_parting_keeps_order_margins_and_fixed_values_or_says_that_it_cannot():
-    given = np.float32([0.0, 0.9, 0.31, 0.3, 0.6, 0.61, 0.32])
-    values, margins = given.copy(), np.float32(0.3 / np.arange(1, 8))
-    assert lookahead.part(values, 2, margins)
+    given, margins = np.float32([0.0, 0.9, 0.31, 0.3, 0.6, 0.61, 0.32]), 0.3 / np.arange(1, 8)
+    values = parted(given, 2, margins)
     assert np.array_equal(values[:2], given[:2]) and np.array_equal(np.argsort(values), np.argsort(given))
     assert all(abs(values[i] - values[j]) >= margins[j] - 1e-6 for i, j in combinations(range(7), 2))
-    assert not lookahead.part(values, 2, 5 * margins)
+    assert parted(given, 2, 5 * margins) is None
 
 
-@pytest.mark.filterwarnings("ignore:overflow")
-def test_annealing_spreads_the_points_and_leaves_the_fixed_ones():
-    x = np.random.default_rng(0).random((2, N), np.float32) / 10
-    fixed, origins = x[:, :2].copy(), np.arange(N)
-    before = min(squares(x, i).min() for i in range(2, N))
-    lookahead.anneal(x, SCALES, np.full(N - 2, -1.5), MARGINS / 4, schedule(25), np.uint64([5]), origins)
-    assert np.array_equal(x[:, :2], fixed) and sorted(origins) == list(range(N)) and x.min() >= 0 and x.max() <= 1
-    assert min(squares(x, i).min() for i in range(2, N)) > 4 * before
+def test_a_plan_spreads_a_crowded_start():
+    rng = np.random.default_rng(0)
+    history, crowded = History(np.array([[0.0, 1], [1, 0]]), 0), 0.4 + rng.random((10, 2)) / 5
+    new = plan(history, N, 400, rng, crowded)
+    assert new.min() >= 0 and new.max() <= 1 and spread(history, new) > spread(history, crowded) + np.log(3)
 
 
 def naive_potential(points, point, gammas, own):
