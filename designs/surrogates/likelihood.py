@@ -27,6 +27,9 @@ _STRONG_EVIDENCE = 10.0
 # In standard deviations of the output. A fit that is further from a run does not interpolate.
 _MAX_MISS = 0.01
 _MAX_JITTER = 1e-9
+_SAMPLED_FROM = 300
+# A leave-one-out error, in standard deviations of the output.
+_WELL_PREDICTED = 0.1
 
 
 def loss_of(process: Process) -> float:
@@ -65,16 +68,26 @@ class Search:
         scales = np.geomspace(0.1 / d, self.even_scale, steps)
         return min((self.at(np.full(d, scale), nugget) for scale in scales), key=loss_of)
 
+    def from_a_sample(self) -> Process | None:
+        """The θ of a third of the points, whose search costs little; but only if so few already predict well."""
+        if len(self.x) < _SAMPLED_FROM or self.is_clustered:
+            return None
+        chosen = stream(2).permutation(len(self.x))[: len(self.x) // 3]
+        if not np.ptp(self.y[chosen]):
+            return None
+        found = min(replace(self, x=self.x[chosen], y=self.y[chosen]).from_scratch(0), key=loss_of)
+        return self.at(found.theta, self.floor) if found.press < _WELL_PREDICTED else None
+
     def from_scratch(self, restarts: int) -> list[Process]:
-        common = self.common_scale(self.floor, 8)
-        theta, found = common.theta, [self.climb(common)]
+        first = self.from_a_sample() or self.common_scale(self.floor, 8)
+        theta, found = first.theta, [self.climb(first)]
         for factors in np.exp(stream(1).normal(0, 1.5, (restarts, 4, len(theta)))):
             start = min((self.at(theta * factor, self.floor) for factor in factors), key=loss_of)
             found.append(self.climb(start))
         # Among clustered points, a ridge in the likelihood may hide the short scales from all these starts.
         best = min(found, key=loss_of)
         short = min(self.short_scales(), key=loss_of, default=None)
-        if short and (short.loss < common.loss or self.has_failed(best)):
+        if short and (short.loss < first.loss or self.has_failed(best)):
             found += [short, self.climb(short)]
         return found
 
@@ -135,7 +148,7 @@ class Search:
                 step = np.clip(lapack.dgesv(curvature + damping * identity, -slope)[2], -_LONGEST_STEP, _LONGEST_STEP)
                 promised = -step.dot(slope + curvature.dot(step) / 2)
                 # Clipping can turn a step uphill; more damping then shortens it until it is not clipped.
-                if not promised > _SMALL_GAIN and not np.abs(step).max() == _LONGEST_STEP:
+                if not promised > _SMALL_GAIN and np.abs(step).max() != _LONGEST_STEP:
                     return best
                 moved = np.minimum(np.maximum(logs + step, lower), upper)
                 tried = self.at(np.exp(moved[:d]), math.exp(moved[d])) if promised > 0 else best

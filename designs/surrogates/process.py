@@ -38,7 +38,8 @@ class Process(Fit):
         # The slopes are sums over pairs of different points.
         diagonal[:] = 0
         self.nugget = nugget
-        self.whitened_ones, whitened_y = blas.dtrsv(self.factor, np.ones(n), lower=1), blas.dtrsv(self.factor, y, lower=1)
+        self.whitened_ones = blas.dtrsv(self.factor, np.ones(n), lower=1)
+        whitened_y = blas.dtrsv(self.factor, y, lower=1)
         self.ones_norm = self.whitened_ones.dot(self.whitened_ones)
         self.mean = self.whitened_ones.dot(whitened_y) / self.ones_norm
         self._residual = whitened_y - self.mean * self.whitened_ones
