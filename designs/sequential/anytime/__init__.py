@@ -18,6 +18,8 @@ _EVEN_FROM = 6
 _SWEEPS = 9000
 # For each stage of a plan: the size that it settles, the size that it looks ahead to, and its share of the sweeps.
 _STAGES = ((56, 96, 1.0), (140, 250, 0.8), (500, 500, 0.5), (1000, 1000, 0.15))
+# Greedy choice is strongest in the plane, where it falls into grids. Leading it there takes more.
+_PLANAR_STAGES = ((56, 135, 4.0), (144, 220, 3.0), (500, 500, 1.2), _STAGES[-1])
 # After more earlier runs than this, a plan gains too little for its time.
 _LATEST_OPENING = 48
 
@@ -71,7 +73,8 @@ class Anytime(Sequential):
         """Annealed, unless greedy choice does better, as it may among awkward earlier runs."""
         fixed, rng = earlier.settled, stream(seed, earlier.settled, 3)
         history = History(earlier.x[:fixed], seed, region=region)
-        settled, end, share = next(stage for stage in _STAGES if stage[0] > fixed)
+        stages = _PLANAR_STAGES if history.d == 2 else _STAGES
+        settled, end, share = next(stage for stage in stages if stage[0] > fixed)
         settled, end = (self.horizon,) * 2 if end >= self.horizon else (settled, end)
         sweeps = int(_SWEEPS / max(history.d, 2) * self.effort * share)
         if not has_room(region, rng):
