@@ -1,0 +1,1 @@
+"""Designs that lower a Gaussian process's mean variance before any output is known."""

@@ -1,0 +1,29 @@
+import numpy as np
+
+from designs import progress
+from designs.arrays import Floats
+from designs.contracts import Sequential
+from designs.history import History
+from designs.integrated_variance.descent import descend
+from designs.integrated_variance.greedy import next_batch
+from designs.space.region import GEOMETRY
+from designs.surrogates.threads import one_thread
+
+_BATCH, _STEPS = 8, 40
+
+
+class ImseSequence(Sequential):
+    """For a model, wherever it stops: each point removes the most Kriging variance, over many kernels."""
+
+    name = "imse-sequence"
+    source = "doebench; the criterion is that of Sacks, Welch, Mitchell, Wynn 1989"
+    honours = GEOMETRY
+    max_points = 1000
+    max_dimension = 100
+
+    def step(self, d: int) -> int:
+        return _BATCH
+
+    def next_points(self, history: History, rng: np.random.Generator) -> Floats:
+        with one_thread(), progress.listening(None):
+            return descend(history, next_batch(history, _BATCH, rng), _STEPS, rng)
