@@ -8,7 +8,7 @@ from designs.kernels.lattices import Singles, best_shifts, distances_with_each, 
 
 _ROUNDS = 3
 # Of the work, what goes to ranking kinds of column; the rest goes to their shifts.
-_RANKING_SHARE = 0.3
+_RANKING_SHARE = 0.5
 _MAX_PROFILE_VALUES = 20_000_000
 
 

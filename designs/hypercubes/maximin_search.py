@@ -1,11 +1,13 @@
-"""The search for a large least distance: which of lattices, annealing and relaxation get the work."""
+"""The search for a large least distance: which of lattices, symmetries, annealing and relaxation get the work."""
 
 import numpy as np
 
 from designs.arrays import Ints
 from designs.combinatorics.latin import random_levels
 from designs.hypercubes.lattice_search import lattice_search
+from designs.hypercubes.planar_search import planar_search, planar_work
 from designs.hypercubes.relaxation import relax, round_cost
+from designs.hypercubes.symmetric_search import symmetric_search
 from designs.hypercubes.tasks import Found, Levels, Task, best_of, default_threads
 from designs.kernels.maximin import anneal
 
@@ -19,6 +21,10 @@ _MOVES_PER_LEVEL = 6000
 _ACCEPTANCE = 0.3
 _MAX_STAGES = 400
 _WORK_PER_YIELD = 1e8
+# A shorter search ends before a pool of threads, or a look at each symmetry, would pay.
+_SHORT_WORK = 1e7
+# The sizes at which symmetric designs win often enough to get half the work of the free search.
+_SYMMETRIC_POINTS, _SYMMETRIC_INPUTS = range(5, 33), range(3, 13)
 
 
 def maximin_levels(n: int, d: int, effort: float, threads: int | None, rng: np.random.Generator) -> Ints:
@@ -29,8 +35,7 @@ def maximin_levels(n: int, d: int, effort: float, threads: int | None, rng: np.r
 
 def work_and_threads(n: int, effort: float, threads: int | None) -> tuple[float, int]:
     work = effort * _WORK * min(1, n / _FULL_WORK_AT) ** 2
-    # Short searches end before a pool of threads would pay.
-    return work, (threads or default_threads()) if work > 1e7 else 1
+    return work, (threads or default_threads()) if work > _SHORT_WORK else 1
 
 
 def shuffled(found: Found, rng: np.random.Generator) -> Ints:
@@ -40,8 +45,15 @@ def shuffled(found: Found, rng: np.random.Generator) -> Ints:
 
 def maximin_tasks(n: int, d: int, work: float, rng: np.random.Generator) -> tuple[list[Task], float]:
     """Independent searches, and their work in all."""
-    lattice_work, search_work = (work * share for share in _shares(n, d))
-    tasks = [lattice_search(n, d, lattice_work, rng.spawn(1)[0])] if lattice_work else []
+    ordered_work, search_work = (work * share for share in _shares(n, d))
+    tasks = [lattice_search(n, d, ordered_work, rng.spawn(1)[0])] if ordered_work else []
+    if d == 2 and planar_work(n) < work:
+        tasks.append(planar_search(n))
+        ordered_work += planar_work(n)
+    if n in _SYMMETRIC_POINTS and d in _SYMMETRIC_INPUTS and work > _SHORT_WORK:
+        search_work /= 2
+        tasks.append(symmetric_search(n, d, search_work, rng.spawn(1)[0]))
+        ordered_work += search_work
     if search_work and n > _MAX_ANNEALED:
         search_work *= max(1, 60 * round_cost(n, d) / 2e9)
         tasks.append(relax(random_columns(n, d, rng), search_work))
@@ -52,7 +64,7 @@ def maximin_tasks(n: int, d: int, work: float, rng: np.random.Generator) -> tupl
         tasks += [
             annealing(n, d, search_work / chains, *chain) for chain in zip(warmth, rng.spawn(chains), strict=True)
         ]
-    return tasks, lattice_work + search_work
+    return tasks, ordered_work + search_work
 
 
 def _shares(n: int, d: int) -> tuple[float, float]:

@@ -128,3 +128,32 @@ def best_shifts(n: int, kinds: Ints, lags: Ints, draws: Floats) -> tuple[Levels,
             for i in range(n):
                 columns[k, i] = kept[i]
     return columns, _score(columns, np.arange(1, n), 0.0, row)
+
+
+@kernel
+def planar_kinds(modulus: int, beat: int) -> Ints:
+    """Rows (step, jump, least squared distance) of the 2-D designs of `modulus` points that are better than `beat`.
+
+    The shift is step − 1, as in the source. Most kinds fail within their first few points.
+    """
+    found, column, count = np.empty((4 * modulus, 3), np.int64), np.empty(modulus, np.int64), 0
+    for step in range(2, modulus // 2 + 1):
+        blocks = np.gcd(modulus, step)
+        for jump in range(1 - step, step if blocks > 1 else 2 - step):
+            if np.gcd(jump, blocks) > 1:
+                continue
+            value, left, least, i = step - 1, modulus // blocks, 2 * modulus, 0
+            while i < modulus and least > beat:
+                column[i], lag = value, 1
+                while lag <= i and lag * lag < least:
+                    least, lag = min(least, lag * lag + (value - column[i - lag]) ** 2), lag + 1
+                value, left, i = value + step - modulus * (value + step >= modulus), left - 1, i + 1
+                if left == 0:
+                    value, left = (value + jump) % modulus, modulus // blocks
+            if least > beat and count < len(found):
+                found[count, 0], found[count, 1], found[count, 2] = step, jump, least
+                count += 1
+            elif i < modulus // blocks:
+                # It failed before its first jump, so every jump would.
+                break
+    return found[:count]
