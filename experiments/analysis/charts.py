@@ -27,6 +27,8 @@ class Exhibit:
     caption: str
     draw: Callable[[pd.DataFrame], Figure] | None = None
     table: str = ""
+    # Left out if there is no table, as when the peer that it compares with is not installed.
+    optional: bool = False
 
 
 CAUSES = Exhibit(

@@ -128,7 +128,7 @@ class Stored:
 def take_in(stored: Stored, folder: Path) -> None:
     """The runs in the folder replace all that was stored for their methods."""
     files = sorted((folder / "leaderboard" / "raw").rglob(f"r*{raw.SUFFIX}"))
-    rows = pd.DataFrame([row for file in files for row in raw.read(file)[2] if row["part"] == "errors"])
+    rows = pd.DataFrame([row for file in files for row in raw.read(file)[2] if row.get("part") == "errors"])
     if rows.empty or rows["n"].max() != protocol.SIZES[-1]:
         raise DesignError(f"{folder} holds no leaderboard runs at the paper scale.")
     kept = stored.errors[~stored.errors["method"].isin(rows["method"])]

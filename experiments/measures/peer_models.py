@@ -40,9 +40,12 @@ def _smt(x: Floats, y: Floats, smooth: bool) -> Predict:
 
 
 def _lib_kriging(x: Floats, y: Floats, smooth: bool) -> Predict:
+    return lib_kriging(x, y, *(("gauss", "BFGS") if smooth else ("matern5_2", "BFGS3")))
+
+
+def lib_kriging(x: Floats, y: Floats, kernel: str, search: str) -> Predict:
     import pylibkriging
 
-    kernel, search = ("gauss", "BFGS") if smooth else ("matern5_2", "BFGS3")
     model = pylibkriging.Kriging(np.asfortranarray(y), np.asfortranarray(x), kernel, "constant", True, search)
 
     def predict(at: Floats) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ figures   `EXHIBITS`: the figures and tables of the report. They compute nothing
 STUDIES = {
     "leaderboard": "The leaderboard: every method on the same problems",
     "emulator": "The emulator and its sampler: how many runs they save",
+    "modelling": "Designs for a model: imse beside the best published ones",
     "crombecq2011": "Crombecq, Laermans and Dhaene (2011): space-filling, non-collapsing sequential designs",
     "thesis": "Crombecq's thesis: surrogate modelling with sequential design",
     "viana": "Viana, Steffen, Venter and Balabanov: an affordable optimal Latin hypercube",

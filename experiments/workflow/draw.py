@@ -17,6 +17,8 @@ def main(study: str, folder: Path) -> None:
     listed = []
     for exhibit in import_module(f"experiments.studies.{study}.figures").EXHIBITS:
         table = f"tables/{exhibit.table or exhibit.name}.csv"
+        if exhibit.optional and not (folder / table).exists():
+            continue
         figure = f"figures/{exhibit.name}.png" if exhibit.draw else None
         if figure:
             charts.save(exhibit.draw(read_table(folder / table)), folder / figure)

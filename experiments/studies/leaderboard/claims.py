@@ -29,7 +29,7 @@ def _geometry(table: pd.DataFrame, leads: pd.DataFrame) -> Iterator[Claim]:
         text = f"anytime's intersite distance over the catalogue's, n = 20 to 144, {d}-D"
         yield at_least(text, TARGET, lookup(table, method="anytime", dimension=d, metric="intersite"), INTERSITE[d])
     for row, lead in zip(leads.itertuples(), estimates_in(leads), strict=True):
-        yield above(f"Its lead over optimizer-intersite, n = {row.sizes}, {row.dimension:g}-D", TARGET, lead, 0)
+        yield above(f"Its distance over optimizer-intersite's, n = {row.sizes}, {row.dimension:g}-D", TARGET, lead, 1)
     least = where(table, method="anytime", metric="least_projected")["value"].min()
     yield at_least("anytime's least projected distance at any n, times n", TARGET, exact(least), 0.5)
 

@@ -89,7 +89,7 @@ EXHIBITS = [
         "adaptive-kriging beside the best method that reads no outputs, with 95% intervals over paired replicates.",
         worst_cases,
     ),
-    Exhibit("anytime-lead", "anytime's intersite distance minus optimizer-intersite's, as shares of the catalogue's."),
+    Exhibit("anytime-lead", "anytime's mean intersite distance over optimizer-intersite's, by range of sizes."),
     Exhibit(
         "prefixes",
         "The intersite distance of every prefix.",

@@ -5,8 +5,8 @@ import pandas as pd
 
 import testfunctions
 from designs import generate
-from experiments.analysis.estimates import difference, geometric_mean
-from experiments.analysis.tidy import Tables, lookup, scored, summarise, summarise_each, where
+from experiments.analysis.estimates import geometric_mean
+from experiments.analysis.tidy import Tables, scored, summarise, summarise_each, where
 from experiments.measures.suite import SETS
 from experiments.studies.leaderboard import geometry, ranking
 from experiments.studies.leaderboard.board import board
@@ -14,7 +14,6 @@ from experiments.studies.leaderboard.protocol import OURS, REFERENCE, SIZES
 
 _SHOWN = ["anytime", "optimizer-intersite", "mc-intersite-proj-th", "fssf", "maxpro", "support-points", "sobol"]
 _METRICS = ["intersite", "final_intersite", "least_projected", "centred_discrepancy", "covering_radius"]
-RANGES = ((20, 50), (51, 80), (81, 110), (111, 144))
 
 
 def build(data: Tables) -> Tables:
@@ -37,7 +36,9 @@ def build(data: Tables) -> Tables:
         "adaptive-by-function": _beside_space_filling(runs, ranked),
         "geometry": shapes,
         "prefixes": means.rename(columns={"intersite": "value"}),
-        "anytime-lead": _lead_by_range(prefixes),
+        "anytime-lead": summarise(
+            data["anytime-lead"], ["dimension", "sizes"], lambda each: geometric_mean(each, "ratio")
+        ),
         "many-inputs": _many_inputs(errors[errors["dimension"] >= 6], final),
         "targets": pd.DataFrame(wanted, ["easy", "middle", "hard"]).T.rename_axis("function").reset_index(),
     }
@@ -74,17 +75,6 @@ def _beside_space_filling(runs: pd.DataFrame, ranked: pd.DataFrame) -> pd.DataFr
     ratios = np.exp(each[OURS] - theirs).dropna().rename("ratio").reset_index().assign(needed=2)
     table = summarise(ratios, ["case"], lambda rows: geometric_mean(rows, "ratio"))
     return table.rename(columns={"case": "function"}).assign(over=rival).sort_values("value")
-
-
-def _lead_by_range(prefixes: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for low, high in RANGES:
-        within = prefixes[prefixes["n"].between(low, high)]
-        means = within.groupby(["dimension", "method", "replicate", "needed"], as_index=False)["intersite"].mean()
-        for d, table in summarise(means, ["dimension", "method"], "intersite").groupby("dimension"):
-            lead = difference(lookup(table, method="anytime"), lookup(table, method="optimizer-intersite"))
-            rows.append({"dimension": d, "sizes": f"{low} to {high}", **asdict(lead)})
-    return pd.DataFrame(rows).sort_values("dimension", kind="stable")
 
 
 def _many_inputs(errors: pd.DataFrame, final: bool) -> pd.DataFrame:

@@ -20,6 +20,7 @@ def build(tables: Tables) -> list[Claim]:
         *_sequential(tables["sequential"]),
         *_hypercubes(tables["hypercube-ratios"]),
         *_kriging(tables["kriging"]),
+        *(_like_settings(tables["libkriging"]) if "libkriging" in tables else ()),
         *_emulator(tables["emulator"]),
         *_large(tables["large"]),
     ]
@@ -49,6 +50,12 @@ def _kriging(table: pd.DataFrame) -> Iterator[Claim]:
         yield at_least("The fastest peer's Kriging time on 128 borehole points, over ours", TARGET, fastest, 2)
     for error in estimates_in(where(others, contender="sklearn", metric="rmse_over_ours")):
         yield at_least("scikit-learn's Kriging error there, over ours (equal within 5%)", TARGET, error, 0.95)
+
+
+def _like_settings(table: pd.DataFrame) -> Iterator[Claim]:
+    times = where(table, metric="time_ratio")
+    for row, ratio in zip(times.itertuples(), estimates_in(times), strict=True):
+        yield at_most(f"Kriging's time over libKriging's, {row.kernel} kernel, {row.n:,} points", TARGET, ratio, 1)
 
 
 def _emulator(table: pd.DataFrame) -> Iterator[Claim]:

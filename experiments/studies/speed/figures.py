@@ -31,6 +31,14 @@ EXHIBITS = [
         "Below 1, ours is better.",
     ),
     Exhibit("kriging", "Fitting Kriging to 128 borehole points in 8-D."),
+    Exhibit(
+        "libkriging",
+        "Our Kriging over libKriging, each with one kernel, one start, a constant mean and no nugget: the time to fit "
+        "and to predict 1,000 points with deviations, and the error. Its Matérn kernel is a product over the inputs, "
+        "and ours a function of one distance. Above 1,000 points, ours finds its scales on 1,000 of them.",
+        optional=True,
+    ),
+    Exhibit("libkriging-by-function", "The same for each function, with our seconds.", optional=True),
     Exhibit("emulator", "Fitting the emulator: its seconds, and those over ordinary Kriging's in the same run."),
     Exhibit("sequential", "144 points. The baseline is mc-intersite-proj-th in plain NumPy with SciPy's k-d tree."),
     Exhibit(

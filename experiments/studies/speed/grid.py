@@ -36,6 +36,12 @@ def cells(setup: Setup) -> Iterator[Cell]:
     measure, borehole = f"{_HERE}.kriging:beside_peers", ("testfunctions.borehole",)
     yield Cell("kriging", measure, "", 8, setup.pick(1, 5, 5), REPLICATES, settings={"peers": libraries}, uses=borehole)
 
+    for case, d in {"ishigami": 3, "hartmann-6": 6, "borehole": 8}.items() if "pylibkriging" in libraries else ():
+        for n in setup.pick([], [50, 200], [50, 100, 200, 500, 1000, 2000]):
+            measure, counts = f"{_HERE}.kriging:like_settings", (REPLICATES if n < 2000 else 2, 2)
+            uses = suite.modules([case])
+            yield Cell("like-settings", measure, "", d, *counts, case, settings={"n": n}, uses=uses, variant=f"n{n}")
+
     sizes = [("borehole", 8, 100), ("rastrigin-8", 8, 100), ("wing-weight", 10, 2000)]
     for case, d, n in sizes[: setup.pick(1, 2, 3)]:
         measure, counts = f"{_HERE}.kriging:emulator_beside_kriging", (setup.pick(1, 5, 5) if n < 1000 else 2, 2)

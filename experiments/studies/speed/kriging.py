@@ -1,4 +1,4 @@
-"""Anisotropic Gaussian Kriging on the borehole function: ours, and each installed peer with its defaults."""
+"""Fitting anisotropic Kriging: ours beside each installed peer, and the emulator beside ours."""
 
 import warnings
 from functools import partial
@@ -6,6 +6,7 @@ from functools import partial
 import designs
 import testfunctions
 from designs.arrays import Floats
+from designs.surrogates.correlations import Kernel
 from designs.surrogates.emulator import Emulator
 from designs.surrogates.errors import rmse
 from designs.surrogates.kriging import Kriging
@@ -13,6 +14,8 @@ from experiments.grid import Row, Trial
 from experiments.measures import peer_models
 from experiments.measures.peer_models import Predict
 from experiments.measures.timing import timed
+
+_LIB_KRIGING_NAMES: dict[Kernel, str] = {"gaussian": "gauss", "matern52": "matern5_2"}
 
 
 def _ours(x: Floats, y: Floats, smooth: bool) -> Predict:
@@ -33,6 +36,32 @@ def beside_peers(trial: Trial) -> list[Row]:
             predict, seconds = timed(lambda: FITTERS[name](x, y, True))  # noqa: B023
             rows.append({"contender": name, "seconds": seconds, "rmse": rmse(f.on_unit(new), predict(new)[0])})
     return rows
+
+
+def like_settings(trial: Trial) -> list[Row]:
+    """One kernel, one start, a constant mean and no nugget; a fit, then means and deviations at 1,000 points."""
+    f, n = testfunctions.get(trial.cell.case), trial.cell.settings["n"]
+    x, new = designs.generate("lhs", n, f.d, trial.seed), designs.generate("random", 1000, f.d, trial.seed)
+    y, truth, rows = f.on_unit(x), f.on_unit(new), []
+    for kernel in _LIB_KRIGING_NAMES:
+        seconds, errors = [], []
+        for means in (_our_means, _lib_kriging_means):
+            means(x[:20], y[:20], kernel, new[:5])
+            found, taken = timed(partial(means, x, y, kernel, new))
+            seconds.append(taken)
+            errors.append(rmse(truth, found))
+        ratios = {"time_ratio": seconds[0] / seconds[1], "error_ratio": errors[0] / errors[1]}
+        rows.append({"kernel": kernel, "n": n, "seconds": seconds[0]} | ratios)
+    return rows
+
+
+def _our_means(x: Floats, y: Floats, kernel: Kernel, at: Floats) -> Floats:
+    with warnings.catch_warnings(action="ignore"):
+        return Kriging(kernel, nugget=0, restarts=0).fit(x, y).predict(at, return_std=True)[0]
+
+
+def _lib_kriging_means(x: Floats, y: Floats, kernel: Kernel, at: Floats) -> Floats:
+    return peer_models.lib_kriging(x, y, _LIB_KRIGING_NAMES[kernel], "BFGS")(at)[0]
 
 
 def emulator_beside_kriging(trial: Trial) -> list[Row]:

@@ -16,6 +16,7 @@ def build(data: Tables) -> Tables:
         "frontier": frontier[["seconds", "quality"]].median(),
         "hypercube-ratios": _against_peers(hypercubes),
         "kriging": _kriging(data["kriging"]),
+        **_like_settings(data.get("like-settings")),
         "emulator": summarise_each(
             data["emulator"], ["case", "dimension", "n"], ["seconds", "over_kriging"], geometric_mean
         ),
@@ -26,6 +27,17 @@ def build(data: Tables) -> Tables:
 def _against_peers(hypercubes: pd.DataFrame) -> pd.DataFrame:
     rows = hypercubes.dropna(subset="its_criterion")
     return summarise_each(rows, ["contender", "case"], ["its_criterion", "time"], geometric_mean)
+
+
+def _like_settings(fits: pd.DataFrame | None) -> Tables:
+    """Nothing where libKriging is not installed."""
+    if fits is None:
+        return {}
+    ratios = ["time_ratio", "error_ratio"]
+    return {
+        "libkriging": summarise_each(fits, ["kernel", "n"], ratios, geometric_mean),
+        "libkriging-by-function": summarise_each(fits, ["kernel", "case", "n"], ["seconds", *ratios], geometric_mean),
+    }
 
 
 def _kriging(fits: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""Which design that reads no outputs gives the best model, with Kriging and with the emulator."""
