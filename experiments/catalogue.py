@@ -1,6 +1,7 @@
-"""`lhd-maximin` against a catalogue of maximin Latin hypercubes, size by size."""
+"""`lhd-maximin` against a catalogue of Latin hypercubes, size by size."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,59 +10,71 @@ from matplotlib.colors import TwoSlopeNorm
 
 import designs
 from designs import progress
-from designs.errors import DesignError
+from designs.errors import DesignError, unknown
 from designs.seeds import seed_from
 from experiments.analysis import charts
 from experiments.analysis.tidy import write_table
 from experiments.workflow.fingerprint import of_modules
 
 COLUMNS = ["dimension", "n", "value"]
+TITLES = {
+    "maximin": "Intersite distance of lhd-maximin over the catalogue's",
+    "centred-discrepancy": "The catalogue's centred discrepancy over that of lhd-maximin",
+}
+# The same design gives the same discrepancy to about this many digits, since its terms nearly cancel.
+_DIGITS = 7
 
 
-def compare(catalogue: Path, folder: Path, cores: int) -> pd.DataFrame:
+def compare(catalogue: Path, folder: Path, cores: int, criterion: str = "maximin") -> pd.DataFrame:
     """Write summary.csv and heat-map.png. Finished sizes are kept, so a second call carries on."""
-    sizes = _read(catalogue)
+    if criterion not in TITLES:
+        raise unknown("criterion", criterion, TITLES)
+    table = _read(catalogue, whole=criterion == "maximin")
+    sizes = list(zip(table["dimension"], table["n"], strict=True))
     (folder / "raw").mkdir(parents=True, exist_ok=True)
-    journal = folder / "raw" / f"{of_modules('designs.oneshot.lhd_maximin')}.csv"
+    journal = folder / "raw" / f"{criterion}-{of_modules('designs.oneshot.lhd_maximin')}.csv"
     ours = _finished(journal)
-    waiting = [size for size in zip(sizes["dimension"], sizes["n"], strict=True) if size not in ours]
+    waiting = [size for size in sizes if size not in ours]
     pool = ThreadPoolExecutor(cores)
     try:
         with journal.open("a") as file:
-            for size, squared in zip(waiting, pool.map(_squared_distance, waiting), strict=True):
-                ours[size] = squared
-                print(*size, squared, "end", sep=",", file=file, flush=True)
+            for size, value in zip(waiting, pool.map(partial(_our_value, criterion), waiting), strict=True):
+                ours[size] = value
+                print(*size, value, "end", sep=",", file=file, flush=True)
                 progress.report(len(ours) / len(sizes))
     finally:
         pool.shutdown(cancel_futures=True)
-    squares = [ours[size] for size in zip(sizes["dimension"], sizes["n"], strict=True)]
-    sizes["ratio"] = np.sqrt(squares / sizes["value"])
-    summary = pd.DataFrame([_summary(str(d), rows) for d, rows in [*sizes.groupby("dimension"), ("all", sizes)]])
+    ratios = [ours[size] for size in sizes] / table["value"]
+    table["ratio"] = np.sqrt(ratios) if criterion == "maximin" else (1 / ratios).round(_DIGITS)
+    summary = pd.DataFrame([_summary(str(d), rows) for d, rows in [*table.groupby("dimension"), ("all", table)]])
     write_table(summary, folder / "summary.csv")
-    _draw(sizes, folder / "heat-map.png")
+    _draw(table, TITLES[criterion], folder / "heat-map.png")
     return summary
 
 
-def _read(path: Path) -> pd.DataFrame:
+def _read(path: Path, whole: bool) -> pd.DataFrame:
     try:
-        sizes = pd.read_csv(path, usecols=COLUMNS, dtype=int)
+        sizes = pd.read_csv(path, usecols=COLUMNS, dtype={"dimension": int, "n": int, "value": int if whole else float})
     except ValueError as error:
-        raise DesignError(f"{path} must be a CSV of whole numbers with columns {', '.join(COLUMNS)}: {error}") from None
-    if sizes.empty or (sizes < [2 if name == "n" else 1 for name in sizes]).any().any():
+        kind = "whole numbers" if whole else "numbers"
+        raise DesignError(f"{path} must be a CSV of {kind} with columns {', '.join(COLUMNS)}: {error}") from None
+    if sizes.empty or not ((sizes > [name == "n" for name in sizes]) & np.isfinite(sizes)).all().all():
         raise DesignError(f"{path} must list at least one size, each with n of 2 or more and a positive value.")
     return sizes
 
 
-def _finished(journal: Path) -> dict[tuple[int, int], int]:
+def _finished(journal: Path) -> dict[tuple[int, int], float]:
     """A line that a kill cut short lacks its last field, or has run into the next line."""
     rows = [line.split(",") for line in journal.read_text().splitlines()] if journal.exists() else []
-    return {(int(row[0]), int(row[1])): int(row[2]) for row in rows if row[3:] == ["end"]}
+    return {(int(row[0]), int(row[1])): float(row[2]) for row in rows if row[3:] == ["end"]}
 
 
-def _squared_distance(size: tuple[int, int]) -> int:
+def _our_value(criterion: str, size: tuple[int, int]) -> float:
     d, n = size
-    x = designs.generate("lhd-maximin", n, d, seed_from("catalogue", d, n), threads=1)
-    return round((designs.metrics.intersite(x) * (n - 1)) ** 2)
+    generate = partial(designs.generate, "lhd-maximin", n, d, seed_from("catalogue", d, n), threads=1)
+    if criterion == "maximin":
+        return round((designs.metrics.intersite(generate()) * (n - 1)) ** 2)
+    return designs.metrics.centred_discrepancy(generate(criterion=criterion, placement="centres"))
 
 
 def _summary(dimension: str, rows: pd.DataFrame) -> dict[str, object]:
@@ -71,15 +84,18 @@ def _summary(dimension: str, rows: pd.DataFrame) -> dict[str, object]:
     return {"dimension": dimension} | counts | {key: round(value, 4) for key, value in spread.items()}
 
 
-def _draw(sizes: pd.DataFrame, path: Path) -> None:
+def _draw(sizes: pd.DataFrame, title: str, path: Path) -> None:
+    """A column for each listed n, however unevenly they are spaced."""
     charts.use_style()
     grid = sizes.pivot_table(index="dimension", columns="n", values="ratio")
-    figure, (ax,) = charts.panels(1, size=(10, 3.4))
-    mesh = ax.pcolormesh(
-        grid.columns, grid.index, grid, cmap="RdBu", norm=TwoSlopeNorm(1, 0.95, 1.05), shading="nearest"
+    figure, (ax,) = charts.panels(1, size=(10, max(3.4, 1 + 0.16 * len(grid))))
+    mesh = ax.imshow(
+        grid, cmap="RdBu", norm=TwoSlopeNorm(1, 0.95, 1.05), origin="lower", aspect="auto", interpolation="nearest"
     )
-    ax.set(xlabel="points", ylabel="dimension", yticks=grid.index, facecolor="#d5d5d5")
-    ax.set_title("Intersite distance of lhd-maximin over that of the catalogue of spacefillingdesigns.nl")
+    labelled = [k for k, n in enumerate(grid.columns) if grid.shape[1] <= 40 or n % 50 == 0] or [0, grid.shape[1] - 1]
+    ax.set_xticks(labelled, grid.columns[labelled], fontsize="small")
+    ax.set_yticks(range(len(grid)), grid.index)
+    ax.set(xlabel="points", ylabel="dimension", facecolor="#d5d5d5", title=title)
     ax.grid(False)
     figure.colorbar(mesh, ax=ax, extend="both", label="blue: ours is better")
     charts.save(figure, path)

@@ -114,15 +114,18 @@ def check(
 
 
 def catalogue(
-    file: Annotated[Path, typer.Argument(help="CSV with the columns dimension, n and value (squared distance).")],
+    file: Annotated[Path, typer.Argument(help="CSV with the columns dimension, n and value.")],
     out: Annotated[Path, typer.Option(help="Where the summary and the heat map go.")] = Path("results/catalogue"),
     cores: Annotated[int, typer.Option(min=1)] = 1,
+    criterion: Annotated[
+        str, typer.Option(help="What the values are: maximin (squared distances on the levels) or centred-discrepancy.")
+    ] = "maximin",
 ) -> None:
-    """Compare lhd-maximin with a catalogue of maximin Latin hypercubes. It resumes if interrupted."""
+    """Compare lhd-maximin with a catalogue of Latin hypercubes. It resumes if interrupted."""
     from experiments.catalogue import compare
 
     with progress_bar("catalogue"):
-        summary = compare(file, out, cores)
+        summary = compare(file, out, cores, criterion)
     print(summary.to_csv(index=False), end="")
 
 

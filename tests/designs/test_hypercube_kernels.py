@@ -8,8 +8,9 @@ from scipy.stats import qmc
 
 from designs.hypercubes.energy_search import Energy
 from designs.hypercubes.maximin_search import random_columns
-from designs.kernels import energies, esea
-from designs.kernels.lattices import best_shifts, distances_with_each, gap_profiles, periodic_column
+from designs.hypercubes.symmetric_search import symmetries
+from designs.kernels import energies, esea, symmetric
+from designs.kernels.lattices import best_shifts, distances_with_each, gap_profiles, periodic_column, planar_kinds
 from designs.kernels.maximin import anneal
 from designs.kernels.repulsion import close_pairs, pair_distances, pushes
 
@@ -30,6 +31,31 @@ def test_annealing_keeps_the_design_latin_and_knows_its_distance(rng, n, d):
     best, least = anneal(levels, np.geomspace(0.02, 0.001, 8), np.full(8, 0.1), 100, 0.3, 12345)
     assert is_permutation(best.T) and is_permutation(levels.T)
     assert least == least_squared(best) >= max(before, least_squared(levels))
+
+
+@pytest.mark.parametrize(("n", "d"), [(7, 3), (8, 4), (9, 4), (12, 6)])
+def test_symmetric_annealing_keeps_its_symmetry_and_knows_its_distance(rng, n, d):
+    found = symmetries(n, d)
+    assert found
+    for symmetry in found:
+        start, (x, best) = symmetry.random_design(rng), np.zeros((2, d, 16), np.float32)
+        x[:, :n], plan = start, np.array([[1.2, 0.1, 3], [1.1, 0.01, 3]])
+        least = symmetric.anneal(x, np.argsort(start), symmetry.cycles, symmetry.turn, 1.0, plan, 40, 12345, best)
+        assert least == least_squared(best[:, :n]) >= least_squared(start)
+        for columns in (x[:, :n].astype(int), best[:, :n].astype(int)):
+            distances = squareform(pdist(columns.T, "sqeuclidean"))
+            assert is_permutation(columns.T)
+            assert np.array_equal(distances, distances[np.ix_(symmetry.turn, symmetry.turn)])
+
+
+@pytest.mark.parametrize("n", [12, 17, 30])
+def test_planar_kinds_state_the_distance_of_their_designs(n):
+    kinds = planar_kinds(n, 4)
+    assert len(kinds)
+    for step, jump, squared in kinds:
+        column = np.empty(n, np.int32)
+        periodic_column(n, step, step - 1, jump, column, np.empty(n + 1, np.int32))
+        assert squared == least_squared(np.array([np.arange(n), column])) > 4
 
 
 @pytest.mark.parametrize(("modulus", "step", "jump"), [(13, 5, 0), (12, 3, 1), (12, 4, -3), (15, 4, 0), (10, 3, 0)])

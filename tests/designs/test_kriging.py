@@ -7,6 +7,7 @@ import testfunctions
 from designs import DesignError
 from designs.surrogates import Kriging
 from designs.surrogates.errors import rmse
+from designs.surrogates.likelihood import Search
 from designs.surrogates.process import Process
 
 KERNELS = {
@@ -168,3 +169,14 @@ def test_the_bands_of_replicated_runs_hold_the_mean_response():
         mean, std = model.predict(x, return_std=True)
         inside += list(np.abs(mean - np.sin(5 * x[:, 0])) < 1.96 * std)
     assert 0.88 < np.mean(inside) < 0.99
+
+
+@pytest.mark.parametrize("name", ["piston", "franke", "eggholder"])
+def test_a_start_from_a_sample_ends_as_likely_as_one_from_a_common_scale(name):
+    f = testfunctions.get(name)
+    x = designs.generate("lhs", 300, f.d, seed=3)
+    y = f.on_unit(x)
+    search = Search(x, (y - y.mean()) / y.std(), "matern52", 3e-12)
+    # A hundred points cannot resolve the eggholder, so their scales say nothing.
+    assert (search.from_a_sample() is None) == (name == "eggholder")
+    assert search.from_scratch(0)[0].loss <= search.climb(search.common_scale(search.floor, 8)).loss + 1

@@ -2,7 +2,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from helpers import levels_of
+from helpers import is_permutation, levels_of
 from scipy.spatial.distance import pdist
 
 import designs
@@ -16,6 +16,14 @@ def squared(x):
 @pytest.mark.parametrize(("d", "target"), [(2, 149), (3, 894), (4, 2270)])
 def test_it_matches_or_beats_the_catalogue_at_144_points(d, target):
     assert squared(designs.generate("lhd-maximin", 144, d, seed=1)) >= target
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "target"), [(100, 2, 109), (137, 2, 149), (333, 2, 370), (11, 3, 30), (14, 4, 79), (12, 6, 142)]
+)
+def test_it_matches_the_catalogue_where_that_has_a_periodic_or_symmetric_design(n, d, target):
+    x = designs.generate("lhd-maximin", n, d, seed=1)
+    assert is_permutation(levels_of(x)) and squared(x) >= target
 
 
 @pytest.mark.parametrize("n", [3, 4, 5, 6, 7])

@@ -23,7 +23,8 @@ def test_the_suite_is_dealt_into_three_sets_that_share_no_family():
 
 def test_the_reserved_functions_run_only_on_request():
     for reserved in (False, True):
-        run = {name for cell in grid.cells(Setup("paper", reserved=reserved)) for name in cell.settings["functions"]}
+        cells = grid.cells(Setup("paper", reserved=reserved))
+        run = {name for cell in cells for name in cell.settings.get("functions", ())}
         assert run & set(suite.SETS["reserved"]) == set(suite.SETS["reserved"] * reserved)
 
 
