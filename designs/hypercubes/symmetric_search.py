@@ -29,7 +29,8 @@ class Symmetry:
             if mirrored:
                 for _ in range(length):
                     opposite = self.turn[opposite]
-                column = np.argsort(np.argsort(column - column[opposite] + (np.arange(n) - opposite) / (2 * n)))
+                draws = rng.random(n)
+                column = np.argsort(np.argsort(draws - draws[opposite]))
             for _ in range(length):
                 columns.append(column)
                 column = column[np.argsort(self.turn)]

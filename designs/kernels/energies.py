@@ -1,7 +1,7 @@
 """Metropolis moves on a Latin hypercube, for criteria that are sums over pairs of points.
 
 A move swaps two nearby levels of one column. `x` holds the design as (d, n) coordinates, and `state`
-each pair's value: its distance to the power t for the two POWER kinds, and otherwise its product over
+each pair's value: its distance to the power t for the two POWER kinds, and for MAXPRO its product over
 the columns.
 """
 
@@ -12,7 +12,7 @@ from designs.arrays import Floats
 from designs.kernels.jit import vector_kernel
 
 Levels = NDArray[np.int32]
-POWER_MANHATTAN, POWER_EUCLIDEAN, MAXPRO, DISCREPANCY = range(4)
+POWER_MANHATTAN, POWER_EUCLIDEAN, MAXPRO = range(3)
 
 
 @vector_kernel
@@ -23,10 +23,8 @@ def _factor(kind: int, u: float, v: float) -> float:
         return gap
     if kind == POWER_EUCLIDEAN:
         return gap * gap
-    if kind == MAXPRO:
-        # Gaps have a geometric mean near e^-1.5, so this keeps long products near 1. Zero is a point and itself.
-        return 0.05 / (gap * gap) if gap > 0 else 1.0
-    return 1 + 0.5 * (abs(u - 0.5) + abs(v - 0.5) - gap)
+    # Gaps have a geometric mean near e^-1.5, so this keeps long products near 1. Zero is a point and itself.
+    return 0.05 / (gap * gap) if gap > 0 else 1.0
 
 
 @vector_kernel
@@ -41,7 +39,7 @@ def _power(base: float, exponent: int) -> float:
 @vector_kernel
 def _terms(kind: int, states: Floats, scale: float, exponent: int) -> float:
     total = 0.0
-    if kind >= MAXPRO:
+    if kind == MAXPRO:
         for j in range(len(states)):
             total += states[j]
     elif exponent == 1:
@@ -51,19 +49,6 @@ def _terms(kind: int, states: Floats, scale: float, exponent: int) -> float:
         for j in range(len(states)):
             total += _power(scale / states[j], exponent)
     return total
-
-
-@vector_kernel
-def _own_term(kind: int, x: Floats, i: int) -> float:
-    """The part of n²/2 times the squared discrepancy that depends on point i alone."""
-    if kind != DISCREPANCY:
-        return 0.0
-    diagonal, single = 1.0, 1.0
-    for k in range(len(x)):
-        offset = abs(x[k, i] - 0.5)
-        diagonal *= 1 + offset
-        single *= 1 + offset / 2 - offset * offset / 2
-    return diagonal / 2 - x.shape[1] * single
 
 
 @vector_kernel
@@ -78,13 +63,9 @@ def _swapped(kind: int, column: Floats, state: Floats, a: int, b: int, rows: Flo
         for j in range(n):
             change = (v - u) * (v + u - 2 * column[j])
             rows[0, j], rows[1, j] = state[a, j] + change, state[b, j] - change
-    elif kind == MAXPRO:
-        for j in range(n):
-            ratio = ((u - column[j]) / (v - column[j])) ** 2
-            rows[0, j], rows[1, j] = state[a, j] * ratio, state[b, j] / ratio
     else:
         for j in range(n):
-            ratio = _factor(DISCREPANCY, v, column[j]) / _factor(DISCREPANCY, u, column[j])
+            ratio = ((u - column[j]) / (v - column[j])) ** 2
             rows[0, j], rows[1, j] = state[a, j] * ratio, state[b, j] / ratio
     rows[0, a], rows[1, b] = state[a, a], state[b, b]
     rows[0, b] = rows[1, a] = state[a, b]
@@ -112,14 +93,14 @@ def metropolis(
     for k in range(d):
         for i in range(n):
             x[k, i], holder[k, levels[k, i]] = positions[levels[k, i]], i
-    state, energy = np.full((n, n), 1.0 if kind >= MAXPRO else 0.0), 0.0
+    state, energy = np.full((n, n), 1.0 if kind == MAXPRO else 0.0), 0.0
     for i in range(n):
         for k in range(d):
             for j in range(n):
                 factor = _factor(kind, x[k, i], x[k, j])
-                state[i, j] = state[i, j] * factor if kind >= MAXPRO else state[i, j] + factor
-        state[i, i] = 0.0 if kind >= MAXPRO else np.inf
-        energy += _terms(kind, state[i], scale, exponent) / 2 + _own_term(kind, x, i)
+                state[i, j] = state[i, j] * factor if kind == MAXPRO else state[i, j] + factor
+        state[i, i] = 0.0 if kind == MAXPRO else np.inf
+        energy += _terms(kind, state[i], scale, exponent) / 2
     correlated, spread = d if correlation_weight else 0, n * (n * n - 1.0) / 12
     correlations = np.zeros((correlated, correlated))
     for k in range(correlated):
@@ -136,15 +117,12 @@ def metropolis(
         _swapped(kind, x[k], state, a, b, rows)
         change = _terms(kind, rows.reshape(-1), scale, exponent)
         change -= _terms(kind, state[a], scale, exponent) + _terms(kind, state[b], scale, exponent)
-        change -= _own_term(kind, x, a) + _own_term(kind, x, b)
-        x[k, a], x[k, b] = x[k, b], x[k, a]
-        change += _own_term(kind, x, a) + _own_term(kind, x, b)
         for m in range(correlated):
             step = apart * (levels[m, a] - levels[m, b]) / spread if m != k else 0.0
             change += correlation_weight * step * (step + 2 * correlations[k, m])
         if not change < -temperature * np.log(1 - draws[move, 2]):
-            x[k, a], x[k, b] = x[k, b], x[k, a]
             continue
+        x[k, a], x[k, b] = x[k, b], x[k, a]
         for m in range(correlated):
             correlations[k, m] += apart * (levels[m, a] - levels[m, b]) / spread if m != k else 0.0
             correlations[m, k] = correlations[k, m]

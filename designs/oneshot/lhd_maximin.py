@@ -4,10 +4,11 @@ from typing import Literal
 import numpy as np
 
 from designs import progress
-from designs.arrays import Ints
+from designs.arrays import Floats, Ints
 from designs.combinatorics.latin import diagonal_levels, place
 from designs.contracts import LevelDesign
 from designs.errors import DesignError
+from designs.hypercubes.discrepancy_search import discrepancy_tasks
 from designs.hypercubes.energy_search import Energy, energy_tasks
 from designs.hypercubes.maximin_search import maximin_levels, maximin_tasks, shuffled, work_and_threads
 from designs.hypercubes.tasks import Found, best_of
@@ -65,11 +66,16 @@ class LhdMaximin(LevelDesign):
         work, threads = work_and_threads(n, self.effort, self.threads)
         with progress.listening(None):
             start = best_of(*maximin_tasks(n, d, _START_SHARE * work, rng), threads)
-        return shuffled(best_of(energy_tasks(start.columns, self._energy(start), work, rng), work, threads), rng)
-
-    def _energy(self, start: Found) -> Energy:
-        n = start.columns.shape[1]
         positions = place(diagonal_levels(n, 1), self.placement)[:, 0]
+        if self.criterion == "centred-discrepancy":
+            # Small designs with many inputs stay hard, so they get the work of three times their points.
+            work, threads = work_and_threads(3 * n, self.effort, self.threads)
+            tasks = discrepancy_tasks(start.columns, positions, work, rng)
+        else:
+            tasks = energy_tasks(start.columns, self._energy(start, positions), work, rng)
+        return shuffled(best_of(tasks, work, threads), rng)
+
+    def _energy(self, start: Found, positions: Floats) -> Energy:
         # Distances are scaled by the start's least one, so that no power overflows.
         squared = -start.loss * (positions[1] - positions[0]) ** 2
         inverse_squares = Energy(positions, energies.POWER_EUCLIDEAN, squared)
@@ -80,8 +86,6 @@ class LhdMaximin(LevelDesign):
                 return replace(inverse_squares, exponent=self.p // 2)
             case "maxpro":
                 return Energy(positions, energies.MAXPRO)
-            case "centred-discrepancy":
-                return Energy(positions, energies.DISCREPANCY)
             case "correlation":
                 return replace(inverse_squares, correlation_weight=inverse_squares.of(start.columns))
         return inverse_squares

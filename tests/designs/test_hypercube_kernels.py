@@ -9,7 +9,7 @@ from scipy.stats import qmc
 from designs.hypercubes.energy_search import Energy
 from designs.hypercubes.maximin_search import random_columns
 from designs.hypercubes.symmetric_search import symmetries
-from designs.kernels import energies, esea, symmetric
+from designs.kernels import discrepancy_swaps, energies, esea, symmetric
 from designs.kernels.lattices import best_shifts, distances_with_each, gap_profiles, periodic_column, planar_kinds
 from designs.kernels.maximin import anneal
 from designs.kernels.repulsion import close_pairs, pair_distances, pushes
@@ -82,7 +82,6 @@ def test_the_score_of_shifts_is_the_least_distance_less_a_fraction_for_ties(rng)
 
 
 POSITIONS = (np.arange(9) + 0.5) / 9
-CONSTANT = 81 / 2 * (13 / 12) ** 3
 
 
 @pytest.mark.parametrize(
@@ -91,7 +90,6 @@ CONSTANT = 81 / 2 * (13 / 12) ** 3
         (Energy(POSITIONS, energies.POWER_MANHATTAN, 0.7, 5), lambda x: ((0.7 / pdist(x, "cityblock")) ** 5).sum()),
         (Energy(POSITIONS, energies.POWER_EUCLIDEAN, 1.0, 1), lambda x: (pdist(x) ** -2).sum()),
         (Energy(POSITIONS, energies.MAXPRO), lambda x: np.prod([0.05 / pdist(c[:, None]) ** 2 for c in x.T], 0).sum()),
-        (Energy(POSITIONS, energies.DISCREPANCY), lambda x: 81 / 2 * qmc.discrepancy(x) - CONSTANT),
         (
             Energy(POSITIONS, energies.POWER_EUCLIDEAN, 1.0, 1, 30.0),
             lambda x: (pdist(x) ** -2).sum() + 30 * (np.triu(np.corrcoef(x.T), 1) ** 2).sum(),
@@ -105,6 +103,16 @@ def test_energies_and_their_running_changes(rng, energy, twin):
     before, change, accepted = energy.run(levels, 0.05 * abs(start), 3, rng.random((60, 3)))
     assert accepted > 5 and is_permutation(levels.T)
     assert (before, before + change) == pytest.approx((start, twin(POSITIONS[levels.T])))
+
+
+@pytest.mark.parametrize(("n", "d", "temperature"), [(3, 2, 0.1), (9, 3, 0.02), (17, 6, 0.0)])
+def test_swaps_for_the_discrepancy_know_scipys_value(rng, n, d, temperature):
+    levels, positions = random_columns(n, d, rng), (np.arange(n) + 0.5) / n
+    start, best = levels.copy(), np.empty_like(levels)
+    before, least, accepted = discrepancy_swaps.metropolis(levels, positions, temperature, 2, 300, 12345, best)
+    first, met, last = (n * n / 2 * (qmc.discrepancy(positions[x.T]) - (13 / 12) ** d) for x in (start, best, levels))
+    assert accepted and is_permutation(levels.T) and is_permutation(best.T)
+    assert (before, least) == pytest.approx((first, met), rel=1e-12) and met <= min(first, last) + 1e-9
 
 
 def test_close_pairs_and_their_pushes(rng):

@@ -171,12 +171,12 @@ def test_the_bands_of_replicated_runs_hold_the_mean_response():
     assert 0.88 < np.mean(inside) < 0.99
 
 
-@pytest.mark.parametrize("name", ["piston", "franke", "eggholder"])
+@pytest.mark.parametrize("name", ["piston", "otl-circuit", "rastrigin-6"])
 def test_a_start_from_a_sample_ends_as_likely_as_one_from_a_common_scale(name):
     f = testfunctions.get(name)
     x = designs.generate("lhs", 300, f.d, seed=3)
     y = f.on_unit(x)
     search = Search(x, (y - y.mean()) / y.std(), "matern52", 3e-12)
-    # A hundred points cannot resolve the eggholder, so their scales say nothing.
-    assert (search.from_a_sample() is None) == (name == "eggholder")
+    # A hundred points cannot resolve Rastrigin's function, so their scales say nothing.
+    assert (search.from_a_sample() is None) == (name == "rastrigin-6")
     assert search.from_scratch(0)[0].loss <= search.climb(search.common_scale(search.floor, 8)).loss + 1
