@@ -10,7 +10,7 @@ ROOT = Path(str(workflow.current_basedir)).resolve().parents[2]
 sys.path.insert(0, str(ROOT))
 
 from designs.errors import DesignError
-from experiments.workflow import config as configuration, fingerprint, lock, plan, raw
+from experiments.workflow import config as configuration, fingerprint, lock, plan, raw, warm
 
 try:
     CONFIG = configuration.load(dict(config))
@@ -18,9 +18,14 @@ except DesignError as error:
     raise WorkflowError(str(error)) from None
 
 OUT = CONFIG.folder
-PYTHON = "PYTHONPATH=%s${PYTHONPATH:+:$PYTHONPATH} %s -P -m" % (shlex.quote(str(ROOT)), shlex.quote(sys.executable))
+SETTINGS = "PYTHONPATH=%s${PYTHONPATH:+:$PYTHONPATH}" % shlex.quote(str(ROOT))
 # Without these, glibc hands each matrix back to the system, and fitting spends a third of its time on page faults.
-PYTHON = "MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432 " + PYTHON
+SETTINGS += " MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432"
+COLD = " ".join([SETTINGS, shlex.quote(sys.executable), "-P -m"])
+ADDRESS = warm.new_address()
+CLIENT = [sys.executable, "-P", "-S", str(ROOT / "experiments/workflow/warm_client.py"), ADDRESS]
+# On a cluster each job reads these rules again, so it has another address and finds no server.
+PYTHON = " ".join([SETTINGS, shlex.join(CLIENT)]) if sys.platform == "linux" else COLD
 HELD = []
 
 
@@ -47,6 +52,8 @@ onstart:
         HELD.append(lock.hold(OUT))
     except DesignError as error:
         raise WorkflowError(str(error)) from None
+    if PYTHON != COLD and workflow.local_exec:
+        HELD.append(warm.start(ADDRESS, COLD))
     for study in CONFIG.studies:
         raw_listing(study).parent.mkdir(parents=True, exist_ok=True)
         raw_listing(study).write_text("\n".join(raw_files(study)))

@@ -5,9 +5,11 @@ rule replicates:
         OUT / "{study}" / "logs" / "{job}.log",
     params:
         spec=lambda wildcards: jobs_of(wildcards.study)[wildcards.job],
+        # The speed study reports its process's peak memory, which must not hold libraries that it does not use.
+        cold=lambda wildcards: "DOEBENCH_COLD=1" if wildcards.study == "speed" else "",
     threads: 1
     resources:
         mem_mb=2000,
         runtime=CONFIG.setup.pick(5, 15, 30),
     shell:
-        "{PYTHON} experiments.workflow.job {params.spec:q} {output:q} 2> {log:q} || (tail {log:q} >&2; false)"
+        "{params.cold} {PYTHON} experiments.workflow.job {params.spec:q} {output:q} 2> {log:q} || (tail {log:q} >&2; false)"
