@@ -37,6 +37,6 @@ def cells(setup: Setup) -> Iterator[Cell]:
                 block=1 if setup.scale == "paper" else None,
                 variant=variant,
             )
-    for d in setup.pick([3], [3], [2, 3, 4, 5]):
-        last, counts = setup.pick(39, 149, 500), (setup.pick(1, 2, 2 * REPLICATES), 2 * REPLICATES)
+    for d in setup.pick([3], [3, 4], [2, 3, 4, 5]):
+        last, counts = setup.pick(39, 39, 500), (setup.pick(1, 2, 2 * REPLICATES), 2 * REPLICATES)
         yield Cell("anytime-lead", f"{_HERE}.lead:by_range", "anytime", d, *counts, settings={"n": last}, uses=_RIVAL)

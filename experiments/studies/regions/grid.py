@@ -16,7 +16,11 @@ REGIONS = {
 }
 # Each input of a test surface varies in proportion to its weight.
 WEIGHTS = {"2-D, 4:1": [4, 1], "4-D, 4:2:1:1": [4, 2, 1, 1]}
-_OPTIONS: dict[str, dict[str, Any]] = {"lhd-maximin": {"effort": 0.05}, "anytime": {"horizon": 60, "effort": 0.2}}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "lhd-maximin": {"effort": 0.05},
+    "anytime": {"horizon": 60, "effort": 0.2},
+    "imse": {"effort": 0.2},
+}
 
 
 def cells(setup: Setup) -> Iterator[Cell]:

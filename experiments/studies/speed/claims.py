@@ -22,6 +22,7 @@ def build(tables: Tables) -> list[Claim]:
         *_kriging(tables["kriging"]),
         *(_like_settings(tables["libkriging"]) if "libkriging" in tables else ()),
         *_emulator(tables["emulator"]),
+        *(_first_minute(tables["first-minute"]) if "first-minute" in tables else ()),
         *_large(tables["large"]),
     ]
 
@@ -65,6 +66,13 @@ def _emulator(table: pd.DataFrame) -> Iterator[Claim]:
             yield at_most(f"The emulator's time over Kriging's at {size}", TARGET, ours, 5)
         elif (row.metric, row.n) == ("seconds", 2000):
             yield at_most(f"Seconds for the emulator at {size}", TARGET, ours, 60)
+
+
+def _first_minute(table: pd.DataFrame) -> Iterator[Claim]:
+    ratios = where(table, metric="over_imports")
+    for row, ratio in zip(ratios.itertuples(), estimates_in(ratios), strict=True):
+        text = f"The time of doebench {row.command}, on {row.use} use, over that of importing Numba and SciPy"
+        yield at_most(text, TARGET, ratio, 10 if row.use == "first" else 2.5)
 
 
 def _large(table: pd.DataFrame) -> Iterator[Claim]:

@@ -40,6 +40,12 @@ EXHIBITS = [
     ),
     Exhibit("libkriging-by-function", "The same for each function, with our seconds.", optional=True),
     Exhibit("emulator", "Fitting the emulator: its seconds, and those over ordinary Kriging's in the same run."),
+    Exhibit(
+        "first-minute",
+        "The README's commands, in processor seconds and over the imports of Numba and SciPy. The first use compiles. "
+        "run includes its simulations, and a fit after each.",
+        optional=True,
+    ),
     Exhibit("sequential", "144 points. The baseline is mc-intersite-proj-th in plain NumPy with SciPy's k-d tree."),
     Exhibit(
         "large",

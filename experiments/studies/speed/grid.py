@@ -11,6 +11,7 @@ REPLICATES = 3
 # Least squared distances in the catalogue of spacefillingdesigns.nl, by (n, d).
 CATALOGUE = {(144, 2): 149, (144, 3): 894, (144, 4): 2137, (50, 5): 834, (100, 10): 10233}
 _HYPERCUBE_PEERS = ("scipy-cd", "egobox-ese", "openturns-annealing", "smt-ese")
+_BEHIND_THE_COMMANDS = ("doebench.cli.main", "designs.sequential.anytime", "designs.adaptive.adaptive")
 EFFORTS = [0.0001, 0.0002, 0.0003, 0.0005, 0.001, 0.002, 0.005, 0.02, 0.1, 1.0]
 
 
@@ -23,7 +24,7 @@ def cells(setup: Setup) -> Iterator[Cell]:
     rivals = [name for name in _HYPERCUBE_PEERS if name in peers.installed()][: setup.pick(1, None, None)]
     uses = tuple(f"experiments.peers.{name.replace('-', '_')}" for name in rivals)
     for n, d in setup.pick([(50, 5)], list(CATALOGUE), list(CATALOGUE)):
-        settings = {"n": n, "efforts": EFFORTS[: setup.pick(-1, None, None)], "peers": rivals}
+        settings = {"n": n, "efforts": EFFORTS[: setup.pick(-1, -1, None)], "peers": rivals}
         yield Cell(
             "hypercubes", f"{_HERE}.hypercubes:frontier", "", d, *counts, f"{n}x{d}", settings=settings, uses=uses
         )
@@ -52,9 +53,11 @@ def cells(setup: Setup) -> Iterator[Cell]:
     ):
         settings = {"n": n, "batch": batch}
         yield Cell("large", f"{_HERE}.large:ask_and_tell", "lola-voronoi", d, case=f"n{n}", settings=settings)
-    yield Cell("large", f"{_HERE}.large:scoring", "lhs", 5, settings={"n": setup.pick(2000, 50_000, 50_000)})
-    if setup.scale != "smoke":
+    yield Cell("large", f"{_HERE}.large:scoring", "lhs", 5, settings={"n": setup.pick(2000, 10_000, 50_000)})
+    if setup.scale == "paper":
+        yield Cell("first-minute", f"{_HERE}.first_minute:commands", "", 0, *counts, uses=_BEHIND_THE_COMMANDS)
         yield _large("lhd-maximin", 10_000, 20, 800, effort=0.01)
+    if setup.scale != "smoke":
         yield _large("anytime", setup.pick(0, 2000, 10_000), 10, 20)
         yield from (_large("sfflhd", n, 8, 100) for n in (100_000, 1_000_000))
 

@@ -20,6 +20,7 @@ def build(data: Tables) -> Tables:
         "emulator": summarise_each(
             data["emulator"], ["case", "dimension", "n"], ["seconds", "over_kriging"], geometric_mean
         ),
+        **_first_minute(data.get("first-minute")),
         "large": data["large"].drop(columns=["method", "case", "needed", "replicate"]),
     }
 
@@ -38,6 +39,13 @@ def _like_settings(fits: pd.DataFrame | None) -> Tables:
         "libkriging": summarise_each(fits, ["kernel", "n"], ratios, geometric_mean),
         "libkriging-by-function": summarise_each(fits, ["kernel", "case", "n"], ["seconds", *ratios], geometric_mean),
     }
+
+
+def _first_minute(runs: pd.DataFrame | None) -> Tables:
+    """Only the paper scale has the time to compile everything again."""
+    if runs is None:
+        return {}
+    return {"first-minute": summarise_each(runs, ["command", "use"], ["seconds", "over_imports"], geometric_mean)}
 
 
 def _kriging(fits: pd.DataFrame) -> pd.DataFrame:
