@@ -93,7 +93,7 @@ def _draw(sizes: pd.DataFrame, title: str, path: Path) -> None:
         grid, cmap="RdBu", norm=TwoSlopeNorm(1, 0.95, 1.05), origin="lower", aspect="auto", interpolation="nearest"
     )
     labelled = [k for k, n in enumerate(grid.columns) if grid.shape[1] <= 40 or n % 50 == 0] or [0, grid.shape[1] - 1]
-    ax.set_xticks(labelled, grid.columns[labelled], fontsize="small")
+    ax.set_xticks(labelled, grid.columns[labelled], rotation=90 * (len(labelled) > 20))
     ax.set_yticks(range(len(grid)), grid.index)
     ax.set(xlabel="points", ylabel="dimension", facecolor="#d5d5d5", title=title)
     ax.grid(False)
