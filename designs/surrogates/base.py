@@ -86,6 +86,8 @@ class Surrogate(ABC):
         if not varies:
             return Constant(len(x), np.sqrt(repeats.variance / len(runs)) if repeats else 0.0)
         y = (self._merged[:, k] - self._mean[k]) / self._deviation[k]
+        # An output that had not varied yet leaves nothing to start from.
+        previous = None if isinstance(previous, Constant) else previous
         return self.fit_repeats(x, y, repeats) if repeats else self.fit_output(x, y, previous)
 
     @overload
