@@ -128,6 +128,6 @@ def test_a_warm_started_model_does_not_depend_on_what_was_fitted_before():
 @pytest.mark.parametrize("name", ["kriging", "emulator", "rbf", "network"])
 def test_a_model_is_fitted_again_once_a_constant_output_varies(name):
     x = designs.generate("lhs", 20, 2, seed=1)
-    model = designs.surrogates.create(name, **{"warm_start": True} if name == "kriging" else {})
+    model = designs.surrogates.Kriging(warm_start=True) if name == "kriging" else designs.surrogates.create(name)
     model.fit(x[:8], np.ones(8))
     assert model.fit(x, x.sum(axis=1)).predict(x) == pytest.approx(x.sum(axis=1), abs=0.05)
