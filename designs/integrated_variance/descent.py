@@ -16,6 +16,8 @@ _STEP = 0.06
 _MOMENTUM, _MEMORY = 0.8, 0.95
 # An ordered input with more levels than this moves like a continuous one.
 _FEW_LEVELS = 12
+# Under constraints, the share of the start's least distance that a move must keep.
+_KEPT_GAP = 0.8
 
 
 def mean_variance(x: Floats, probes: Floats, theta: Floats) -> tuple[float, Floats]:
@@ -62,6 +64,7 @@ def descend(history: History, start: Floats, steps: int, rng: np.random.Generato
     probes, x = Probes(region, max(256, 2 * n), rng), start.copy()
     ordered = [axis for axis in range(region.d) if axis not in region.categorical]
     stride, velocity, power = _STEP * n ** (-1 / region.d) * extents(region) * free, np.zeros_like(x), 0.0
+    least_gap = _KEPT_GAP * _gaps(history, start).min() if region.constraints else 0.0
     for step in range(steps):
         places, gradient = np.vstack([history.embedded, region.embed(region.snap(x))]), np.zeros_like(x)
         slope = mean_variance(places, probes.draw(), random_theta(region, n, rng))[1]
@@ -71,9 +74,21 @@ def descend(history: History, start: Floats, steps: int, rng: np.random.Generato
         velocity = _MOMENTUM * velocity + (1 - _MOMENTUM) * gradient
         power = _MEMORY * power + (1 - _MEMORY) * np.square(gradient).mean()
         pace = (1 - step / steps) / np.sqrt(power / (1 - _MEMORY ** (step + 1)) + 1e-300)
-        x = _allowed(history, x, np.clip(x - pace * stride * velocity, 0, 1))
+        moved = np.clip(x - pace * stride * velocity, 0, 1)
+        if region.constraints:
+            # A point that its constraints hold fast cannot make way for a neighbour.
+            moved = np.where(_gaps(history, moved)[:, None] < least_gap, x, moved)
+        x = _allowed(history, x, moved)
         progress.report((step + 1) / steps)
     return region.snap(x)
+
+
+def _gaps(history: History, x: Floats) -> Floats:
+    """Each new point's distance from the nearest other point."""
+    places = history.region.embed(history.region.snap(x))
+    squares = weighted_squares(places, np.vstack([places, history.embedded]), np.ones(places.shape[1]))
+    np.fill_diagonal(squares, np.inf)
+    return np.sqrt(squares.min(axis=1))
 
 
 def _allowed(history: History, x: Floats, moved: Floats) -> Floats:

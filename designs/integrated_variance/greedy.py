@@ -54,4 +54,14 @@ def next_batch(history: History, count: int, rng: np.random.Generator) -> Floats
     def gains() -> Floats:
         return np.sum([each.gains() for each in variances], axis=0)
 
-    return x[chosen_in_turn(gains, variances, history.embedded, SAME_POINT, count) or [0]]
+    # The candidates are on levels that are due now, which a long batch would use up.
+    count = min(count, 1 + history.n // 50) if region.levels else count
+    batch = x[chosen_in_turn(gains, variances, history.embedded, SAME_POINT, count) or [0]]
+    return _on_due_levels(history, batch, rng) if region.levels else batch
+
+
+def _on_due_levels(history: History, batch: Floats, rng: np.random.Generator) -> Floats:
+    grown = history.with_pending(batch[:1])
+    for point in batch[1:]:
+        grown = grown.with_pending(filter_candidates(grown, point[None], rng)[0][:1])
+    return grown.x[history.n :]

@@ -74,6 +74,7 @@ def test_parting_keeps_order_margins_and_fixed_values_or_says_that_it_cannot():
     assert parted(given, 2, 5 * margins) is None
 
 
+@pytest.mark.filterwarnings("ignore:overflow encountered in scalar")
 def test_a_plan_spreads_a_crowded_start():
     rng = np.random.default_rng(0)
     history, crowded = History(np.array([[0.0, 1], [1, 0]]), 0), 0.4 + rng.random((10, 2)) / 5

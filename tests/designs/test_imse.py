@@ -66,3 +66,8 @@ def test_categories_share_the_runs_and_a_small_grid_is_filled_without_repeats(me
     assert len(counts) == 3 and counts.min() >= 6
     grid = Space([Integer(name, 1, 3) for name in "ab"])
     assert len({tuple(row) for row in designs.generate(method, 9, space=grid, seed=1)}) == 9
+
+
+def test_a_long_descent_does_not_run_into_points_that_a_thin_region_holds_fast():
+    space = designs.Space.box([0, 0], [1, 1], constraints=["abs(x1 - x2) <= 0.0005"])
+    assert designs.metrics.intersite(designs.generate("imse", 30, space=space, seed=1)) > 0.4 * 2**0.5 / 30

@@ -13,7 +13,7 @@ from designs.surrogates.polynomial import _Polynomial
 from designs.surrogates.spline import _Spline
 from designs.surrogates.warm_starts import WarmStarts
 
-X = designs.generate("lhd-maximin", 60, 2, seed=1, effort=0.01)
+X = designs.generate("esea", 60, 2, seed=1)
 NEW = designs.generate("lhs", 400, 2, seed=2)
 
 
