@@ -83,9 +83,11 @@ def test_kernels_run_where_neither_the_installation_nor_the_home_can_be_written(
         cache.mkdir()
         cache.chmod(0o777)
     settings = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    code = "import designs; print(designs.metrics.projected([[0, 0], [3, 4]]), designs.metrics.intersite([[0, 0], [3, 4]]))"
+    # Small designs are measured without a kernel.
+    code = "import designs; print(designs.metrics.intersite([[3 * k, 4 * k] for k in range(5000)]))"
     result = python("-c", code, folder=tmp_path, PYTHONPATH=str(site), TMPDIR=str(tmp_path), **settings)
-    assert (result.stdout, result.stderr) == ("3.0 5.0\n", "")
+    (said,) = result.stderr.splitlines()
+    assert result.stdout == "5.0\n" and said.startswith("Compiling for this machine.")
     assert bool(list(cache.rglob("*.nbi"))) == private
 
 
