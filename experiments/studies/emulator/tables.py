@@ -1,5 +1,3 @@
-from dataclasses import asdict, replace
-
 import numpy as np
 import pandas as pd
 
@@ -38,7 +36,7 @@ def _by_set(log_ratios: dict[str, pd.Series], final: bool) -> pd.DataFrame:
     functions = list(next(iter(log_ratios.values())).index)
     sets = {"all": functions} | {name: names for name, names in SETS.items() if set(names) & set(functions)}
     return pd.DataFrame(
-        {"functions": name, "ratio": label} | asdict(replace(ranking.over_functions(logs.filter(names)), final=final))
+        {"functions": name, "ratio": label} | ranking.row_over_functions(logs.filter(names), final)
         for name, names in sets.items()
         for label, logs in log_ratios.items()
     )

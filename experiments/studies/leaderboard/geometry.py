@@ -12,16 +12,18 @@ from experiments.studies.leaderboard import catalogue
 _EVERY = 31
 
 
+def least_by_size(distances: Floats) -> Floats:
+    """From the distances between all points: the least among the first one, the first two, and so on."""
+    return np.minimum.accumulate(np.where(np.tri(len(distances), k=-1, dtype=bool), distances, np.inf).min(axis=1))
+
+
 def prefixes(x: Floats) -> pd.DataFrame:
     """A row a size: intersite distance over the catalogue's, and projected distance in units of 1/n."""
-    earlier, sizes = np.tri(len(x), k=-1, dtype=bool), np.arange(catalogue.FIRST, len(x) + 1)
-
-    def least(distances: Floats) -> Floats:
-        return np.minimum.accumulate(np.where(earlier, distances, np.inf).min(axis=1))[sizes - 1]
-
+    sizes = np.arange(catalogue.FIRST, len(x) + 1)
     best = catalogue.intersite(x.shape[1])[: len(sizes)]
-    projected = least(np.abs(x[:, None] - x).min(axis=2))
-    return pd.DataFrame({"n": sizes, "intersite": least(cdist(x, x)) / best, "projected": projected * sizes})
+    intersite = least_by_size(cdist(x, x))[sizes - 1]
+    projected = least_by_size(np.abs(x[:, None] - x).min(axis=2))[sizes - 1]
+    return pd.DataFrame({"n": sizes, "intersite": intersite / best, "projected": projected * sizes})
 
 
 def averages(x: Floats) -> dict[str, float]:

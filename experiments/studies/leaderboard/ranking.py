@@ -1,5 +1,7 @@
 """Runs to target, and ranks with their uncertainty. Functions are the unit of every interval and test."""
 
+from dataclasses import asdict, replace
+
 import numpy as np
 import pandas as pd
 from scipy.stats import rankdata, wilcoxon
@@ -72,6 +74,11 @@ def log_runs(runs: pd.DataFrame) -> pd.DataFrame:
 
 def over_functions(log_ratios: pd.Series) -> Estimate:
     return geometric_mean(pd.DataFrame({"ratio": np.exp(log_ratios), "needed": 2}), "ratio")
+
+
+def row_over_functions(log_ratios: pd.Series, final: bool) -> dict[str, object]:
+    """As a table's columns. Only the caller knows whether the curves ran to the full budget."""
+    return asdict(replace(over_functions(log_ratios), final=final))
 
 
 def runs_to_targets(errors: pd.DataFrame, wanted: dict[str, Floats] | None = None) -> pd.DataFrame:

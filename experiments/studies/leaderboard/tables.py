@@ -1,5 +1,3 @@
-from dataclasses import asdict, replace
-
 import numpy as np
 import pandas as pd
 
@@ -48,10 +46,6 @@ def _shapes(designs: pd.DataFrame) -> pd.DataFrame:
     return summarise_each(scored(designs, geometry.averages), ["method", "dimension"], _METRICS)
 
 
-def _over_functions(log_ratios: pd.Series, final: bool) -> dict[str, object]:
-    return asdict(replace(ranking.over_functions(log_ratios), final=final))
-
-
 def _adaptive(scores: pd.DataFrame, table: pd.DataFrame, final: bool) -> pd.DataFrame:
     """Our runs over each other adaptive method's, the best other one's and the reference's; the strongest first."""
     rivals = [name for name in table.index if table["kind"][name] == "adaptive" and name not in (OURS, "adaptive")]
@@ -59,7 +53,7 @@ def _adaptive(scores: pd.DataFrame, table: pd.DataFrame, final: bool) -> pd.Data
     sets = {"all": list(scores)} | {name: names for name, names in SETS.items() if set(names) & set(scores)}
     found = pd.DataFrame(
         {"functions": name, "over": rival}
-        | _over_functions((scores.loc[OURS] - scores.loc[rival]).filter(names), final)
+        | ranking.row_over_functions((scores.loc[OURS] - scores.loc[rival]).filter(names), final)
         for name, names in sets.items()
         for rival in dict.fromkeys(rivals)
     )
@@ -80,7 +74,7 @@ def _beside_space_filling(runs: pd.DataFrame, ranked: pd.DataFrame) -> pd.DataFr
 def _many_inputs(errors: pd.DataFrame, final: bool) -> pd.DataFrame:
     logs = errors.assign(error=np.log(errors["error"])).pivot_table("error", "method", "case")
     return pd.DataFrame(
-        {"over": rival} | _over_functions(logs.loc["anytime"] - logs.loc[rival], final)
+        {"over": rival} | ranking.row_over_functions(logs.loc["anytime"] - logs.loc[rival], final)
         for rival in ("sfflhd", REFERENCE, "mc-intersite-proj-th", "mmdist")
     )
 

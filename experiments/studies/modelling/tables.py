@@ -1,5 +1,3 @@
-from dataclasses import asdict, replace
-
 import numpy as np
 import pandas as pd
 
@@ -22,6 +20,5 @@ def build(data: Tables) -> Tables:
 
 def _over_functions(log_ratios: pd.DataFrame, final: bool) -> pd.DataFrame:
     return pd.DataFrame(
-        {"method": name} | asdict(replace(ranking.over_functions(logs.dropna()), final=final))
-        for name, logs in log_ratios.iterrows()
+        {"method": name} | ranking.row_over_functions(logs.dropna(), final) for name, logs in log_ratios.iterrows()
     ).sort_values("value")
