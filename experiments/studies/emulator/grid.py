@@ -12,8 +12,8 @@ CONTESTANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "sobol": ("sobol", {"scramble": True}),
     "adaptive": ("adaptive", {}),
     "alc-on-emulator": ("adaptive", {"weighted": False}),
-    "alc": ("alc", {"faces": 0.1}),
-    "guess": ("guess", {}),
+    "alc": ("alc", {"faces": 0.0}),
+    "guess": ("guess", {"faces": 0.1}),
     "mepe": ("mepe", {"faces": 0.0}),
 }
 
