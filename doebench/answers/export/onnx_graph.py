@@ -21,7 +21,7 @@ _COMPARED = {"less": "Less", "less_equal": "LessOrEqual", "greater": "Greater", 
 
 def require_onnx() -> None:
     if not find_spec("onnx"):
-        raise DesignError("An .onnx file needs the package onnx: pip install 'doebench[onnx]'. A .py file does not.")
+        raise DesignError("An .onnx file needs the package onnx: pip install onnx. A .py file does not.")
 
 
 def _log1p(x: Any) -> Any:
