@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designs.arrays import Floats
-from designs.kernels.jit import vector_kernel
+from designs.kernels.jit import helper, vector_kernel
 
 Levels = NDArray[np.int32]
 FAR = 2**30
@@ -34,6 +34,22 @@ def row_sum(row: Levels, scale: float, p: int, t: int) -> float:
     for j in range(len(row)):
         total += _term(row[j], scale, p, t)
     return total
+
+
+@helper
+def _closest_terms(rows: Levels, least: int, t: int) -> float:
+    """For p = 50, a little under the rows' sum over its largest term. Single precision does twice as much at once."""
+    total, closest = np.float32(0), np.float32(least)
+    for j in range(len(rows)):
+        ratio = closest / np.float32(rows[j])
+        # Small ratios add nothing, and their powers would be subnormal, which is slow.
+        ratio = ratio if ratio > np.float32(0.25) and rows[j] < FAR else np.float32(0)
+        power = ratio * ratio * ratio
+        for _ in range(3):
+            power *= power
+        power *= ratio
+        total += power * power if t == 1 else power
+    return float(total) * (1 - 1e-5 - 1e-8 * len(rows))
 
 
 @vector_kernel
@@ -127,10 +143,13 @@ def inner_loop(
             pair = int(draws[iteration, trial] * n * (n - 1))
             a, b = pair % n, pair // n
             b += b >= a
-            least = swapped_rows(columns, distances, k, a, b, t, rows)
             rest = max(total - crowding[a] - crowding[b] + 2 * _term(distances[a, b], scale, p, t), 0.0)
+            if rest >= allowed:
+                continue
+            least = swapped_rows(columns, distances, k, a, b, t, rows)
             # The closest new pair alone rules most trials out.
-            if rest + _term(least, scale, p, t) < allowed:
+            largest = _term(least, scale, p, t)
+            if rest + largest < allowed and (p != 50 or rest + largest * _closest_terms(rows, least, t) < allowed):
                 tried = rest + row_sum(rows, scale, p, t)
                 if tried < allowed:
                     allowed, chosen_a, chosen_b = tried, a, b

@@ -127,7 +127,7 @@ def test_close_pairs_and_their_pushes(rng):
     assert pushes(x, pairs, pair_distances(x, pairs), 0.3) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("p", "t"), [(10, 1), (7, 2)])
+@pytest.mark.parametrize(("p", "t"), [(10, 1), (7, 2), (50, 1), (50, 2)])
 @pytest.mark.filterwarnings("ignore:overflow")
 def test_eseas_inner_loop_equals_recomputing_phi_for_every_trial(rng, p, t):
     def phi(columns):
@@ -150,3 +150,11 @@ def test_eseas_inner_loop_equals_recomputing_phi_for_every_trial(rng, p, t):
     sums = np.full(3, esea.refresh(distances, crowding, 1.0, p, t))
     esea.inner_loop(columns, distances, crowding, columns.copy(), sums, 0, draws, 0.01, 1.0, p, t, trace)
     assert trace ** (1 / p) == pytest.approx(phis)
+
+
+@pytest.mark.parametrize("t", [1, 2])
+@pytest.mark.parametrize(("low", "high"), [(1, 40), (6000, 7000), (2**29, 2**30)])
+def test_eseas_screen_is_just_below_the_true_sum(rng, t, low, high):
+    rows = np.append(rng.integers(low, high, 2000), esea.FAR).astype(np.int32)
+    true = ((rows.min() / rows[:-1]) ** (50 / t)).sum()
+    assert 0.9999 * true < esea._closest_terms(rows, rows.min(), t) < true
