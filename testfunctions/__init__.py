@@ -6,6 +6,7 @@
 """
 
 from difflib import get_close_matches
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from testfunctions._function import Function
 __all__ = ["Function", "get", "module_of", "names"]
 
 
+@cache
 def _modules() -> list[str]:
     return sorted(path.stem for path in Path(__file__).parent.glob("[!_.]*.py"))
 

@@ -37,6 +37,11 @@ def jobs(config: Config, study: str) -> dict[str, str]:
     return planned
 
 
+def is_long(study: str, job: str) -> bool:
+    """A grid's LONG names the experiments whose jobs start first: started last, they would leave cores idle."""
+    return job.partition("/")[0] in getattr(import_module(f"experiments.studies.{study}.grid"), "LONG", ())
+
+
 def _hash(cell: Cell, reference: str) -> str:
     modules = ["experiments.workflow.job", cell.measure.partition(":")[0], *cell.uses]
     files = [file for file in map(module_file, modules) if file]

@@ -121,6 +121,14 @@ def test_a_file_in_the_tree_is_a_method_with_no_other_edit(project):
         added.unlink()
 
 
+def test_long_jobs_start_first_and_no_timers_gather(project):
+    said = snakemake(project, "out=ordered", "studies=viana", "--verbose", cores=1)
+    started = re.findall(r"output: ordered/smoke/viana/raw/([\w-]+)/", said)
+    assert set(started[:4]) == {"times", "starts"} and len(started) > 6
+    # The scheduler turns at most once for each job that ends. With timers, it would turn ever more often.
+    assert 0 < said.count("Waiting for running jobs") <= 2 * said.count("Finished job")
+
+
 def test_committed_results_do_not_count_as_done(project):
     ignore = shutil.ignore_patterns("raw", "logs")
     shutil.copytree(project / "results", project / "committed", ignore=ignore)

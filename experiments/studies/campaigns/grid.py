@@ -4,6 +4,7 @@ from experiments.grid import Cell, Setup
 from experiments.measures import suite
 
 _HERE = "experiments.studies.campaigns"
+LONG = {"checks"}
 METHODS = ("adaptive", "anytime")
 
 

@@ -14,6 +14,7 @@ FEW_CANDIDATES = Change("candidates", "mmdist choosing among 1,000 fixed candida
 BEST_OF_FIVE = Change("best-of-five", "bmmlhd as the best of five random Latin hypercubes")
 LATER = Change("later", "the rules ignoring the first two batches, whose 16 runs must fit ten parameters")
 KNOWN = Change("known", "Kriging given each Gaussian process's true θ, in place of estimating it")
+LONG = {"stopping"}
 CHANGES = [FEW_CANDIDATES, BEST_OF_FIVE, LATER, KNOWN]
 _WEAKER = {"mmdist": (FEW_CANDIDATES, "fixed-candidates"), "bmmlhd": (BEST_OF_FIVE, "best-of-five")}
 

@@ -5,6 +5,7 @@ from experiments.grid import Cell, Setup
 from experiments.measures import suite
 from experiments.studies.leaderboard import protocol
 
+LONG = {"curves"}
 REPLICATES = 2
 # The published rivals choose their points with Kriging, from the candidates that serve them better on the leaderboard.
 # alc-on-emulator chooses with the emulator.
@@ -19,7 +20,7 @@ CONTESTANTS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def cells(setup: Setup) -> Iterator[Cell]:
-    functions = setup.pick(["franke", "otl-circuit"], suite.FUNCTIONS[1::4], suite.FUNCTIONS)
+    functions = setup.pick(["franke", "otl-circuit"], suite.FUNCTIONS[1::6], suite.FUNCTIONS)
     functions = functions + suite.SETS["reserved"] * setup.reserved
     uses = (*suite.modules(functions), "designs.surrogates.kriging", "designs.surrogates.emulator")
     for label, (method, options) in CONTESTANTS.items():

@@ -8,6 +8,7 @@ from experiments.studies.leaderboard import protocol
 from experiments.studies.leaderboard.protocol import REFERENCE, REPLICATES
 
 _HERE = "experiments.studies.leaderboard"
+LONG = {"methods"}
 _RIVAL = ("designs.sequential.optimizer_intersite",)
 
 

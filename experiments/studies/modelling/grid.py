@@ -5,6 +5,7 @@ from experiments.grid import Cell, Setup
 from experiments.measures import suite
 from experiments.studies.leaderboard import protocol
 
+LONG = {"curves"}
 REPLICATES = 3
 OURS = ("imse", "imse-sequence", "anytime", "lhd-maximin")
 # The best of the published designs on the leaderboard, and its reference.

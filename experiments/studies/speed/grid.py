@@ -7,6 +7,7 @@ from experiments.grid import Cell, Setup
 from experiments.measures import suite
 
 _HERE = "experiments.studies.speed"
+LONG = {"first-minute", "like-settings", "large"}
 REPLICATES = 3
 # Least squared distances in the catalogue of spacefillingdesigns.nl, by (n, d).
 CATALOGUE = {(144, 2): 149, (144, 3): 894, (144, 4): 2137, (50, 5): 834, (100, 10): 10233}

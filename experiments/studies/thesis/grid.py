@@ -16,6 +16,7 @@ LNA_TARGET = 32 * 0.05
 _GAUSSIAN = {"kernel": "gaussian", "nugget": 0}
 DAMPING = Change("damping", "a loss factor of 0.035 in the truss, in place of 0.05", by_degrees=True)
 STALL = Change("stall", "the genetic algorithm stopping after 50 generations without gain, as MATLAB's does")
+LONG = {"adaptive", "pictures"}
 CHANGES = [WALK, DAMPING, STALL]
 
 

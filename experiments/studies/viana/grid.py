@@ -8,6 +8,7 @@ from experiments.studies.viana import published
 
 REPLICATES = 3
 _HERE = "experiments.studies.viana"
+LONG = {"times", "starts"}
 _NO_LIMIT = 1_000_000
 FIVE_SWAPS = Change("five-swaps", "J = 5 swaps in each of ESEA's iterations, in place of up to 50")
 OLD_TERMS = Change("old-terms", "the old terms of Equation 10 computed again, where we keep each point's sum")

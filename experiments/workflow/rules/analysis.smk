@@ -19,7 +19,7 @@ rule tables_and_claims:
         folder=lambda wildcards: OUT / wildcards.study,
         listing=lambda wildcards: raw_listing(wildcards.study),
     threads: 1
-    priority: 1
+    priority: 2
     resources:
         mem_mb=4000,
         runtime=30,
@@ -40,7 +40,7 @@ rule figures:
         code=code_of("draw", "figures"),
         folder=lambda wildcards: OUT / wildcards.study,
     threads: 1
-    priority: 1
+    priority: 2
     resources:
         mem_mb=2000,
         runtime=15,

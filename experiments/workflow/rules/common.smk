@@ -43,6 +43,14 @@ def raw_listing(study):
     return OUT / study / "raw" / "files.txt"
 
 
+def lift_the_rate_limit():
+    """It starts a timer at each turn of Snakemake's scheduler, and each timer causes another turn. After some hundred
+    jobs they fill a core. These jobs never reach the default of 100 a second anyway; a lower limit stays."""
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and limiter.max_jobs >= 100 * limiter.timespan:
+        workflow.scheduler.job_rate_limiter = None
+
+
 wildcard_constraints:
     study="|".join(CONFIG.studies),
 
@@ -52,6 +60,7 @@ onstart:
         HELD.append(lock.hold(OUT))
     except DesignError as error:
         raise WorkflowError(str(error)) from None
+    lift_the_rate_limit()
     if PYTHON != COLD and workflow.local_exec:
         HELD.append(warm.start(ADDRESS, COLD))
     for study in CONFIG.studies:

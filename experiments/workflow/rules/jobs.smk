@@ -8,6 +8,7 @@ rule replicates:
         # The speed study reports its process's peak memory, which must not hold libraries that it does not use.
         cold=lambda wildcards: "DOEBENCH_COLD=1" if wildcards.study == "speed" else "",
     threads: 1
+    priority: lambda wildcards: int(plan.is_long(wildcards.study, wildcards.job))
     resources:
         mem_mb=2000,
         runtime=CONFIG.setup.pick(5, 15, 30),
