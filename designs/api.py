@@ -44,7 +44,7 @@ def generate(
     """
     built, count = registry.build(method, options), as_count("n", n)
     if (d is None) == (space is None):
-        raise DesignError("Give either the number of inputs d, or a problem; not both, and not neither.")
+        raise DesignError("Give one of the two: the number of inputs (d, or -d), or a problem (space, or --problem).")
     if space is None:
         x = built.sized_for(count, Region(as_count("d", d))).generate(count, as_count("d", d), resolve_seed(seed))
         return Space.unit(x.shape[1]).frame(x) if frame else x
@@ -54,7 +54,19 @@ def generate(
     if built.latin and region.constraints:
         _say_how_latin(x, problem)
     x = problem.from_unit(x) if problem.is_unit_cube else problem.proposed(x, DESIGN_DIGITS)
+    _warn_of_repeats(x, 0, problem)
     return problem.frame(x) if frame else x
+
+
+def _warn_of_repeats(x: Floats, earlier: int, space: Space) -> None:
+    """A discrete distribution's values repeat by design. Without a continuous input, whole runs then do."""
+    if names := [each.name for each in space.inputs if getattr(each, "is_discrete", False)]:
+        distinct = [len(set(map(tuple, rows.tolist()))) for rows in (x[:earlier], x)]
+        if repeats := len(x) - earlier - (distinct[1] - distinct[0]):
+            warn(
+                f"{repeats:,} of the {len(x) - earlier:,} runs repeat another, as the distribution of {listed(names)} "
+                "calls for. A deterministic simulator need only run each once; `values` gives levels without repeats."
+            )
 
 
 def _say_how_latin(x: Floats, space: Space) -> None:
@@ -99,8 +111,10 @@ def extend(
     else:
         new = built.extend(History(unit, resolve_seed(seed), region=problem.region), as_count("n", n))
         new = problem.from_unit(new) if problem.is_unit_cube else problem.proposed(new, DESIGN_DIGITS)
+    whole = np.vstack([problem.as_values(runs), new])
+    _warn_of_repeats(whole, len(unit), problem)
     if not hasattr(runs, "iloc"):
-        return np.vstack([problem.as_values(runs), new])
+        return whole
     import pandas as pd
 
     labels = list(runs.columns)

@@ -30,4 +30,4 @@ def report(share: float) -> None:
 @cache
 def compiling() -> None:
     """Said once in a process."""
-    note("Compiling for this machine. It takes a few seconds, and only the first time.")
+    note("Compiling for this machine. It takes seconds, once for each method or metric.")

@@ -49,8 +49,8 @@ class SequentialDesign:
         built = registry.build(method or registry.default_for(space.region), options)
         if not isinstance(built, Growing):
             raise DesignError(
-                f"{built.name} must know the number of points beforehand, so it cannot grow a design. "
-                "Use doebench.generate, or a sequential method such as mc-intersite-proj-th."
+                f"{built.name} must know the number of points beforehand, so it cannot grow a design run by run. "
+                "Use it with `generate`, or take a sequential method such as imse-sequence or anytime."
             )
         built.check(1, getattr(space.region, "inner", space.region).d)
         built.check_region(1, space.region)

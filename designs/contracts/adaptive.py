@@ -41,7 +41,7 @@ class Adaptive(Growing):
     def generate(self, n: int, d: int, seed: int) -> Floats:
         raise DesignError(
             f"{self.name} chooses points from the outputs of earlier runs. Use doebench.SequentialDesign or "
-            "`doebench init`, or a method that needs no outputs, such as mc-intersite-proj-th."
+            "`doebench init`, or a method that needs no outputs, such as imse or anytime."
         )
 
     def _generate_in(self, n: int, region: Region, seed: int) -> Floats:

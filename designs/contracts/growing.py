@@ -6,7 +6,7 @@ import numpy as np
 
 from designs.arrays import Floats
 from designs.candidates.failures import avoiding_failures
-from designs.contracts.method import Method, distinct_runs, extended_within
+from designs.contracts.method import Method, extended_within
 from designs.history import History
 from designs.space.reduced import Reduced
 
@@ -26,8 +26,7 @@ class Growing(Method):
     def extend(self, history: History, count: int) -> Floats:
         if isinstance(history.region, Reduced):
             return extended_within(self, history, history.region, count)
-        self.check(history.n + count, history.d)
-        self.check_region(count + distinct_runs(history), history.region)
+        self.check_extension(history, count)
         history = avoiding_failures(history) if "constraints" in self.honours else history
         return self.vetted(self._grow(history, count), count, history.d)
 

@@ -71,6 +71,23 @@ class Method(_Options, ABC):
         if n > region.size:
             raise DesignError(f"The problem has only {region.size:,} different runs, not {n:,}. Ask for fewer.")
 
+    def check_extension(self, history: History, count: int) -> None:
+        """The limits hold for the earlier runs and the new ones together."""
+        distinct = distinct_runs(history)
+        if history.n and count + distinct > history.region.size:
+            left = max(history.region.size - distinct, 0)
+            raise DesignError(
+                f"The problem has only {history.region.size:,} different runs, and the earlier ones leave {left:,}, "
+                f"not {count:,}. Ask for fewer."
+            )
+        try:
+            self.check(history.n + count, history.d)
+        except DesignError as error:
+            if history.n and history.n + count > self.max_points:
+                raise DesignError(f"{error} The {history.n:,} earlier runs count too.") from None
+            raise
+        self.check_region(count + distinct, history.region)
+
     def sized_for(self, n: int, region: Region) -> "Method":
         """The method with any options that n and the problem imply, such as a count of centre runs."""
         return self
@@ -110,7 +127,7 @@ def extended_within(method: Method, history: History, region: Reduced, count: in
 
 def who_can(region: Region) -> str:
     if "rank correlation" not in region.features:
-        return "mc-intersite-proj-th can."
+        return "anytime can."
     return (
         "No method takes both weights and a rank correlation; leave one out."
         if "weights" in region.features

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from designs.arrays import Floats
-from designs.contracts.method import Method, distinct_runs, extended_within, who_can
+from designs.contracts.method import Method, extended_within, who_can
 from designs.errors import DesignError
 from designs.history import History
 from designs.seeds import stream
@@ -46,8 +46,7 @@ class OneShot(Method):
             raise DesignError(
                 f"{self.name} lays out a whole design at once, so it cannot add to one. {who_can(history.region)}"
             )
-        self.check(history.n + count, history.d)
-        self.check_region(count + distinct_runs(history), history.region)
+        self.check_extension(history, count)
         return self._settled(augmenting(history, count, self.jitters(), stream(history.seed, history.n)), history)
 
     def jitters(self) -> bool:

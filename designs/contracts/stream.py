@@ -38,7 +38,7 @@ class Stream(Growing):
         needed = int(min(needed, region.size))
         while len(members) < needed:
             if region.features and drawn * history.d > MAX_VALUES / 4:
-                raise DesignError(f"Too few of {self.name}'s points are feasible here. Use mc-intersite-proj-th.")
+                raise DesignError(f"Too few of {self.name}'s points are feasible here. Use anytime.")
             # Doubling keeps a run of small requests linear in all.
             drawn = max(needed, (4 if region.features else 2) * drawn)
             members = region.admit(self.first(drawn, history.d, history.seed))

@@ -3,7 +3,7 @@ import numpy as np
 from designs.arrays import Floats
 from designs.combinatorics.latin import random_levels
 from designs.contracts import OneShot
-from designs.contracts.method import distinct_runs, extended_within
+from designs.contracts.method import extended_within
 from designs.history import History
 from designs.integrated_variance.descent import descend, movable
 from designs.integrated_variance.greedy import next_batch
@@ -39,8 +39,7 @@ class Imse(OneShot):
         """The new points are placed together, around the earlier ones."""
         if isinstance(history.region, Reduced):
             return extended_within(self, history, history.region, count)
-        self.check(history.n + count, history.d)
-        self.check_region(count + distinct_runs(history), history.region)
+        self.check_extension(history, count)
         return self.vetted(self._added(history, count, stream(history.seed, history.n)), count, history.d)
 
     def _added(self, history: History, count: int, rng: np.random.Generator) -> Floats:

@@ -7,7 +7,7 @@ from designs import progress
 from designs.arrays import Floats, Ints
 from designs.combinatorics.latin import diagonal_levels, place
 from designs.contracts import LevelDesign
-from designs.errors import DesignError
+from designs.errors import DesignError, warn
 from designs.hypercubes.discrepancy_search import discrepancy_tasks
 from designs.hypercubes.energy_search import Energy, energy_tasks
 from designs.hypercubes.maximin_search import maximin_levels, maximin_tasks, shuffled, work_and_threads
@@ -36,6 +36,11 @@ class LhdMaximin(LevelDesign):
     p: int = option(50, "exponent of phi-p; even if t is 2", minimum=1, maximum=100)
     t: int = option(1, "distance of phi-p: 1 for Manhattan, 2 for Euclidean", minimum=1, maximum=2)
     threads: int | None = option(None, "default: all cores; the design is the same", minimum=1, maximum=1024)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.criterion != "phi-p" and (self.p, self.t) != (LhdMaximin.p, LhdMaximin.t):
+            warn(f"p and t belong to the criterion phi-p. They have no effect on {self.criterion}.")
 
     def check(self, n: int, d: int) -> None:
         super().check(n, d)

@@ -68,7 +68,7 @@ def extend(
     file: RunsFile,
     n: Annotated[int, typer.Option("-n", help="How many new runs.")],
     problem: Problem = None,
-    method: Annotated[str | None, typer.Option(help="A sequential, adaptive or Latin method.")] = None,
+    method: Annotated[str | None, typer.Option(help="imse, or a sequential, adaptive or Latin method.")] = None,
     seed: Seed = None,
     settings: Settings = None,
     output: Output = None,

@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 import designs
-from designs import DesignError, SequentialDesign, Space, registry
+from designs import Choice, DesignError, DesignWarning, Distributed, Integer, SequentialDesign, Space, registry
 from designs.hypercubes.near_latin import slices_filled
 
 pytestmark = pytest.mark.usefixtures("short_searches")
@@ -186,3 +186,26 @@ def test_a_latin_design_under_constraints_says_how_near_it_is(method, caplog):
         and min(filled.values()) >= 28 > max(plain.values())
         and f"x1 {filled[0]}" in caplog.text
     )
+
+
+def test_limits_on_an_extension_say_what_the_earlier_runs_use():
+    space = Space([Integer("a", 1, 3), Integer("b", 1, 4)])
+    for method in ("imse", "anytime", "lhs"):
+        with pytest.raises(DesignError, match="only 12 different runs, and the earlier ones leave 10, not 11"):
+            designs.extend([[1, 1], [1, 1], [2, 2]], 11, space, method)
+    with pytest.raises(DesignError, match=r"not 1,003.* The 995 earlier runs count too"):
+        designs.extend(designs.generate("random", 995, 2, 1), 8, method="imse")
+
+
+def test_whole_runs_that_repeat_under_a_discrete_distribution_are_counted():
+    space = Space([Distributed("k", stats.poisson(2)), Choice("c", ["a", "b"])])
+    with pytest.warns(DesignWarning) as said:
+        first = designs.generate("sobol", 16, space=space)
+        whole = designs.extend(first, 16, space, "sobol")
+    distinct = [len(set(map(tuple, x.tolist()))) for x in (first, whole)]
+    assert [int(str(each.message).split()[0]) for each in said] == [16 - distinct[0], 16 - distinct[1] + distinct[0]]
+
+
+def test_an_option_of_another_criterion_is_not_ignored_in_silence():
+    with pytest.warns(DesignWarning, match="p and t belong to the criterion phi-p"):
+        designs.generate("lhd-maximin", 5, 2, p=2, effort=0.01)
