@@ -23,7 +23,7 @@ from experiments import peers, plugins
 from experiments.compare.contestants import curves, published
 from experiments.measures.error_curves import test_set
 from experiments.measures.sample_count import dense_points
-from experiments.measures.suite import NOISE
+from experiments.measures.suite import FUNCTIONS, NOISE
 from experiments.studies.leaderboard import protocol
 from experiments.workflow import raw
 from experiments.workflow.fingerprint import ROOT, dependencies
@@ -131,6 +131,8 @@ def take_in(stored: Stored, folder: Path) -> None:
     rows = pd.DataFrame([row for file in files for row in raw.read(file)[2] if row.get("part") == "errors"])
     if rows.empty or rows["n"].max() != protocol.SIZES[-1]:
         raise DesignError(f"{folder} holds no leaderboard runs at the paper scale.")
+    # Stored functions become compare's suite, on which people tune, so the reserved ones stay out.
+    rows = rows[rows["case"].isin(FUNCTIONS)]
     kept = stored.errors[~stored.errors["method"].isin(rows["method"])]
     stored.errors = pd.concat([*[kept] * bool(len(kept)), rows[[*_LABELS, *_COUNTS, "error"]]], ignore_index=True)
     stored.notes = {

@@ -24,7 +24,7 @@ def standing(method, **more):
 
 def test_the_stored_results_cover_every_method_and_fit_the_code():
     stored = Stored.load()
-    assert set(stored.notes["functions"]) >= set(suite.FUNCTIONS)
+    assert set(stored.notes["functions"]) == set(stored.errors["case"]) == set(suite.FUNCTIONS)
     assert set(stored.notes["methods"]) >= set(json.loads((ROOT / "results/baseline.json").read_text())) & set(
         registry.method_files()
     )
