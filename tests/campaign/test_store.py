@@ -55,20 +55,25 @@ def test_200_kills_lose_no_acknowledged_run(tmp_path):
     path, (ours, theirs), moments, acknowledged, torn = start(tmp_path), FORK.Pipe(), random.Random(0), [], 0
     for kill in range(200):
         worker = FORK.Process(target=work, args=(path, theirs, 10**6))
+        began = time.monotonic()
         worker.start()
-        # Half of the kills wait for a write to be under way, however fast or slow the disk is.
-        deadline = time.monotonic() + 5
-        while kill % 2 and not os.path.exists(f"{path}-journal") and time.monotonic() < deadline:
-            pass
-        time.sleep(moments.uniform(0, 0.001 if kill % 2 else 0.04))
-        worker.kill()
-        worker.join()
+        try:
+            # The first round sets the pace, so kills fall all over the next one on a machine of any speed.
+            assert ours.poll(120)
+            time.sleep(moments.uniform(0, time.monotonic() - began))
+            # Half of the kills wait for a write to be under way.
+            deadline = time.monotonic() + 5
+            while kill % 2 and not os.path.exists(f"{path}-journal") and time.monotonic() < deadline:
+                pass
+        finally:
+            worker.kill()
+            worker.join()
         torn += os.path.exists(f"{path}-journal")
         acknowledged += received(ours)
         done = {run.id: run.outputs for run in Campaign(path).runs("done")}
         assert all(done[id_] == [id_] for id_ in acknowledged)
         assert len(done) % 2 == 1, "half of a tell was kept"
-    assert acknowledged and torn and is_sound(path)
+    assert len(acknowledged) >= 400 and torn and is_sound(path)
 
 
 def fill_the_disk(path, limit, pipe):
