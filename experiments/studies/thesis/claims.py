@@ -29,7 +29,7 @@ TIE = 1.05
 _WITHHELD = {
     "lna": "The scale of the LNA's output is not published; ours is fixed from Table 2.4's voronoi row.",
     "truss": "The truss's geometry and material are not published.",
-    "fixed": "The ranges of the 3-D LNA's inputs are not published; ours are fixed from Kriging on random points.",
+    "fixed": "The ranges of the 3-D LNA's inputs are not published; ours were chosen with Kriging on random points.",
 }
 
 

@@ -16,8 +16,9 @@ LNA_TARGET = 32 * 0.05
 _GAUSSIAN = {"kernel": "gaussian", "nugget": 0}
 DAMPING = Change("damping", "a loss factor of 0.035 in the truss, in place of 0.05", by_degrees=True)
 STALL = Change("stall", "the genetic algorithm stopping after 50 generations without gain, as MATLAB's does")
+RANGES = Change("ranges", "the 3-D LNA's inputs on half of our ranges", by_degrees=True)
 LONG = {"adaptive", "pictures"}
-CHANGES = [WALK, DAMPING, STALL]
+CHANGES = [WALK, DAMPING, STALL, RANGES]
 
 
 def cells(setup: Setup) -> Iterator[Cell]:
@@ -162,7 +163,12 @@ def _chapter_3(setup: Setup) -> Iterator[Cell]:
     for method in published.SAMPLERS:
         yield _cell("adaptive", f"{_HERE}.runs:until_target", method, 2, (setup.pick(1, 2, 10), 10), peaks, "peaks")
         yield _cell("adaptive", f"{_HERE}.runs:until_target", method, 0, (setup.pick(1, 1, 10), 10), others)
-        yield _cell("fixed", f"{_HERE}.runs:to_fixed_size", method, 3, (setup.pick(1, 1, 4), 4), fixed)
+        cell = _cell("fixed", f"{_HERE}.runs:to_fixed_size", method, 3, (setup.pick(1, 1, 4), 4), fixed)
+        yield cell
+        # With fewer points Table 3.1 is undecided, so there is nothing to explain.
+        if size == published.LAST_SIZE:
+            narrower = [each | {"function": "lna-3-narrower"} for each in fixed]
+            yield replace(cell, change=RANGES.name, settings=cell.settings | {"problems": narrower})
     settings = {
         "resonator": setup.pick([24, 50, 75, 100], [24, 250, 500, 1000], [24, 500, 1000, 2000]),
         "scores": setup.pick(200, 1000, 1000),
