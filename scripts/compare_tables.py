@@ -8,11 +8,14 @@ import pandas as pd
 _TIMING = "seconds|megabytes|over_export"
 # The benchmarks of speed, and two tables whose times are not labelled as such.
 _TIMED_TABLES = ("speed/tables/*", "thesis/tables/figure-2.13.csv", "viana/tables/table-2.csv")
+# A table of causes repeats claims, and these are the ones on time.
+_TIMED_CLAIMS = "^Time of|^The saving grows|takes longer"
 
 
 def without_timings(path: Path) -> pd.DataFrame:
     table = pd.read_csv(path, dtype=str, keep_default_na=False)
     table = table[~table["metric"].str.contains(_TIMING)] if "metric" in table else table
+    table = table[~table["claim"].str.contains(_TIMED_CLAIMS)] if "claim" in table else table
     return table.loc[:, ~table.columns.str.contains(_TIMING)]
 
 
