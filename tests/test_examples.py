@@ -12,7 +12,7 @@ from doebench import Campaign, Model, optimize
 pytestmark = pytest.mark.slow
 
 
-def campaign_of(example, solver, folder, runs, *more):
+def campaign_of(example, solver, folder, runs, *more, jobs=4):
     if not shutil.which(solver) and not os.environ.get("CI"):
         pytest.skip(f"needs {solver}")
     path = folder / f"{runs}.db"
@@ -20,7 +20,7 @@ def campaign_of(example, solver, folder, runs, *more):
         doebench("init", path, "--problem", ROOT / "examples" / example / "problem.toml", "--seed", 1, *more).returncode
         == 0
     )
-    result = doebench("run", path, "--max-runs", runs, "--jobs", 4)
+    result = doebench("run", path, "--max-runs", runs, "--jobs", jobs)
     campaign = Campaign(path)
     assert campaign.counts()["done"] == runs, result.stderr
     return campaign, *(np.array([getattr(run, key) for run in campaign.runs()]) for key in ("inputs", "outputs"))
@@ -52,7 +52,8 @@ def test_the_sweep_is_a_curve_with_one_pole(tmp_path):
 
 
 def test_the_beam_follows_beam_theory(tmp_path):
-    campaign, x, y = campaign_of("beam", "ccx", tmp_path, 24)
+    # One job, or the order in which runs end would redraw the design, and a 95% margin fails on some draws.
+    campaign, x, y = campaign_of("beam", "ccx", tmp_path, 24, jobs=1)
 
     def theory(width, depth, length, load):
         return np.column_stack([4 * load * length**3 / (210_000 * width * depth**3), 7.85e-9 * width * depth * length])
