@@ -52,7 +52,7 @@ def test_the_sweep_is_a_curve_with_one_pole(tmp_path):
 
 
 def test_the_beam_follows_beam_theory(tmp_path):
-    # One job, or the order in which runs end would redraw the design, and a 95% margin fails on some draws.
+    # One job, or the order in which runs end would redraw the design, and on some draws the optimum is not confirmed.
     campaign, x, y = campaign_of("beam", "ccx", tmp_path, 24, jobs=1)
 
     def theory(width, depth, length, load):
