@@ -1,11 +1,11 @@
 """The script that holds a cluster's tables against a local run's."""
 
 import runpy
-from pathlib import Path
 
 import pytest
+from helpers import ROOT
 
-MAIN = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "compare_tables.py"))["main"]
+MAIN = runpy.run_path(str(ROOT / "scripts" / "compare_tables.py"))["main"]
 
 
 @pytest.mark.parametrize(
