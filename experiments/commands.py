@@ -179,18 +179,28 @@ def accuracy(
     simulators: Annotated[
         Path | None,
         typer.Option(
-            help="A folder of real simulators' runs, in the subfolders cardiac6, cardiac1, engineering1 and b777. "
-            "docs/emulator.md says where they come from."
+            help="A folder of real simulators' runs, with a subfolder for each. "
+            "docs/emulator-evidence.md says where they come from."
         ),
     ] = None,
     published: Annotated[
         Path | None, typer.Option(help="A CSV file of the errors of GP+ and TabPFN, from Table 1 of arXiv 2606.01427.")
     ] = None,
     out: Annotated[Path, typer.Option(help="The folder for the tables.")] = Path("results/accuracy"),
+    data_set: Annotated[
+        str, typer.Option("--set", help="Which simulators: development, or run-once, on which nothing may be tuned.")
+    ] = "development",
+    release: Annotated[
+        Path | None, typer.Option(help="The Python of another installation of doebench, to test its emulator too.")
+    ] = None,
+    peers: Annotated[bool, typer.Option(help="Whether to test the other installed libraries too.")] = True,
+    duqling: Annotated[
+        Path | None, typer.Option(help="A CSV file of duqling's scores, to rank the emulator on the folder pbx9501.")
+    ] = None,
 ) -> None:
     """Measure the emulator's errors on data from outside this project.
 
-    With --simulators, it is set beside ordinary Kriging and the Gaussian processes of other installed libraries.
+    With --simulators, it is set beside Kriging, ridge regression and other libraries' Gaussian processes.
     With --published, it is set beside the errors that a paper reports.
 
     For example:
@@ -201,16 +211,25 @@ def accuracy(
 
     from designs.support.errors import DesignError
     from experiments.analysis.tidy import write_table
-    from experiments.benchmarks.accuracy import published_errors
+    from experiments.benchmarks.accuracy import cylinder_tests, published_errors
     from experiments.benchmarks.accuracy import simulators as simulator_runs
 
     if not (simulators or published):
         raise DesignError("Give --simulators, --published, or both.")
+    if duqling and not simulators:
+        raise DesignError("--duqling needs --simulators, whose subfolder pbx9501 has the runs.")
     out.mkdir(parents=True, exist_ok=True)
     if simulators:
-        table = simulator_runs.summary(pd.DataFrame(simulator_runs.trials(simulators)))
-        write_table(table, out / "simulators.csv")
-        print(table[table["output"] == "all"].to_string(index=False, float_format="%.3g"))
+        rows = pd.DataFrame(simulator_runs.trials(simulators, data_set, release, peers))
+        name = "simulators" if data_set == "development" else f"simulators-{data_set}"
+        write_table(simulator_runs.by_case(rows), out / f"{name}.csv")
+        table = simulator_runs.summary(rows)
+        write_table(table, out / f"{name}-summary.csv")
+        print(table.to_string(index=False, float_format="%.3g"))
+    if simulators and duqling:
+        table = pd.DataFrame(cylinder_tests.ranks(simulators / "pbx9501", duqling))
+        write_table(table, out / "duqling.csv")
+        print(table.to_string(index=False, float_format="%.4g"))
     if published:
         table = pd.DataFrame(published_errors.rows(published))
         write_table(table, out / "published.csv")
