@@ -4,7 +4,7 @@ The product is over the inputs. Each has its own weight a, and k is a kernel of 
 
     k = (1 + c₀·g + c₁·g²)·e    and    −dk/d(g²) = (c₂ + c₃·g)·e,    where    e = exp(−linear·g − square·g²).
 
-The exponentials e are taken by NumPy, which vectorises them, between `exponents` and the other two functions.
+The exponentials e are taken by `exponential.exponentiate`, between `exponents` and the other functions.
 
 The arguments that these share are:
 
@@ -136,3 +136,22 @@ def contractions(
             for kind in range(_KINDS):
                 traces[kind, k] += _add_row(rows[kind], i, precisions, weights, weighted_sums[kind, k])
     return traces, weighted_sums
+
+
+@compiled_fastmath
+def by_last_gap(points: Floats, exponentials: Floats, shares: Floats, c: Floats, matrix: Floats) -> Floats:
+    """Return each correlation's derivative by the signed gap in the last input, as a full antisymmetric matrix."""
+    n = points.shape[1]
+    result = np.zeros((n, n))
+    coordinates = points[-1]
+    weight = shares[-1]
+    for i in range(n):
+        pairs_of_i = exponentials[-1, i * (i - 1) // 2 :]
+        for j in range(i):
+            gap = coordinates[i] - coordinates[j]
+            distance = abs(gap)
+            kernel_minus_one = (1 + distance * (c[0] + c[1] * distance)) * pairs_of_i[j] - 1
+            by_kernel = weight * matrix[i, j] / (1 + weight * kernel_minus_one)
+            result[i, j] = -2 * by_kernel * (c[2] + c[3] * distance) * pairs_of_i[j] * gap
+            result[j, i] = -result[i, j]
+    return result

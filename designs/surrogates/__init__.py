@@ -1,6 +1,7 @@
 """Surrogate models, with scikit-learn's fit and predict conventions. Each chooses its own hyperparameters."""
 
 from designs.surrogates.auto import Auto
+from designs.surrogates.chaos import Chaos
 from designs.surrogates.covariance_functions import CovarianceFunction, register_covariance
 from designs.surrogates.cross_validation import k_fold, leave_one_out, model_difference, validation_set
 from designs.surrogates.emulator import Emulator
@@ -15,6 +16,7 @@ from designs.surrogates.spline import Spline
 
 __all__ = [
     "Auto",
+    "Chaos",
     "CovarianceFunction",
     "Emulator",
     "Kriging",

@@ -47,6 +47,10 @@ class Fit(ABC):
         """Return shape (m, 2): the ends of a band that reaches this many standard deviations to each side."""
         return self.predict(x)[:, None] + np.outer(self.std(x), [-deviations, deviations])
 
+    def plausible_predictions(self, x: Floats, deviations: float) -> Floats:
+        """Return shape (m, 2): the least and the largest prediction of the regimes that a point may lie in."""
+        return self.predict(x)[:, None].repeat(2, axis=1)
+
     def gradient(self, x: Floats) -> Floats:
         """Return the derivatives, of shape (m, d). These are central differences, for a model without a formula."""
         steps = _STEP * np.eye(x.shape[1])

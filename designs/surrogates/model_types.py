@@ -14,6 +14,7 @@ TYPES = {
     "ls-svm": ("kernel_models", "LsSvm"),
     "spline": ("spline", "Spline"),
     "polynomial": ("polynomial", "Polynomial"),
+    "chaos": ("chaos", "Chaos"),
     "rational": ("rational", "Rational"),
     "network": ("network", "Network"),
     "light-network": ("network", "LightNetwork"),
@@ -45,8 +46,8 @@ def create(name: str, warm: bool = False) -> Surrogate:
     Parameters
     ----------
     name : str
-        One of "auto", "emulator", "kriging", "rbf", "ls-svm", "spline", "polynomial", "rational", "network" and
-        "light-network".
+        One of "auto", "emulator", "kriging", "rbf", "ls-svm", "spline", "polynomial", "chaos", "rational",
+        "network" and "light-network".
     warm : bool, default False
         Whether each fit starts from the last one, in the types that can do so.
 

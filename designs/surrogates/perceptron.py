@@ -1,6 +1,8 @@
 """One small tanh network, trained by Levenberg-Marquardt with Bayesian regularisation (MacKay; Foresee and Hagan)."""
 
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -62,6 +64,23 @@ class Perceptron:
     def predict(self, x: Floats) -> Floats:
         """Return the network's output at points of the unit cube."""
         return self._output(x, self.weights)
+
+    def gradient(self, x: Floats) -> Floats:
+        """Return the output's derivatives by the inputs, shaped like x."""
+        layers, activations = self._forward(x, self.weights)
+        delta = np.ones((len(x), 1)) @ layers[-1][:-1].T
+        for layer, activation in zip(layers[-2::-1], activations[-2:0:-1], strict=True):
+            delta = (delta * (1 - activation**2)) @ layer[:-1].T
+        return 2 * delta
+
+    def traced(self, columns: Sequence[Any]) -> Any:
+        """Return the output from each input's column, by elementwise operations that the exports can trace."""
+        layers, _ = self._forward(np.empty((0, len(columns))), self.weights)
+        units = [2 * column - 1 for column in columns]
+        for layer in layers:
+            totals = [bias + sum(map(np.multiply, weights, units)) for *weights, bias in layer.T]
+            units = [np.tanh(total) for total in totals]
+        return totals[0]
 
     def _output(self, x: Floats, weights: Floats) -> Floats:
         _, activations = self._forward(x, weights)

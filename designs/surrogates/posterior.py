@@ -151,7 +151,8 @@ class FunctionDraws(Protocol):
         Returns
         -------
         ndarray of shape (points, 1 + draws, outputs)
-            Along the second axis, the prediction comes first and the draws follow.
+            Along the second axis, the prediction comes first and the draws follow. Near a jump, that prediction is
+            the likelier side's, and never a value between the two.
         """
 
 
@@ -172,6 +173,18 @@ class Posterior(ABC):
     @abstractmethod
     def interval(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
         """Return the lower and the upper end of a band that holds each output with the probability `level`."""
+
+    def plausible_means(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
+        """Return the least and the largest prediction of the regimes that each point may lie in, at this level.
+
+        They differ only near a jump, and there as the ends of `interval` do.
+        """
+        mean = self.mean(x)
+        return mean, mean
+
+    def has_regimes(self, output: int) -> bool:
+        """Return whether the model has found this output to jump, or to be clipped."""
+        return False
 
     @abstractmethod
     def function_draws(self, anchors: Floats | None, count: int, rng: np.random.Generator) -> FunctionDraws:

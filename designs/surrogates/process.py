@@ -117,6 +117,14 @@ class Process(OutputPosterior, LatentProcess):
         """Return the prior correlations between two sets of points, of shape (len(a), len(b))."""
         return self.covariance_function.correlation(quick_squares(a, b, self.theta))
 
+    def prior_variance(self, x: Floats) -> Floats:
+        """Return the prior variance at each point, over the process variance."""
+        return np.ones(len(x))
+
+    def run_noise(self, x: Floats) -> Floats:
+        """Return the noise variance of a new run at each point, over the process variance."""
+        return np.full(len(x), self.nugget)
+
     def correlations(self, x: Floats) -> Floats:
         """Return the prior correlations with the runs, of shape (points, runs)."""
         return self.prior(x, self.x)

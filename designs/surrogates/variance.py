@@ -23,20 +23,23 @@ class Conditioned(Protocol):
 
     Attributes
     ----------
-    nugget : float
-        The noise variance of a new run, as a share of the process variance.
     whitened_ones : ndarray of shape (runs,)
         L⁻¹1.
     ones_norm : float
         Its squared length, 1ᵀK⁻¹1.
     """
 
-    nugget: float
     ones_norm: float
     whitened_ones: Floats
 
     def prior(self, a: Floats, b: Floats) -> Floats:
         """Return the prior correlations between two sets of points, of shape (len(a), len(b))."""
+
+    def prior_variance(self, x: Floats) -> Floats:
+        """Return the diagonal of `prior(x, x)`."""
+
+    def run_noise(self, x: Floats) -> Floats:
+        """Return the noise variance of a new run at each point, as a share of the process variance."""
 
     def correlations(self, x: Floats) -> Floats:
         """Return the prior correlations with the runs, of shape (points, runs)."""
@@ -61,7 +64,7 @@ def factors(process: Conditioned, x: Floats) -> CovarianceFactors:
     whitened = process.whiten(process.correlations(x).T)
     of_mean = (1 - process.whitened_ones @ whitened) / np.sqrt(process.ones_norm)
     explained = np.einsum("ij,ij->j", whitened, whitened)
-    variance = np.maximum(1 + of_mean**2 - explained, 0) + process.nugget
+    variance = np.maximum(process.prior_variance(x) + of_mean**2 - explained, 0) + process.run_noise(x)
     return CovarianceFactors(of_mean, whitened, variance)
 
 
@@ -83,6 +86,7 @@ class Variance(VarianceReduction):
         self.process = process
         self.candidates = candidates
         of_candidates = factors(process, candidates)
+        self._noise = process.run_noise(candidates)
         self._of_mean = of_candidates.of_mean
         self._whitened = of_candidates.whitened
         self.at_candidates = of_candidates.variance
@@ -102,7 +106,7 @@ class Variance(VarianceReduction):
         new_row = covariances / std
         self.cross -= np.outer(self.cross[:, row] / std, new_row)
         self._whitened = np.vstack([self._whitened, new_row])
-        self.at_candidates = np.maximum(self.at_candidates - new_row**2, self.process.nugget)
+        self.at_candidates = np.maximum(self.at_candidates - new_row**2, self._noise)
 
 
 def chosen_in_turn(

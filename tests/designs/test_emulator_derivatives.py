@@ -1,5 +1,6 @@
 """The emulator's derivatives against finite differences, and its quick sums against the plain formulas."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,9 @@ from designs.surrogates.emulator.forms import Form, Hyperparameters
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.member_derivatives import loss_derivatives
 from designs.surrogates.emulator.training_data import TrainingData
+from designs.surrogates.emulator.trends import ChaosTrend, LinearTrend, NetworkTrend
+from designs.surrogates.legendre import Expansion
+from designs.surrogates.perceptron import Perceptron
 
 FORMS = [
     Form("gaussian", additive=True, warped=True, family="box-cox"),
@@ -20,6 +24,11 @@ FORMS = [
     Form("matern52", warped=True, family="box-cox"),
     Form("matern52", has_ridge=True, family="box-cox"),
     Form("gaussian"),
+    Form("matern52", additive=True, warped=True, has_ridge=True, trend=LinearTrend()),
+    Form("inverse-multiquadric", additive=True, warped=True, has_ridge=True, trend=LinearTrend()),
+    Form("matern32", warped=True, has_ridge=True, family="box-cox", trend=LinearTrend()),
+    Form("matern52", trend=ChaosTrend(Expansion(np.array([[1, 0, 0], [2, 0, 3]]), np.array([1.0, -0.5])))),
+    Form("matern52", trend=NetworkTrend((Perceptron.random((3, 4, 1), np.random.default_rng(0)),))),
 ]
 every_form = pytest.mark.parametrize("form", FORMS, ids=lambda form: form.name)
 
@@ -80,3 +89,19 @@ def test_leaving_out_equals_a_fit_without_the_point(form):
     without_first = Member(form, parameters, data.rows(np.arange(1, 9)))
     refitted, _ = without_first.output(without_first.latent_mean(data.x[:1]))
     assert left_out[0] == pytest.approx(refitted[0])
+
+
+@every_form
+def test_the_gradient_by_the_inputs_equals_finite_differences(form):
+    parameters, data = example(form)
+    member = Member(form, parameters, data)
+    at = np.array([0.3, 0.9, 1.1])
+    numeric = differences(lambda point: member.latent_mean(point[None])[0], at)
+    assert member.covariance.gradient(at[None], data.x, member.weights)[0] == pytest.approx(numeric, abs=1e-6)
+
+
+@every_form
+def test_a_form_comes_back_from_its_description(form):
+    parameters, data = example(form)
+    again = Form.from_description(json.loads(json.dumps(form.describe())))
+    assert Member(again, parameters, data).loss == Member(form, parameters, data).loss

@@ -6,13 +6,15 @@ A function whose first parameter is `self` stands in for a method.
 from dataclasses import replace
 from typing import Any
 
+from designs.legacy.retired.leverages import leverages as leverages_of_points
 from designs.support.arrays import Floats
 from designs.surrogates.covariance_functions import Kernel, covariance_function
 from designs.surrogates.emulator import member_derivatives
 from designs.surrogates.emulator.correlation_matrix import Contractions
-from designs.surrogates.emulator.forms import PRIOR_OF_GROUP, Form, Hyperparameters
+from designs.surrogates.emulator.forms import Form, Hyperparameters
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.posterior_mode import starts_near
+from designs.surrogates.emulator.priors import PRIOR_OF_GROUP
 
 # Today's name of each group of hyperparameters, by its released name.
 _GROUPS = {
@@ -73,4 +75,4 @@ def slope_and_curvature(self: Member, of_traces: Floats, pulls: Floats) -> tuple
 
 def leverages(self: Member) -> Floats:
     """Return the leverages of a member's points."""
-    return member_derivatives.leverages(self)
+    return leverages_of_points(self)

@@ -26,8 +26,6 @@ _NEGLIGIBLE = 1e-5
 class _Process:
     """Ordinary Kriging on runs that have no outputs yet: just enough of a model for `Variance`."""
 
-    nugget = NUGGET
-
     def __init__(self, x: Floats, theta: Floats) -> None:
         self.x = x
         self.theta = theta
@@ -37,6 +35,12 @@ class _Process:
 
     def prior(self, a: Floats, b: Floats) -> Floats:
         return covariance_function(KERNEL).correlation(weighted_squares(a, b, self.theta))
+
+    def prior_variance(self, x: Floats) -> Floats:
+        return np.ones(len(x))
+
+    def run_noise(self, x: Floats) -> Floats:
+        return np.full(len(x), NUGGET)
 
     def correlations(self, x: Floats) -> Floats:
         return self.prior(x, self.x)

@@ -1,11 +1,13 @@
 """A member's correlation: a covariance function of warped and scaled inputs, with its derivatives."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from designs.support.arrays import Floats
-from designs.surrogates.covariance_functions import CovarianceFunction, Kernel, covariance_function
+from designs.surrogates.covariance_functions import CovarianceFunction, Kernel, PolynomialExponential, covariance_function
+from designs.surrogates.emulator.trends import LinearTrend, Trend
 from designs.surrogates.scaled_distances import weighted_squares
 
 # No warp is the limit at c = 0. This stands in for it, so that one formula serves both.
@@ -14,6 +16,8 @@ _LEAST_WARP = 1e-6
 _MAX_WARP_MARGIN = 3
 # Of the central difference by a warp's parameter.
 _WARP_STEP = 1e-4
+# With fewer differences of coordinates than this, NumPy does the work, which spares a small job the loading of Numba.
+_FEWEST_COMPILED_DIFFERENCES = 30_000
 
 
 def warp_range(warps: Floats) -> tuple[Floats, Floats]:
@@ -42,6 +46,29 @@ def warp(x: Floats, warps: Floats) -> tuple[Floats, Floats]:
     return np.log1p(growth * inside) / c + slope * (x - inside), slope
 
 
+def _warped(x: Floats, warps: Floats) -> Floats:
+    """Return the first result of `warp`, by a shorter way for points in the unit cube."""
+    if x.min(initial=0) < 0 or x.max(initial=1) > 1:
+        return warp(x, warps)[0]
+    c = np.where(np.abs(warps) < _LEAST_WARP, _LEAST_WARP, warps)
+    return np.log1p(np.expm1(c) * x) / c
+
+
+class Embedded(NamedTuple):
+    """Points as a covariance sees them, a row for each."""
+
+    warped: Floats
+    # The warped points in units of the length scales, and a last column along any ridge.
+    features: Floats
+    # The trend's terms times their prior deviations. There may be none.
+    terms: Floats
+
+    @property
+    def variance(self) -> Floats:
+        """The prior variance at each point, over the process variance."""
+        return 1 + np.square(self.terms).sum(axis=1).astype(float)
+
+
 @dataclass(frozen=True)
 class Covariance:
     """The correlation of one member, at fixed hyperparameters.
@@ -52,18 +79,24 @@ class Covariance:
     - ANOVA: to each input alone, in the product Π(1 − a + a·k). This is additive as the weights a go to 0, and a plain
       product of kernels at 1.
 
+    A trend adds the inner products of its terms. The variance at a point is then more than 1.
+
     Attributes
     ----------
     kernel : str
         The name of the covariance function.
     theta : ndarray of shape (d,)
         One over the square of each length scale.
-    anova_weights : ndarray of shape (d,), optional
+    anova_weights : ndarray of shape (features,), optional
         The weights a, between 0 and 1. Without them the correlation is radial.
     warps : ndarray of shape (d,), optional
         Each input's parameter of `warp`.
     ridge : ndarray of shape (d,), optional
-        A direction, along which the distance counts as that of one more input. It goes with neither of the last two.
+        A direction among the warped inputs, along which the distance counts as that of one more input.
+    trend : Trend, optional
+        Basis functions of the warped inputs. Only a linear one goes with warps.
+    trend_stds : ndarray of shape (1,) or (terms,), optional
+        The prior standard deviation of their weights.
     """
 
     kernel: Kernel
@@ -71,6 +104,8 @@ class Covariance:
     anova_weights: Floats | None = None
     warps: Floats | None = None
     ridge: Floats | None = None
+    trend: Trend | None = None
+    trend_stds: Floats | None = None
 
     @property
     def function(self) -> CovarianceFunction:
@@ -79,23 +114,27 @@ class Covariance:
 
     def warped(self, x: Floats) -> Floats:
         """Return the points after each input's warp."""
-        return x if self.warps is None else warp(x, self.warps)[0]
+        return x if self.warps is None else _warped(x, self.warps)
 
     def warp_derivatives(self, x: Floats) -> Floats:
         """Return each warped coordinate's derivative by the parameter of its warp, by central differences."""
         if self.warps is None:
             return np.zeros(x.shape)
-        above, _ = warp(x, self.warps + _WARP_STEP)
-        below, _ = warp(x, self.warps - _WARP_STEP)
+        above, below = _warped(x, np.add.outer([[_WARP_STEP], [-_WARP_STEP]], self.warps))
         return (above - below) / (2 * _WARP_STEP)
+
+    def embed(self, x: Floats) -> Embedded:
+        """Return the points in the coordinates from which their correlations are computed."""
+        warped = self.warped(x)
+        features = warped * np.sqrt(self.theta)
+        if self.ridge is not None:
+            features = np.column_stack([features, warped @ self.ridge])
+        terms = x[:, :0] if self.trend is None else self.trend.terms(warped) * self.trend_stds
+        return Embedded(warped, features, terms)
 
     def features(self, x: Floats) -> Floats:
         """Return the warped points in units of the length scales, and a last column along any ridge."""
-        warped = self.warped(x)
-        scaled = warped * np.sqrt(self.theta)
-        if self.ridge is None:
-            return scaled
-        return np.column_stack([scaled, warped @ self.ridge])
+        return self.embed(x).features
 
     def between(self, a: Floats, b: Floats) -> Floats:
         """Return the correlations between two sets of points, of shape (len(a), len(b))."""
@@ -103,13 +142,24 @@ class Covariance:
 
     def minus_one(self, a: Floats, b: Floats) -> Floats:
         """Return the correlations minus 1. Near 1, where smooth outputs need them, that has more digits."""
-        u = self.features(a)
-        v = self.features(b)
+        return self.minus_one_of(self.embed(a), self.embed(b))
+
+    def minus_one_of(self, a: Embedded, b: Embedded) -> Floats:
+        """Return `minus_one` of points that are embedded already."""
+        minus_one = self.stationary_minus_one(a.features, b.features)
+        if self.trend is not None:
+            minus_one += a.terms @ b.terms.T
+        return minus_one
+
+    def stationary_minus_one(self, u: Floats, v: Floats) -> Floats:
+        """Return `minus_one` without the trend's part, from the features of both sets of points."""
         function = self.function
+        if function.compiled_form and u.dtype == np.float64 and u.size * len(v) >= _FEWEST_COMPILED_DIFFERENCES:
+            return self._compiled_minus_one(u, v, function.compiled_form)
         if self.anova_weights is None:
             return function.correlation_minus_one(squared_distances(u, v))
         # With p the product so far minus 1, and f the next factor minus 1: (1 + p)·(1 + f) − 1 = p + f·(1 + p).
-        product = np.zeros((len(a), len(b)), u.dtype)
+        product = np.zeros((len(u), len(v)), u.dtype)
         for k, weight in enumerate(self.anova_weights):
             change = function.correlation_minus_one(np.square(u[:, k, None] - v[:, k]))
             change *= weight
@@ -117,49 +167,60 @@ class Covariance:
             product += change
         return product
 
+    def _compiled_minus_one(self, u: Floats, v: Floats, form: PolynomialExponential) -> Floats:
+        from designs.compiled import cross_correlations
+
+        coefficients = np.array([form.exponent_linear, form.exponent_square, form.value_linear, form.value_square])
+        arguments = (np.ascontiguousarray(u), np.ascontiguousarray(v.T), coefficients)
+        if self.anova_weights is None:
+            return cross_correlations.radial(*arguments)
+        return cross_correlations.anova(*arguments, self.anova_weights)
+
     # Derivatives by the hyperparameters
 
     def derivatives(self, x: Floats) -> Floats:
         """Return the derivatives of `between(x, x)`, of shape (parameters, n, n).
 
-        They are by each log θ, then by each logit of an ANOVA weight, each warp, and each entry of the ridge.
+        They are by each log θ, then by each logit of an ANOVA weight, each warp, each entry of the ridge, and the
+        logarithm of each of the trend's variances.
         """
-        n, d = x.shape
-        groups = 1 + sum(group is not None for group in (self.anova_weights, self.warps, self.ridge))
-        # These arrays are large, so each group is written straight into its block of the result.
-        result = np.empty((groups, d, n, n))
-        blocks = iter(result)
-        by_log_theta = next(blocks)
-
-        warped = self.warped(x)
-        gaps = _gaps(warped)
-        if self.anova_weights is None:
-            features = self.features(x)
-            by_square = -self._negative_derivative(squared_distances(features, features))
-            half_by_gap = by_square * self.theta[:, None, None] * gaps
-        else:
-            half_by_gap = self._anova_derivatives(self.anova_weights, gaps, by_logit=next(blocks))
-
-        np.multiply(half_by_gap, gaps, out=by_log_theta)
+        d = x.shape[1]
+        points = self.embed(x)
+        feature_gaps = _gaps(points.features)
+        by_gap, by_logit = self._by_feature_gaps(feature_gaps)
+        blocks = [by_gap[:d] * feature_gaps[:d] / 2, by_logit]
+        terms = points.terms.T
         if self.warps is not None:
-            np.multiply(half_by_gap, _gaps(2 * self.warp_derivatives(x)), out=next(blocks))
+            by_warped_gap = by_gap[:d] * np.sqrt(self.theta)[:, None, None]
+            if self.ridge is not None:
+                by_warped_gap += by_gap[d] * self.ridge[:, None, None]
+            blocks.append(by_warped_gap * _gaps(self.warp_derivatives(x)))
+            if self.trend is not None:
+                one_side = self.terms_by_warp(self.warp_derivatives(x)).T[:, :, None] * terms[:, None]
+                blocks[-1] += one_side + one_side.swapaxes(1, 2)
         if self.ridge is not None:
-            gaps_along_ridge = _gaps(warped @ self.ridge[:, None])
-            np.multiply(2 * by_square * gaps_along_ridge, gaps, out=next(blocks))
-        return result.reshape(-1, n, n)
+            blocks.append(by_gap[d] * _gaps(points.warped))
+        if self.trend_stds is not None:
+            by_term = terms[:, :, None] * terms[:, None]
+            blocks.append(by_term if len(self.trend_stds) > 1 else by_term.sum(axis=0, keepdims=True))
+        return np.concatenate(blocks)
 
-    def _anova_derivatives(self, anova_weights: Floats, gaps: Floats, by_logit: Floats) -> Floats:
-        """Return half the product's derivative by each input's gap, and write those by the logits into `by_logit`."""
-        weights = anova_weights[:, None, None]
-        theta = self.theta[:, None, None]
-        squares = theta * gaps**2
+    def terms_by_warp(self, warp_derivatives: Floats) -> Floats:
+        """Return the derivative of each input's term in a linear trend by that input's warp."""
+        return warp_derivatives * LinearTrend.slope(len(self.theta)) * self.trend_stds
+
+    def _by_feature_gaps(self, gaps: Floats) -> tuple[Floats, Floats]:
+        """Return the correlations' derivatives by the gap along each feature, and by each ANOVA logit, if any."""
+        squares = gaps**2
+        if self.anova_weights is None:
+            return -2 * self._negative_derivative(squares.sum(axis=0)) * gaps, gaps[:0]
+        weights = self.anova_weights[:, None, None]
         kernels = self.function.correlation(squares)
         factors = weights * kernels + (1 - weights)
-        # The product's derivative by one input's kernel: its weight, times the other inputs' factors.
-        by_kernel = np.divide(factors.prod(axis=0), factors, out=factors)
-        by_kernel *= weights
-        np.multiply(by_kernel, (1 - weights) * (kernels - 1), out=by_logit)
-        return by_kernel * self.function.negative_derivative(squares, kernels) * gaps * -theta
+        # The product's derivative by one feature's kernel: its weight, times the other features' factors.
+        by_kernel = weights * factors.prod(axis=0) / factors
+        by_gap = -2 * by_kernel * self.function.negative_derivative(squares, kernels) * gaps
+        return by_gap, by_kernel * (1 - weights) * (kernels - 1)
 
     def _negative_derivative(self, squares: Floats) -> Floats:
         return self.function.negative_derivative(squares, self.function.correlation(squares))
@@ -168,19 +229,24 @@ class Covariance:
 
     def gradient(self, at: Floats, x: Floats, weights: Floats) -> Floats:
         """Return the gradient of `between(at, x) @ weights` at each point of `at`, of shape (len(at), d)."""
-        u = self.features(at)
-        v = self.features(x)
+        points = self.embed(at)
+        runs = self.embed(x)
+        u = points.features
+        v = runs.features
         if self.anova_weights is None:
             terms = self._negative_derivative(squared_distances(u, v)) * weights
             by_feature = 2 * (terms @ v - terms.sum(axis=1, keepdims=True) * u)
         else:
-            by_feature = self._anova_gradient(self.anova_weights, u, v, self.between(at, x) * weights)
+            terms = (1 + self.stationary_minus_one(u, v)) * weights
+            by_feature = self._anova_gradient(self.anova_weights, u, v, terms)
 
         # The chain rule leads back through the length scales, the ridge and the warps.
         d = at.shape[1]
         by_warped = by_feature[:, :d] * np.sqrt(self.theta)
         if self.ridge is not None:
             by_warped += by_feature[:, d:] * self.ridge
+        if self.trend is not None:
+            by_warped += self.trend.gradient(points.warped, weights @ runs.terms * self.trend_stds)
         if self.warps is None:
             return by_warped
         _, warp_slopes = warp(at, self.warps)

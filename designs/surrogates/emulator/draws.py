@@ -6,14 +6,19 @@ anchor points.
 """
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from designs.support.arrays import Floats
+from designs.support.arrays import Floats, Mask
 from designs.surrogates.emulator.basis import MAX_LOGARITHM
 from designs.surrogates.emulator.basis_surrogate import BasisSurrogate
+from designs.surrogates.emulator.classifier import Classifier
 from designs.surrogates.emulator.member import Member
+from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.regimes import Regimes
+from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.stack import Stack
 from designs.surrogates.threads import one_thread
 from designs.surrogates.variance import factors, posterior_covariance
@@ -51,7 +56,7 @@ class Draws:
         self.count = count
         self.rng = rng
         self._anchors = None if anchors is None else model.scaled(anchors)
-        self._by_fit: dict[int, _StackDraws] = {}
+        self._by_fit: dict[int, _OutputDraws] = {}
 
     def __call__(self, x: Floats, columns: Sequence[int], rough: bool = False) -> Floats:
         """Return the prediction and then the draws, of shape (points, 1 + count, columns).
@@ -79,25 +84,83 @@ class Draws:
         """Return the prediction and the draws of fit k, in the units of its column."""
         model = self.model
         fit = model.fits_[k]
-        if isinstance(fit, Stack):
-            standardised = self._stack_draws(k, fit).evaluate(x, rough)
+        if isinstance(fit, OutputModel):
+            standardised = self._output_draws(k, fit).evaluate(x, rough)
         else:
             # A constant output is uncertain only where its replicates differ.
             errors = stdtrit(FREEDOM, _stratified_probabilities(self.count))
             standardised = np.outer(fit.std(x), np.append(0, errors))
         return model._mean[k] + model._std[k] * standardised
 
-    def _stack_draws(self, k: int, stack: Stack) -> "_StackDraws":
+    def _output_draws(self, k: int, fit: OutputModel) -> "_OutputDraws":
         if k not in self._by_fit:
             sizes = self.model._std
             is_minor = self.model.basis_ is not None and sizes[k] < _MINOR_COMPONENT * sizes[0]
-            self._by_fit[k] = _StackDraws(stack, None if is_minor else self._anchors, self.count, self.rng)
+            self._by_fit[k] = _draws_of(fit, None if is_minor else self._anchors, self.count, self.rng)
         return self._by_fit[k]
 
 
 def _stratified_probabilities(count: int) -> Floats:
     """Return the middles of so many equal parts of [0, 1]."""
     return (np.arange(count) + 0.5) / max(count, 1)
+
+
+class _OutputDraws(Protocol):
+    def evaluate(self, x: Floats, rough: bool) -> Floats:
+        """Return the standardised prediction and draws, of shape (points, 1 + count)."""
+
+
+def _draws_of(fit: OutputModel, anchors: Floats | None, count: int, rng: np.random.Generator) -> _OutputDraws:
+    if isinstance(fit, Screened):
+        return _draws_of(fit.inner, anchors, count, rng)
+    if isinstance(fit, Regimes):
+        return _RegimeDraws(fit, anchors, count, rng)
+    assert isinstance(fit, Stack)
+    return _StackDraws(fit, anchors, count, rng)
+
+
+class BorderDraws:
+    """Random borders that a classifier's runs leave possible. The arguments are as for `Draws`, in the unit cube."""
+
+    def __init__(self, border: Classifier, anchors: Floats | None, count: int, rng: np.random.Generator) -> None:
+        self._border = border
+        self._field = None
+        if anchors is not None and count > 0:
+            self._field = _RandomField(border.member, _nearest_the_border(border, anchors), count, rng)
+        self._constant_errors = rng.permutation(ndtri(_stratified_probabilities(count)))
+
+    def evaluate(self, x: Floats) -> Mask:
+        """Return whether each point is marked, on the likelier side and then in each draw: (points, 1 + count)."""
+        if len(self._constant_errors) == 0:
+            return self._border.is_likelier(x)[:, None]
+        scores = self._border.scores(x)[:, None]
+        errors = self._constant_errors if self._field is None else self._field.evaluate(x)
+        return np.hstack([scores, scores + errors]) > 0
+
+
+def _nearest_the_border(border: Classifier, anchors: Floats) -> Floats:
+    """Return as many points as there are anchors: those in most doubt, of the anchors and of points between them."""
+    shifted = [(anchors + np.roll(anchors, shift, axis=0)) / 2 for shift in (1, 2, 3)]
+    pool = np.vstack([anchors, *shifted])
+    return pool[np.argsort(np.abs(border.scores(pool)), kind="stable")[: len(anchors)]]
+
+
+class _RegimeDraws:
+    """The draws of an output that jumps. Each has a border of its own, and a function on each side of it."""
+
+    def __init__(self, regimes: Regimes, anchors: Floats | None, count: int, rng: np.random.Generator) -> None:
+        self._border = BorderDraws(regimes.border, anchors, count, rng)
+        self._below = _draws_of(regimes.below, anchors, count, rng)
+        self._above = _draws_of(regimes.above, anchors, count, rng)
+
+    def evaluate(self, x: Floats, rough: bool) -> Floats:
+        is_above = self._border.evaluate(x)
+        values = np.zeros(is_above.shape)
+        for side, is_on_side in ((self._below, ~is_above), (self._above, is_above)):
+            rows = is_on_side.any(axis=1)
+            if rows.any():
+                values[rows] += np.where(is_on_side[rows], side.evaluate(x[rows], rough), 0)
+        return values
 
 
 class _StackDraws:
@@ -117,7 +180,6 @@ class _StackDraws:
         self._detail_share = np.sqrt(rng.permutation(probabilities))
 
     def evaluate(self, x: Floats, rough: bool) -> Floats:
-        """Return the standardised prediction and draws, of shape (points, 1 + count)."""
         stack = self._stack
         standard_errors = self._constant_errors[None] if self._field is None else self._field.evaluate(x)
         values = np.zeros((len(x), 1 + len(self._member_of_draw)))
@@ -131,7 +193,7 @@ class _StackDraws:
             errors = (1 + choice.leverage) * np.sqrt(variance)[:, None] * standard_errors[:, draws]
             if rough and not stack.knows_noise:
                 normals = ndtri(self._rng.uniform(1e-9, 1, errors.shape))
-                errors += member.noise_std * self._detail_share[draws] * normals
+                errors += member.noise_std * np.sqrt(stack.data.relative_noise_at(x))[:, None] * self._detail_share[draws] * normals
             outputs, _ = member.output(mean[:, None] + stack.calibration * errors)
             values[:, 1 + draws] = outputs
         return values - stack.offset

@@ -1,6 +1,7 @@
 """The emulator behind the posterior interface."""
 
 from collections.abc import Callable, Sequence
+from statistics import NormalDist
 
 import numpy as np
 
@@ -8,10 +9,8 @@ from designs.support.arrays import Floats
 from designs.surrogates.base import Outputs
 from designs.surrogates.emulator.basis_surrogate import BasisSurrogate
 from designs.surrogates.emulator.draws import Draws
-from designs.surrogates.emulator.member import Member
-from designs.surrogates.emulator.stack import Stack
+from designs.surrogates.emulator.output_model import OutputModel
 from designs.surrogates.posterior import FunctionDraws, LatentProcess, Posterior, VarianceReduction, WeightedProcess
-from designs.surrogates.variance import Variance, factors
 
 
 class EmulatorPosterior(Posterior):
@@ -34,6 +33,18 @@ class EmulatorPosterior(Posterior):
     def interval(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
         return self._model.interval(x, level)
 
+    def plausible_means(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
+        model = self._model
+        if model.basis_ or not any(isinstance(fit, OutputModel) and fit.has_regimes for fit in model.fits_):
+            return super().plausible_means(x, level)
+        deviations = NormalDist().inv_cdf((1 + level) / 2)
+        ends = model._unstandardised(model._from_each_fit("plausible_predictions", model.scaled(x), deviations))
+        return model._shaped_like_y(ends[:, 0]), model._shaped_like_y(ends[:, 1])
+
+    def has_regimes(self, output: int) -> bool:
+        fit = self._main_fit(output)
+        return fit is not None and fit.has_regimes
+
     def function_draws(self, anchors: Floats | None, count: int, rng: np.random.Generator) -> FunctionDraws:
         draws = Draws(self._model, anchors, count, rng)
 
@@ -43,61 +54,54 @@ class EmulatorPosterior(Posterior):
         return evaluate
 
     def varies(self, output: int) -> bool:
-        return self._main_stack(output) is not None
+        return self._main_fit(output) is not None
 
     def unresolved_std(self, output: int) -> float:
-        stack = self._main_stack(output)
-        if stack is None or stack.knows_noise:
+        fit = self._main_fit(output)
+        if fit is None or fit.knows_noise:
             return 0.0
         return float(np.ravel(self._noise())[output])
 
     def latent_processes(self, output: int, limit: int) -> list[WeightedProcess]:
-        stack = self._main_stack(output)
-        if stack is None:
+        fit = self._main_fit(output)
+        if fit is None:
             return []
         return [
-            WeightedProcess(weight, _MemberInUnits(member, self._model.scaled))
-            for weight, member in stack.heaviest_members(limit)
+            WeightedProcess(weight, _InUnits(process, self._model.scaled))
+            for weight, process in fit.latent_processes(limit)
         ]
 
     def _real_column(self, output: int) -> int:
         """Where the outputs are complex, each has two columns: its real and then its imaginary part."""
         return 2 * output if np.iscomplexobj(self._model._outputs) else output
 
-    def _main_stack(self, output: int) -> Stack | None:
+    def _main_fit(self, output: int) -> OutputModel | None:
         """Return the fit that most of this output comes from, or None if the output is constant."""
         model = self._model
         # With a basis, it is the first of the two leading components that varies.
         fits = model.fits_[:2] if model.basis_ else [model.fits_[self._real_column(output)]]
         for fit in fits:
-            if isinstance(fit, Stack):
+            if isinstance(fit, OutputModel):
                 return fit
         return None
 
 
-class _MemberInUnits(LatentProcess):
-    """A member that takes points in the model's units, and whose next run is as noisy as its runs so far."""
+class _InUnits(LatentProcess):
+    """A process that takes points in the model's units."""
 
-    def __init__(self, member: Member, scaled: Callable[[Floats], Floats]) -> None:
-        self._member = member
+    def __init__(self, process: LatentProcess, scaled: Callable[[Floats], Floats]) -> None:
+        self._process = process
         self._scaled = scaled
-        self.process_variance = member.process_variance
-        # These make it a `variance.Conditioned`, in scaled coordinates.
-        self.nugget = float(np.median(member.noise * member.data.counts))
-        self.ones_norm = member.ones_norm
-        self.whitened_ones = member.whitened_ones
-        self.prior = member.prior
-        self.correlations = member.correlations
-        self.whiten = member.whiten
+        self.process_variance = process.process_variance
 
     def relative_variance(self, x: Floats) -> Floats:
-        return factors(self, self._scaled(x)).variance
+        return self._process.relative_variance(self._scaled(x))
 
     def output_slope(self, x: Floats) -> Floats:
-        return self._member.output_slope(self._scaled(x))
+        return self._process.output_slope(self._scaled(x))
 
     def with_pending(self, x: Floats) -> LatentProcess:
-        return _MemberInUnits(self._member.with_pending(self._scaled(x)), self._scaled)
+        return _InUnits(self._process.with_pending(self._scaled(x)), self._scaled)
 
     def variance_reduction(self, candidates: Floats, probes: Floats) -> VarianceReduction:
-        return Variance(self, self._scaled(candidates), self._scaled(probes))
+        return self._process.variance_reduction(self._scaled(candidates), self._scaled(probes))

@@ -8,15 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from designs.support.arrays import Floats, Mask
-from designs.support.errors import DesignError
+from designs.support.errors import DesignError, listed, warn
 from designs.support.frames import as_numbers, check_same_rows
 from designs.surrogates.capital_x import also_capital_x
 from designs.surrogates.emulator.basis import Basis, are_related
 from designs.surrogates.emulator.basis_surrogate import BasisSurrogate
 from designs.surrogates.emulator.emulator_posterior import EmulatorPosterior
+from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.single_output import fit_stack
-from designs.surrogates.emulator.stack import Choice, Stack
+from designs.surrogates.emulator.structure import Fitter
 from designs.surrogates.emulator.training_data import TrainingData
+from designs.surrogates.emulator.wild_runs import Verdict, WildRun, codes_in, without_codes
 from designs.surrogates.fits import Constant, Fit
 from designs.surrogates.posterior import Posterior
 
@@ -24,8 +27,23 @@ from designs.surrogates.posterior import Posterior
 MOST_SEPARATE = 8
 # Components after so many carry little, and get ordinary Kriging alone.
 _FULLY_FITTED_COMPONENTS = 8
+# A component is searched for wild runs if its deviation is at least this share of the first's.
+_SCREENED_COMPONENT = 0.1
 # In variances of the output. It keeps the weight of a run without noise finite.
 _LEAST_NOISE_VARIANCE = 1e-14
+
+
+class Suspect(NamedTuple):
+    """A run that the emulator has left out of some outputs' fit, because the other runs cannot explain its value."""
+
+    # Its row in the x and y that were fitted.
+    row: int
+    # The columns of y that do without it.
+    outputs: tuple[int, ...]
+    # "code": the value is so far beyond the rest that it must be a solver's code, such as 1e20.
+    # "contradicted": a run very near it, or a replicate, has an ordinary value.
+    # "undecided": it may be a real, narrow peak, and only a run near it can tell.
+    verdict: Verdict
 
 
 class _FitOptions(NamedTuple):
@@ -37,10 +55,11 @@ class _FitOptions(NamedTuple):
 
 @dataclass(eq=False)
 class Emulator(BasisSurrogate):
-    """A weighted mean of ordinary Kriging and four richer Gaussian processes.
+    """A weighted mean of ordinary Kriging and richer Gaussian processes.
 
-    Those learn a power of the output, a warp of each input, how additive the function is, and a ridge's direction.
-    Each is weighted by its leave-one-out errors. More than eight outputs that move together, such as the points of a
+    Those learn a power of the output, a warp of each input, a linear trend, how additive the function is, and a
+    ridge's direction. A sparse polynomial chaos and a small network join them where cross-validation favours it. An
+    output that jumps gets a model on each side, and a wild run is left out: see `suspects_`. More than eight outputs that move together, such as the points of a
     curve, are modelled through their principal components. It fits up to 5,000 points.
 
     Parameters
@@ -97,25 +116,51 @@ class Emulator(BasisSurrogate):
         DesignError
             If the shapes do not agree, a value is not finite, a noise is negative, there are too many points, or an
             output that `log` marks is not positive.
+
+        Warns
+        -----
+        DesignWarning
+            If it leaves out a wild run.
         """
         check_same_rows(x, noise)
         self._options = _FitOptions(noise, found)
         try:
-            return super().fit(x, y)
+            super().fit(x, y)
         finally:
             del self._options
+        rows = sorted({suspect.row for suspect in self.suspects_})
+        if rows:
+            warn(f"The emulator leaves out row {listed(rows)}, which the other runs cannot explain. See `suspects_`.")
+        return self
+
+    @property
+    def suspects_(self) -> list[Suspect]:
+        """The runs that the fit has left out as wild, each with its `row`, its `outputs` and a `verdict`.
+
+        The verdict is "code" for a value such as 1e20, and "contradicted" if a run very near it has an ordinary value.
+        It is "undecided" if the run may be a real, narrow peak.
+        """
+        self._require_fit()
+        count = self._outputs[0].size
+        suspects = {}
+        # An earlier release's pickle has no verdicts.
+        for k, verdicts in enumerate(getattr(self, "_verdicts", ())):
+            # A complex output has two real columns.
+            outputs = tuple(range(count)) if self.basis_ else (k * count // len(self._verdicts),)
+            suspects |= {(row, outputs): Suspect(row, outputs, verdict) for row, verdict in verdicts.items()}
+        return sorted(suspects.values())
 
     @property
     def members_(self) -> list[dict[str, float]]:
         """For each real output or principal component, the weight of each member by its name."""
         self._require_fit()
-        return [fit.weights_by_name if isinstance(fit, Stack) else {"constant": 1.0} for fit in self.fits_]
+        return [fit.weights_by_name if isinstance(fit, OutputModel) else {"constant": 1.0} for fit in self.fits_]
 
     @property
     def found_(self) -> list[Any]:
         """The members and their hyperparameters, as data that JSON can hold and that `fit` takes as `found`."""
         self._require_fit()
-        return [fit.describe() if isinstance(fit, Stack) else [] for fit in self.fits_]
+        return [fit.describe() if isinstance(fit, OutputModel) else [] for fit in self.fits_]
 
     @property
     def noise_(self) -> Floats:
@@ -128,8 +173,30 @@ class Emulator(BasisSurrogate):
             noise = self.basis_.modelled_std(noise) * typical_slopes
         return np.abs(self._shaped_like_y(noise))[0]
 
+    def noise_at(self, x: ArrayLike) -> Floats:
+        """Return the standard deviation of a run's noise at points, which may vary over the inputs.
+
+        Parameters
+        ----------
+        x : array_like or DataFrame of shape (m, d)
+            The points, in the units of the fit.
+
+        Returns
+        -------
+        ndarray of shape (m,) or (m, outputs)
+            In the units of y. Without replicates, it includes unresolved detail. Where the noise was given, it is the
+            root mean square of what was given.
+        """
+        scaled = self._checked(x)
+        stds = [
+            fit.noise_at(scaled) if isinstance(fit, OutputModel) else np.full(len(scaled), self._standardised_noise(fit))
+            for fit in self.fits_
+        ]
+        means = self._from_each_fit("predict", scaled)
+        return np.abs(self._shaped_like_y(self._stds_of_columns(means, np.column_stack(stds))))
+
     def _standardised_noise(self, fit: Fit) -> float:
-        if isinstance(fit, Stack):
+        if isinstance(fit, OutputModel):
             return fit.noise_std
         assert isinstance(fit, Constant)
         # Its standard error is that of the mean of all runs.
@@ -163,8 +230,11 @@ class Emulator(BasisSurrogate):
         """Fit each real column of the outputs, or each of their principal components."""
         log = self._logged_columns(columns)
         variances = self._noise_variances(self._options.noise)
+        is_code = codes_in(columns)
+        columns = without_codes(columns, is_code)
         self.basis_ = None
         if columns.shape[1] > MOST_SEPARATE and variances is None and are_related(columns):
+            is_code = is_code.any(axis=1, keepdims=True)
             self.basis_, columns = Basis.fit(x[self._group], columns, log)
             log = np.zeros(columns.shape[1], dtype=bool)
         self._summarise(columns)
@@ -172,16 +242,22 @@ class Emulator(BasisSurrogate):
         found = self._options.found
         if not found or len(found) != columns.shape[1]:
             found = [[]] * columns.shape[1]
+        # For each real column, or once for a basis: why each wild run is left out.
+        self._verdicts: list[dict[int, Verdict]] = []
         fits = []
         for k, runs in enumerate(columns.T):
+            if self.basis_ is None or k == 0:
+                self._verdicts.append(dict.fromkeys(np.flatnonzero(is_code[:, k]).tolist(), "code"))
             run_variances = None if variances is None else variances[:, k]
             fits.append(self._fit_real_column(x, k, runs, log[k], run_variances, found[k]))
         return fits
 
-    def _fit_real_column(
-        self, x: Floats, k: int, runs: Floats, log: bool, variances: Floats | None, found: list[Any]
-    ) -> Fit:
-        """Fit column k, whose runs may have known noise variances, and whose members may have been found before."""
+    def _fit_real_column(self, x: Floats, k: int, runs: Floats, log: bool, variances: Floats | None, found: Any) -> Fit:
+        """Fit column k, whose runs may have known noise variances, and whose members may have been found before.
+
+        The runs that the last of `_verdicts` names are left out, and those that the fit leaves out are added to it.
+        So a run that is wild in one component of a curve is left out of the later ones.
+        """
         # This comes first, since `_repeats` makes the spread of runs that differ the column's deviation.
         varies = self._std[k] > 0
         repeats = self._repeats(k, runs)
@@ -191,16 +267,24 @@ class Emulator(BasisSurrogate):
 
         unit = self._std[k]
         counts = np.bincount(self._group)
+        row_of_run = self._group
         if variances is not None and variances.any():
             data = self._precision_weighted(x, runs, variances, unit)
         elif repeats:
             point_after_point = np.argsort(self._group, kind="stable")
+            row_of_run = np.argsort(point_after_point)
             data = TrainingData(x, runs[point_after_point] / unit, counts)
         else:
             data = TrainingData(x, self._point_means[:, k] / unit, np.ones_like(counts))
-        choices = [Choice.from_description(description) for description in found]
-        is_minor_component = self.basis_ is not None and k >= _FULLY_FITTED_COMPONENTS
-        return fit_stack(data, self._mean[k] / unit, log, choices, plain=is_minor_component)
+
+        verdicts = self._verdicts[-1]
+        known = {WildRun(int(row_of_run[run]), verdict) for run, verdict in verdicts.items()}
+        is_minor = self.basis_ is not None and k >= _FULLY_FITTED_COMPONENTS
+        screens = self.basis_ is None or (unit > _SCREENED_COMPONENT * self._std[0] and not is_minor)
+        fit = Fitter(self._mean[k] / unit, log, plain=is_minor, screens=screens).fit(data, found, sorted(known))
+        for row, verdict in fit.wild_runs if isinstance(fit, Screened) else ():
+            verdicts |= dict.fromkeys(np.flatnonzero(row_of_run == row).tolist(), verdict)
+        return fit
 
     def _precision_weighted(self, x: Floats, runs: Floats, variances: Floats, unit: float) -> TrainingData:
         """Merge each point's runs into their mean, weighted by one over their known variances."""

@@ -1,12 +1,11 @@
-"""The forms that an emulator's members take: which hyperparameters each has, with their bounds and priors.
+"""The forms that an emulator's members take: which hyperparameters each has.
 
 The search sees a member's hyperparameters as one vector. `Form.pack` and `Form.unpack` convert between that vector
 and the named groups of `Hyperparameters`.
 """
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -14,7 +13,9 @@ from scipy.special import expit
 from designs.support.arrays import Floats
 from designs.surrogates.covariance_functions import Kernel
 from designs.surrogates.emulator.covariance import Covariance
+from designs.surrogates.emulator.priors import PRIOR_OF_GROUP, JointPrior, NegativeLogPrior, joint_prior
 from designs.surrogates.emulator.transforms import Family
+from designs.surrogates.emulator.trends import Trend, trend_from
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,16 @@ class Hyperparameters:
         The logarithm of each input's θ, which is one over its squared length scale.
     log_nugget : float
         The logarithm of a run's noise variance over the process variance.
-    anova_logits : ndarray of shape (d,)
-        The logit of each input's weight in an ANOVA product.
+    anova_logits : ndarray of shape (d,) or (d + 1,)
+        The logit of each input's weight in an ANOVA product, and last that of any ridge.
     warps : ndarray of shape (d,)
         The parameter of each input's warp.
     ridge : ndarray of shape (d,)
         The direction of the ridge.
     power : float
         The Box-Cox power.
+    log_trend : ndarray of shape (1,) or (terms,)
+        The logarithm of the prior variance of the trend's weights, over the process variance.
     """
 
     log_theta: Floats
@@ -43,68 +46,7 @@ class Hyperparameters:
     warps: Floats | None = None
     ridge: Floats | None = None
     power: float | None = None
-
-
-class NegativeLogPrior(NamedTuple):
-    """Minus the logarithm of a prior density, without its constant, and its derivatives."""
-
-    value: float
-    gradient: Floats
-    # A positive definite approximation.
-    hessian: Floats
-
-
-@dataclass(frozen=True)
-class Prior:
-    """The hierarchical prior of one group of hyperparameters.
-
-    The group's mean is normal about `centre`. Each parameter lies about that mean with heavy tails: with r its distance
-    in units of `scale`, its negative log density is the pseudo-Huber function √(1 + r²) − 1.
-
-    Attributes
-    ----------
-    lower, upper : float
-        The bounds of each parameter.
-    centre, std_of_mean : float
-        The normal prior of the group's mean. A deviation of 0 fixes the mean at the centre.
-    scale : float
-        How far a parameter typically lies from the group's mean.
-    """
-
-    lower: float
-    upper: float
-    centre: float
-    std_of_mean: float
-    scale: float
-
-    def negative_log_density(self, values: Floats) -> tuple[list[float], Floats, Floats]:
-        """Return the terms of the group's negative log density, with the gradient and the Hessian of their sum."""
-        size = len(values)
-        mean = values.mean() if self.std_of_mean else self.centre
-        distances = (values - mean) / self.scale
-        roots = np.sqrt(1 + distances**2)
-        terms = [(roots - 1).sum()]
-        gradient = distances / roots / self.scale
-        # The weights of iteratively reweighted least squares, which do not vanish in the tails as the true ones do.
-        hessian = np.diag(1 / (roots * self.scale**2))
-        if self.std_of_mean:
-            # The mean moves with each parameter. That centres the derivatives so far, and adds those of its own prior.
-            terms.append(((mean - self.centre) / self.std_of_mean) ** 2 / 2)
-            gradient += (mean - self.centre) / (self.std_of_mean**2 * size) - gradient.mean()
-            hessian -= hessian.mean(axis=0)
-            hessian += 1 / (self.std_of_mean * size) ** 2 - hessian.mean(axis=1, keepdims=True)
-        return terms, gradient, hessian
-
-
-# By the fields of `Hyperparameters`.
-PRIOR_OF_GROUP = {
-    "log_theta": Prior(lower=-16, upper=11, centre=0, std_of_mean=3, scale=1.0),
-    "anova_logits": Prior(lower=-9, upper=9, centre=0, std_of_mean=3, scale=1.0),
-    "warps": Prior(lower=-12, upper=12, centre=0, std_of_mean=0, scale=0.7),
-    "ridge": Prior(lower=-300, upper=300, centre=0, std_of_mean=0, scale=3.0),
-    "power": Prior(lower=-3, upper=4, centre=0.7, std_of_mean=0, scale=0.7),
-    "log_nugget": Prior(lower=-29, upper=3, centre=-20, std_of_mean=0, scale=10),
-}
+    log_trend: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -120,9 +62,11 @@ class Form:
     warped : bool
         Whether it learns a warp of each input.
     has_ridge : bool
-        Whether it learns a direction in which the function changes fast. This goes with neither of the last two.
+        Whether it learns a direction in which the function changes fast.
     family : {"none", "box-cox", "log"}
         The transform of the output.
+    trend : Trend, optional
+        Basis functions that are added to the process.
     """
 
     kernel: Kernel
@@ -130,13 +74,15 @@ class Form:
     warped: bool = False
     has_ridge: bool = False
     family: Family = "none"
+    trend: Trend | None = None
 
     @property
     def name(self) -> str:
-        """The name that `Emulator.members_` and `status --json` show, such as "additive-warped-gaussian"."""
+        """The name that `Emulator.members_` and `status --json` show, such as "linear+warped-matern52"."""
         traits = {"additive": self.additive, "warped": self.warped, "tilted": self.has_ridge}
         words = [word for word, applies in traits.items() if applies]
-        return "-".join([*words, self.kernel])
+        process = "-".join([*words, self.kernel])
+        return f"{self.trend.name}+{process}" if self.trend else process
 
     def describe(self) -> dict[str, Any]:
         """Return the form as campaign files store it."""
@@ -146,44 +92,37 @@ class Form:
             "warped": self.warped,
             "tilted": self.has_ridge,
             "family": self.family,
+            "trend": self.trend.describe() if self.trend else None,
         }
 
     @classmethod
     def from_description(cls, stored: dict[str, Any]) -> "Form":
         """Return the form that `describe` gave this for. Keys that are left out have their defaults."""
         fields = {("has_ridge" if key == "tilted" else key): value for key, value in stored.items()}
+        if fields.get("trend"):
+            fields["trend"] = trend_from(fields["trend"])
         return cls(**fields)
 
-    # Forms are few and never change, so the caches below cannot leak. Their results must not be changed.
-    @cache  # noqa: B019
-    def layout(self, d: int) -> dict[str, slice]:
-        """Return where each of this form's groups lies in the vector, for d inputs."""
-        sizes = {
-            "log_theta": d,
-            "anova_logits": d if self.additive else 0,
-            "warps": d if self.warped else 0,
-            "ridge": d if self.has_ridge else 0,
-            "power": 1 if self.family == "box-cox" else 0,
-            "log_nugget": 1,
-        }
-        layout = {}
-        start = 0
-        for group, size in sizes.items():
-            if size > 0:
-                layout[group] = slice(start, start + size)
-                start += size
-        return layout
+    def prior(self, d: int) -> JointPrior:
+        """Return the prior of this form's vector of hyperparameters, for d inputs."""
+        return joint_prior(
+            log_theta=d,
+            anova_logits=d + self.has_ridge if self.additive else 0,
+            warps=d if self.warped else 0,
+            ridge=d if self.has_ridge else 0,
+            log_trend=self.trend.variance_count(d) if self.trend else 0,
+            power=1 if self.family == "box-cox" else 0,
+            log_nugget=1,
+        )
 
-    @cache  # noqa: B019
+    def layout(self, d: int) -> dict[str, slice]:
+        """Return where each of this form's groups lies in the vector, for d inputs. It must not be changed."""
+        return self.prior(d).layout
+
     def bounds(self, d: int) -> tuple[Floats, Floats]:
-        """Return the vectors of the lower and of the upper bounds."""
-        lower = []
-        upper = []
-        for group, place in self.layout(d).items():
-            size = place.stop - place.start
-            lower += [PRIOR_OF_GROUP[group].lower] * size
-            upper += [PRIOR_OF_GROUP[group].upper] * size
-        return np.array(lower, dtype=float), np.array(upper, dtype=float)
+        """Return the vectors of the lower and of the upper bounds. They must not be changed."""
+        prior = self.prior(d)
+        return prior.lower, prior.upper
 
     def pack(self, named: Hyperparameters, d: int) -> Floats:
         """Return the vector of this form's groups. One that is None starts at its prior's centre."""
@@ -205,20 +144,16 @@ class Form:
 
     def covariance(self, parameters: Floats, d: int) -> Covariance:
         """Return the correlation that a vector of hyperparameters gives."""
-        named = self.unpack(parameters, d)
+        return self.covariance_of(self.unpack(parameters, d))
+
+    def covariance_of(self, named: Hyperparameters) -> Covariance:
+        """Return the correlation that these groups of hyperparameters give."""
         anova_weights = None if named.anova_logits is None else expit(named.anova_logits)
-        return Covariance(self.kernel, np.exp(named.log_theta), anova_weights, named.warps, named.ridge)
+        trend_stds = None if named.log_trend is None else np.exp(named.log_trend / 2)
+        theta = np.exp(named.log_theta)
+        return Covariance(self.kernel, theta, anova_weights, named.warps, named.ridge, self.trend, trend_stds)
 
     def negative_log_prior(self, parameters: Floats, d: int) -> NegativeLogPrior:
-        """Return minus the log prior of a vector of hyperparameters, with its derivatives. Groups are independent."""
-        size = len(parameters)
-        value = 0.0
-        gradient = np.zeros(size)
-        hessian = np.zeros((size, size))
-        for group, place in self.layout(d).items():
-            terms, group_gradient, group_hessian = PRIOR_OF_GROUP[group].negative_log_density(parameters[place])
-            for term in terms:
-                value += term
-            gradient[place] = group_gradient
-            hessian[place, place] = group_hessian
-        return NegativeLogPrior(value, gradient, hessian)
+        """Return minus the log prior of a vector of hyperparameters, with its derivatives."""
+        prior = self.prior(d)
+        return NegativeLogPrior(prior.negative_log_density(parameters), *prior.derivatives(parameters))

@@ -5,13 +5,16 @@ The transformed output z is called latent, in contrast to the output y itself.
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from designs.support.arrays import Floats
+from designs.surrogates.emulator.covariance import Embedded
 from designs.surrogates.emulator.forms import Form
+from designs.surrogates.emulator.priors import NegativeLogPrior
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.transforms import REACH, Transform
 from designs.surrogates.posterior import LatentProcess
@@ -25,6 +28,8 @@ _LEAST_JITTER = 1e-13
 # With this relative error in the output's logarithm, a member may predict one standard deviation beyond the runs.
 _TRUSTED_ERROR = 0.05
 _MAX_REACH = 1e6
+# Of the prior variance. A posterior variance below this has been lost to rounding.
+ROUNDING = 1e-15
 
 
 class Member(LatentProcess):
@@ -71,7 +76,7 @@ class Member(LatentProcess):
         self.parameters = parameters
         self.data = data
         self.hyperparameters = form.unpack(parameters, d)
-        self.covariance = form.covariance(parameters, d)
+        self.covariance = form.covariance_of(self.hyperparameters)
         self.nugget = float(np.exp(self.hyperparameters.log_nugget))
         self.transform = Transform(form.family, self.hyperparameters.power or 0.0, data.y)
 
@@ -83,15 +88,14 @@ class Member(LatentProcess):
         self.cholesky = self._factorise(correlations)
         self._estimate_mean(transformed_runs)
         self.process_variance = self._estimate_variance()
-        self.negative_log_prior = form.negative_log_prior(parameters, d)
-        self.loss = self._negative_log_likelihood() + self.negative_log_prior.value
+        self.loss = self.negative_log_likelihood() + form.prior(d).negative_log_density(parameters)
 
     # The steps of conditioning on the runs
 
     def _relative_noise(self) -> Floats:
         data = self.data
         if data.noise is None:
-            return self.nugget / data.counts
+            return self.nugget * data.relative_noise / data.counts
         # The delta method carries the given variances through the transform.
         transformed_noise = data.noise * self.transform.slope(data.y) ** 2
         return self.nugget * (transformed_noise / data.y.var())
@@ -110,7 +114,7 @@ class Member(LatentProcess):
     def _estimate_mean(self, transformed_runs: Floats) -> None:
         """Estimate the mean by generalised least squares, and from it the residual and the weights."""
         n = len(self.z)
-        self.whitened_ones, whitened_z = self.whiten(np.column_stack([np.ones(n), self.z])).T
+        self.whitened_ones, whitened_z = self.whiten(np.array([np.ones(n), self.z]).T).T
         self.ones_norm = self.whitened_ones @ self.whitened_ones
         self.mean = self.whitened_ones @ whitened_z / self.ones_norm
         between_points = whitened_z - self.mean * self.whitened_ones
@@ -123,7 +127,8 @@ class Member(LatentProcess):
             return self.sum_of_squares / (len(self.data.y) - 1)
         return self.data.y.var() / self.nugget
 
-    def _negative_log_likelihood(self) -> float:
+    def negative_log_likelihood(self) -> float:
+        """Return the part of the loss that is not the prior's."""
         degrees_of_freedom = len(self.data.y) - 1
         of_variance = degrees_of_freedom / 2 * np.log(self.process_variance)
         of_residual = self.sum_of_squares / (2 * self.process_variance)
@@ -133,6 +138,11 @@ class Member(LatentProcess):
             + self.data.replicates / 2 * self.hyperparameters.log_nugget
         )
         return of_variance + of_residual + half_log_determinant
+
+    @cached_property
+    def negative_log_prior(self) -> NegativeLogPrior:
+        """The prior's part of the loss, with its derivatives."""
+        return self.form.negative_log_prior(self.parameters, self.data.x.shape[1])
 
     # Linear algebra
 
@@ -151,24 +161,51 @@ class Member(LatentProcess):
         """
         if self.data.replicates == 0:
             return values[:0]
-        return self.data.deviations(values) / np.sqrt(self.nugget)
+        relative_noise = self.data.relative_noise[self.data.point_of_run]
+        return self.data.deviations(values) / np.sqrt(self.nugget * relative_noise)
 
     @cached_property
     def precision(self) -> Floats:
         """K⁻¹ less the part that the unknown mean takes: K⁻¹ − K⁻¹11ᵀK⁻¹ / 1ᵀK⁻¹1."""
-        lower_triangle = lapack.dpotri(self.cholesky, lower=True)[0]
-        inverse = np.ascontiguousarray(lower_triangle + lower_triangle.T)
-        inverse.flat[:: len(inverse) + 1] /= 2
-        row_sums = self._solve_transposed(self.whitened_ones)
-        return inverse - np.outer(row_sums, row_sums / self.ones_norm)
+        factor = self._precision_factor()
+        return factor.T @ factor
+
+    @cached_property
+    def _precision_diagonal(self) -> Floats:
+        """The diagonal of `precision`, which takes a quarter of the work."""
+        factor = self._precision_factor()
+        return np.maximum(np.einsum("ij,ij->j", factor, factor), 1e-300)
+
+    def _precision_factor(self) -> Floats:
+        """Return the W for which `precision` is WᵀW: L⁻¹ less its part along the whitened ones."""
+        inverse = lapack.dtrtri(self.cholesky, lower=True)[0]
+        row_sums = self.whitened_ones @ inverse
+        return blas.dger(-1 / self.ones_norm, self.whitened_ones, row_sums, a=inverse, overwrite_a=True)
 
     def prior(self, a: Floats, b: Floats) -> Floats:
         """Return the prior correlations between two sets of points, of shape (len(a), len(b))."""
         return self.covariance.between(a, b)
 
+    def prior_variance(self, x: Floats) -> Floats:
+        """Return the prior variance at each point, over the process variance."""
+        return self.covariance.embed(x).variance
+
+    def run_noise(self, x: Floats) -> Floats:
+        """Return the noise variance of a new run at each point, over the process variance.
+
+        Where the runs' noise was given, a new run is taken to be as noisy as a typical one of them.
+        """
+        if self.data.noise is not None:
+            return np.full(len(x), np.median(self.noise))
+        return self.nugget * self.data.relative_noise_at(x)
+
     def correlations(self, x: Floats) -> Floats:
         """Return the prior correlations with the points that were run, of shape (len(x), points)."""
-        return self.prior(x, self.data.x)
+        return 1 + self.covariance.minus_one_of(self.covariance.embed(x), self._embedded_runs)
+
+    @cached_property
+    def _embedded_runs(self) -> Embedded:
+        return self.covariance.embed(self.data.x)
 
     # Predictions of the latent output
 
@@ -182,14 +219,16 @@ class Member(LatentProcess):
 
         Unless it is asked for, the variance is an empty array.
         """
-        minus_one = self.covariance.minus_one(extended_if_needed(x, self.weights), self.data.x)
+        points = self.covariance.embed(extended_if_needed(x, self.weights))
+        minus_one = self.covariance.minus_one_of(points, self._embedded_runs)
         mean = (self.baseline + minus_one @ self.weights).astype(float, copy=False)
         if not with_variance:
             return mean, np.empty(0)
         whitened = self.whiten(1 + minus_one.T.astype(float, copy=False))
         explained = np.einsum("ij,ij->j", whitened, whitened)
         of_mean = (1 - self.whitened_ones @ whitened) ** 2 / self.ones_norm
-        return mean, self.process_variance * np.maximum(1 - explained + of_mean, 0)
+        prior = points.variance
+        return mean, self.process_variance * np.maximum(prior - explained + of_mean, ROUNDING * prior)
 
     def latent_mean(self, x: Floats) -> Floats:
         """Return the posterior mean of z."""
@@ -202,7 +241,7 @@ class Member(LatentProcess):
         The hyperparameters have seen every point, which flatters the errors. To take that back out, the errors are
         raised by the share `leverage`, from `member_derivatives.leverages`. The variances are left as they are.
         """
-        diagonal = np.maximum(self.precision.diagonal(), 1e-300)
+        diagonal = self._precision_diagonal
         errors = self.weights / diagonal * (1 + leverage)
         return self.z - errors, self.process_variance / diagonal
 
@@ -277,8 +316,13 @@ class Member(LatentProcess):
         counts = np.ones(len(x), dtype=int)
         # Any output that the transform accepts will do, since the variance does not depend on it.
         y = np.full(len(x), data.y[0])
-        planned = TrainingData(np.vstack([data.x, x]), np.append(data.y, y), np.append(data.counts, counts))
-        return Member(self.form, self.parameters, planned)
+        planned = replace(data, x=np.vstack([data.x, x]), y=np.append(data.y, y), counts=np.append(data.counts, counts))
+        parameters = self.parameters
+        if data.noise is not None:
+            planned = replace(planned, noise=np.append(data.noise, np.full(len(x), np.median(data.noise))))
+            # The nugget is then the outputs' variance over the process's, which must not change.
+            parameters = np.append(parameters[:-1], np.log(planned.y.var() / self.process_variance))
+        return Member(self.form, parameters, planned)
 
     def variance_reduction(self, candidates: Floats, probes: Floats) -> Variance:
         return Variance(self, candidates, probes)

@@ -1,4 +1,4 @@
-"""Derivatives by a member's hyperparameters: of its loss, for the search, and of its leave-one-out errors.
+"""The derivatives of a member's loss by its hyperparameters.
 
 K′ is the derivative of the member's matrix by one parameter, α its weights, and σ² its process variance. The parameters
 come in the order of their vector: those of the covariance, then the Box-Cox power if there is one, then the log nugget.
@@ -11,8 +11,6 @@ from designs.surrogates.emulator.correlation_matrix import Contractions
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.process import LossDerivatives
 
-# Beyond this the linearisation says nothing.
-_MAX_LEVERAGE = 2.0
 # The log nugget is the last parameter.
 _NUGGET = -1
 
@@ -35,7 +33,7 @@ def loss_derivatives(member: Member, of_covariance: Contractions) -> LossDerivat
     return LossDerivatives(gradient + prior.gradient, hessian + prior.hessian)
 
 
-def _runs_by_power(member: Member) -> Floats | None:
+def runs_by_power_of(member: Member) -> Floats | None:
     """Return the transformed runs' derivatives by the Box-Cox power, or None if the member learns no power."""
     return member.transform.derivative_by_power() if member.form.family == "box-cox" else None
 
@@ -47,7 +45,7 @@ def _whitened_columns(member: Member, products: Floats) -> Floats:
     outputs. The rows are those of `member.residual`: the points, and then any replicates' deviations.
     """
     n = len(member.z)
-    runs_by_power = _runs_by_power(member)
+    runs_by_power = runs_by_power_of(member)
     blocks = [products.T]
     if runs_by_power is not None:
         blocks.append(-2 * member.data.means(runs_by_power))
@@ -84,42 +82,3 @@ def _average_information(member: Member, columns: Floats, covariance_parameters:
     power_columns = slice(covariance_parameters, _NUGGET)
     columns[:, power_columns] /= np.sqrt(2)
     return columns.T @ columns / (2 * member.process_variance)
-
-
-def leverages(member: Member) -> Floats:
-    """Return the variance that uncertain hyperparameters add to each leave-one-out error, over that error's own.
-
-    The hyperparameters' covariance is the inverse Hessian of the loss (Laplace's approximation), and the delta method
-    carries it to the errors. The result is also the share of each error that the hyperparameters have fitted away.
-    """
-    derivatives = member.covariance.derivatives(member.data.x)
-    products = derivatives @ member.weights
-    diagonal = np.maximum(member.precision.diagonal(), 1e-300)
-    jacobian = _jacobian_of_errors(member, derivatives, products, diagonal)
-
-    # The Hessian does not depend on the traces.
-    hessian = loss_derivatives(member, Contractions(np.zeros(len(products)), products)).hessian
-    regularised = hessian + (1e-6 + 1e-12 * hessian.max()) * np.eye(len(hessian))
-    added_variance = np.einsum("ij,ji->i", jacobian, np.linalg.solve(regularised, jacobian.T))
-    return np.clip(added_variance * diagonal / member.process_variance, 0, _MAX_LEVERAGE)
-
-
-def _jacobian_of_errors(member: Member, derivatives: Floats, products: Floats, diagonal: Floats) -> Floats:
-    """Return the derivatives of the leave-one-out errors αᵢ/Pᵢᵢ, of shape (points, parameters). Compare equation 5.13.
-
-    P is the member's precision. A parameter of the matrix moves α by −PK′α, and P by −PK′P.
-    """
-    precision = member.precision
-    right_sides = [-products.T]
-    falls_of_diagonal = [np.einsum("ij,ij->i", precision @ derivative, precision) for derivative in derivatives]
-    runs_by_power = _runs_by_power(member)
-    if runs_by_power is not None:
-        right_sides.append(member.data.means(runs_by_power))
-        falls_of_diagonal.append(np.zeros(len(diagonal)))
-    right_sides.append(-member.noise * member.weights)
-    falls_of_diagonal.append(precision**2 @ member.noise)
-
-    # By the quotient rule.
-    of_weights = precision @ np.column_stack(right_sides)
-    errors = member.weights / diagonal
-    return (of_weights + np.column_stack(falls_of_diagonal) * errors[:, None]) / diagonal[:, None]

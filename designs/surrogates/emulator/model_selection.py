@@ -1,4 +1,4 @@
-"""Which members an emulator has: several forms are fitted, and weighted by their leave-one-out errors."""
+"""Which members an emulator has: several forms are fitted, and those that earn a weight are kept."""
 
 from dataclasses import replace
 
@@ -6,11 +6,12 @@ import numpy as np
 
 from designs.support.arrays import Floats
 from designs.support.seeds import stream
+from designs.surrogates.emulator import fitted_trends
 from designs.surrogates.emulator.forms import Form, Hyperparameters
 from designs.surrogates.emulator.member import Member
-from designs.surrogates.emulator.member_derivatives import leverages
 from designs.surrogates.emulator.posterior_mode import (
     find_mode,
+    search,
     starts_along_ridge,
     starts_at_common_scales,
     starts_from_member,
@@ -18,24 +19,33 @@ from designs.surrogates.emulator.posterior_mode import (
 from designs.surrogates.emulator.stack import Choice
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.transforms import Family
+from designs.surrogates.emulator.trends import LinearTrend
+from designs.surrogates.emulator.weighting import Candidate, assessed, useful_loss, weights_of
 from designs.surrogates.kriging import Kriging
 
 # The forms that are tried besides ordinary Kriging. To try another, with any registered kernel, add it at the end.
 # An additive form learns how far the function is a sum over its inputs. A warped one learns to stretch each input.
-# One with a ridge learns a direction of fast change. Later additive forms start from the first one's result.
+# One with a ridge learns a direction of fast change. `_starts` says where the search for each begins.
 FORMS = [
     Form("gaussian", additive=True, warped=True),
-    Form("matern32", additive=True, warped=True),
-    Form("matern52", warped=True),
+    Form("gaussian", additive=True, warped=True, trend=LinearTrend()),
+    Form("matern52", additive=True, trend=LinearTrend()),
+    Form("matern32", additive=True, warped=True, trend=LinearTrend()),
+    Form("matern52", warped=True, trend=LinearTrend()),
     Form("matern52", has_ridge=True),
+    Form("matern52", additive=True, warped=True, has_ridge=True, trend=LinearTrend()),
 ]
+_QUICK_FORM = Form("matern52", additive=True, warped=True, trend=LinearTrend())
 
 # With fewer points, only ordinary Kriging is fitted.
 _FEWEST_POINTS = 8
+# With fewer, a ridge can pass through every run, whatever the function.
+_POINTS_PER_INPUT_FOR_RIDGE = 3
 # All forms are searched on at most so many points.
 _FIRST_SAMPLE = 300
 # Those that matter then take so many steps on a larger sample. It is limited in points, and in pairs times inputs.
 _FURTHER_STEPS = 8
+_MOST_REFINED = 4
 _SECOND_SAMPLE = 1000
 _MAX_PAIRS = 6e6
 # A member with no more weight than this is dropped from the final model.
@@ -62,26 +72,41 @@ def choose(data: TrainingData, log: bool, plain: bool = False) -> list[Choice]:
     """
     n, d = data.x.shape
     sample = _sample(data, _FIRST_SAMPLE)
-    members = [_ordinary_kriging(sample, log)] if plain else _fit_all_forms(sample, log)
-    first_weights = _weights(members, [0.0] * len(members))
-    members = [member for member, weight in zip(members, first_weights, strict=True) if weight > _LEAST_FIRST_WEIGHT]
-    # The share of each member's leave-one-out errors that tuning its hyperparameters has hidden.
-    mean_leverages = [float(leverages(member).mean()) if n >= _FEWEST_POINTS else 0.0 for member in members]
+    ordinary = _ordinary_kriging(sample, log)
+    candidates = [assessed(search(ordinary.form, [ordinary.parameters], sample, steps=0))]
+    if not plain and n >= _FEWEST_POINTS:
+        candidates = _with_all_forms(candidates[0], _transform_family(data, log))
+        candidates += fitted_trends.candidates_beside(candidates[weights_of(candidates).argmax()])
 
     if len(sample.x) < n:
+        first_weights = weights_of(candidates)
+        heaviest = np.argsort(-first_weights, kind="stable")[:_MOST_REFINED]
         larger = _sample(data, min(_SECOND_SAMPLE, int(np.sqrt(2 * _MAX_PAIRS / d))))
-        members = [_refined(member, larger, data) for member in members]
-        # A point's leverage falls as one over the number of points.
-        mean_leverages = [leverage * len(sample.x) / len(larger.x) for leverage in mean_leverages]
+        candidates = [_refined(candidates[k], larger, data) for k in heaviest if first_weights[k] > _LEAST_FIRST_WEIGHT]
 
-    weights = _weights(members, mean_leverages)
+    weights = weights_of(candidates)
     weights = np.where(weights > _LEAST_WEIGHT, weights, 0.0)
     weights /= weights.sum()
     return [
-        Choice(member.form, member.parameters, weight, leverage)
-        for member, weight, leverage in zip(members, weights, mean_leverages, strict=True)
+        Choice(candidate.member.form, candidate.member.parameters, weight, candidate.leverage)
+        for candidate, weight in zip(candidates, weights, strict=True)
         if weight != 0
     ]
+
+
+def choose_quickly(data: TrainingData, log: bool) -> list[Choice]:
+    """Return one member that suits most outputs, in a tenth of the time that `choose` takes."""
+    sample = _sample(data, _FIRST_SAMPLE)
+    form = replace(_QUICK_FORM, family=_transform_family(data, log))
+    member, leverage, _ = assessed(search(form, starts_at_common_scales(form, sample), sample, steps=_FURTHER_STEPS))
+    return [Choice(form, member.parameters, 1.0, leverage)]
+
+
+def adjusted(choices: list[Choice], data: TrainingData) -> list[Choice]:
+    """Return the same members with the same weights, after a few steps of the search on data that have changed."""
+    sample = _sample(data, _FIRST_SAMPLE)
+    members = [find_mode(choice.form, [choice.parameters], sample, steps=_FURTHER_STEPS) for choice in choices]
+    return [replace(choice, parameters=member.parameters) for choice, member in zip(choices, members, strict=True)]
 
 
 def _sample(data: TrainingData, size: int) -> TrainingData:
@@ -93,12 +118,14 @@ def _sample(data: TrainingData, size: int) -> TrainingData:
     return sample if np.ptp(sample.means(sample.y)) > 0 else data
 
 
-def _refined(member: Member, sample: TrainingData, data: TrainingData) -> Member:
-    """Return the member after a few more steps on a larger sample, conditioned on all the data."""
-    member = find_mode(member.form, [member.parameters], sample, steps=_FURTHER_STEPS)
+def _refined(candidate: Candidate, sample: TrainingData, data: TrainingData) -> Candidate:
+    """Return the candidate after a few more steps on a larger sample, conditioned on all the data."""
+    earlier = candidate.member
+    member = find_mode(earlier.form, [earlier.parameters], sample, steps=_FURTHER_STEPS)
     if len(sample.x) < len(data.x):
-        return Member(member.form, member.parameters, data)
-    return member
+        member = Member(member.form, member.parameters, data)
+    # Only the points that the search has seen are flattered, and the less so the more they are.
+    return Candidate(member, candidate.leverage * len(earlier.z) / len(sample.x), candidate.complexity)
 
 
 def _ordinary_kriging(data: TrainingData, log: bool) -> Member:
@@ -109,35 +136,36 @@ def _ordinary_kriging(data: TrainingData, log: bool) -> Member:
         members = [find_mode(form, starts_at_common_scales(form, data), data) for form in forms]
         return min(members, key=lambda member: member.loss)
     z = np.log(np.abs(data.y)) if log else data.y
-    fit = Kriging().fit_output(data.x, (z - z.mean()) / z.std(), None)
+    fit = Kriging(restarts=0).fit_output(data.x, (z - z.mean()) / z.std(), None)
     form = Form(fit.kernel, family=family)
     named = Hyperparameters(log_theta=np.log(fit.theta), log_nugget=np.log(fit.nugget))
     return Member(form, form.pack(named, len(fit.theta)), data)
 
 
-def _fit_all_forms(data: TrainingData, log: bool) -> list[Member]:
-    """Return ordinary Kriging, and a member of each of `FORMS`. All but the first start from an earlier member."""
+def _with_all_forms(ordinary: Candidate, family: Family) -> list[Candidate]:
+    """Return ordinary Kriging, and a member of each of `FORMS`."""
+    data = ordinary.member.data
     n, d = data.x.shape
-    ordinary = _ordinary_kriging(data, log)
-    if n < _FEWEST_POINTS:
-        return [ordinary]
-    family = _transform_family(data, log)
-    first_form, *later_forms = (replace(form, family=family) for form in FORMS)
-    first = find_mode(first_form, starts_at_common_scales(first_form, data), data)
-
-    members = [ordinary, first]
-    for form in later_forms:
-        if form.has_ridge and d == 1:
+    candidates = [ordinary]
+    for form in FORMS:
+        if form.has_ridge and (d == 1 or n < _POINTS_PER_INPUT_FOR_RIDGE * d):
             continue
-        if form.has_ridge:
-            starts = starts_along_ridge(form, ordinary)
-        else:
-            starts = starts_from_member(form, first if form.additive else ordinary)
-        # The search gives up above this loss. The loss grows as n times the log of the error, so a member that is
-        # behind by more than n/2 has a clearly larger error than the best, and would get no weight.
-        useful_loss = min(member.loss for member in members) + 10 + n / 2
-        members.append(find_mode(form, starts, data, useful_loss))
-    return members
+        form = replace(form, family=family)
+        starts = _starts(form, [candidate.member for candidate in candidates])
+        candidates.append(assessed(search(form, starts, data, useful_loss(candidates))))
+    return candidates
+
+
+def _starts(form: Form, earlier: list[Member]) -> list[Floats]:
+    """Return starts from the best earlier member that is additive, or not, as this form is.
+
+    An additive form without warps starts afresh. Its mode is often another, and a mean of different members errs less.
+    """
+    alike = [member for member in earlier if member.form.additive == form.additive and not member.form.has_ridge]
+    if not alike or (form.additive and not form.warped):
+        return starts_at_common_scales(form, earlier[0].data)
+    best = min(alike, key=lambda member: member.loss)
+    return starts_along_ridge(form, best) if form.has_ridge else starts_from_member(form, best)
 
 
 def _transform_family(data: TrainingData, log: bool) -> Family:
@@ -152,22 +180,3 @@ def _transform_family(data: TrainingData, log: bool) -> Family:
         # Given noise would change with the power, so none is learnt.
         return "log" if sizes.max() > _LEAST_RATIO_FOR_LOGARITHM * sizes.min() else "none"
     return "box-cox" if sizes.max() > _LEAST_RATIO_FOR_POWER * sizes.min() else "none"
-
-
-def _weights(members: list[Member], mean_leverages: list[float]) -> Floats:
-    """Return weights that sum to 1, and fall with the squares of two averages of each member's leave-one-out errors.
-
-    One is their mean size. The other is their geometric mean, which heeds the small values of an output that spans
-    decades. Least squares would follow the one or two worst runs.
-    """
-    data = members[0].data
-    y = data.means(data.y)
-    errors = np.empty((len(members), len(y)))
-    for row, (member, leverage) in enumerate(zip(members, mean_leverages, strict=True)):
-        latent, _ = member.leave_one_out(leverage)
-        predicted, _ = member.prediction(latent)
-        errors[row] = np.abs(predicted - y)
-    errors = np.nan_to_num(errors, nan=np.inf) + 1e-12 * y.std()
-    log_weights = -2 * np.log(errors.mean(axis=1)) - 2 * np.log(errors).mean(axis=1)
-    weights = np.exp(log_weights - log_weights.max())
-    return weights / weights.sum()

@@ -1,6 +1,6 @@
 """Fitting the emulator to one output on the unit cube.
 
-`Emulator` calls `fit_stack`. Design methods, which refit as their runs come in, call the other functions. For them the
+Design methods refit as their runs come in. For them the
 slow search for hyperparameters is a step of its own, whose result is plain data to cache.
 """
 
@@ -11,8 +11,11 @@ import numpy as np
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.basis import Basis
+from designs.surrogates.emulator.output_model import OutputModel
 from designs.surrogates.emulator.stack import Choice, Stack
+from designs.surrogates.emulator.structure import Fitter
 from designs.surrogates.emulator.training_data import TrainingData
+from designs.surrogates.emulator.wild_runs import are_codes, codes_in, without_codes
 from designs.surrogates.posterior import OutputPosterior
 
 # An output whose standard deviation is a smaller share of its size varies by rounding alone.
@@ -24,7 +27,7 @@ _LEAST_NOISE = 1e-6
 def fit_stack(
     data: TrainingData, offset: float, log: bool = False, choices: Sequence[Choice] = (), plain: bool = False
 ) -> Stack:
-    """Return the model of one output.
+    """Return one stack of members for an output, with no regard to jumps or wild runs.
 
     Parameters
     ----------
@@ -39,40 +42,33 @@ def fit_stack(
     plain : bool
         Whether a search tries ordinary Kriging alone.
     """
-    needs_one_sign = any(choice.form.family != "none" for choice in choices)
-    has_one_sign = data.y.min() > 0 or data.y.max() < 0
-    if not choices or (needs_one_sign and not has_one_sign):
-        # Only a search needs Numba, which is slow to import.
-        from designs.surrogates.emulator.model_selection import choose
-
-        choices = choose(data, log, plain)
-    return Stack(data, list(choices), offset)
+    return Fitter(offset, log, plain).stack(data, [choice.describe() for choice in choices])
 
 
-def search_hyperparameters(x: Floats, y: Floats) -> list[Any]:
+def search_hyperparameters(x: Floats, y: Floats) -> Any:
     """Return the emulator's members for these runs, as data that JSON can hold. A constant output has none."""
-    data = _standardised_runs(x, y)
-    if data is None:
-        return []
-    return fit_stack(data, 0.0).describe()
+    model = _fitted(x, y, None)
+    return [] if model is None else model.describe()
 
 
-def fit_single_output(x: Floats, y: Floats, hyperparameters: list[Any]) -> OutputPosterior | None:
+def fit_single_output(x: Floats, y: Floats, hyperparameters: Any) -> OutputPosterior | None:
     """Return the posterior of y in units of its standard deviation, or None if y is constant.
 
     `hyperparameters` come from `search_hyperparameters`, perhaps on fewer runs. If there are none, or the newer runs
     rule them out, they are searched again.
     """
-    data = _standardised_runs(x, y)
-    if data is None:
-        return None
-    choices = [Choice.from_description(description) for description in hyperparameters]
-    return fit_stack(data, 0.0, choices=choices)
+    return _fitted(x, y, hyperparameters)
+
+
+def _fitted(x: Floats, y: Floats, found: Any) -> OutputModel | None:
+    is_real = ~are_codes(y)
+    data = _standardised_runs(x[is_real], y[is_real])
+    return None if data is None else Fitter(0.0, keeps_undecided=True).fit(data, found)
 
 
 def principal_components(x: Floats, y: Floats) -> Floats:
     """Return each run's scores on the principal components of the real outputs y, the largest component first."""
-    _, scores = Basis.fit(x, y, np.zeros(y.shape[1], dtype=bool))
+    _, scores = Basis.fit(x, without_codes(y, codes_in(y)), np.zeros(y.shape[1], dtype=bool))
     return scores
 
 

@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri, stdtrit
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.forms import Form
 from designs.surrogates.emulator.member import Member
+from designs.surrogates.emulator.output_model import OutputModel
 from designs.surrogates.emulator.training_data import TrainingData
-from designs.surrogates.posterior import OutputPosterior, WeightedProcess
+from designs.surrogates.posterior import WeightedProcess
 from designs.surrogates.scaled_distances import weighted_squares
 
 # In standard deviations. A leave-one-out error counts as at most this large, so that one wild run cannot widen all the
@@ -20,6 +22,7 @@ _MAX_CALIBRATING_ERROR = 6
 _MAX_STANDARDISED_ERROR = 1e3
 # Fewer replicates say less about the noise than the likelihood, which also sees how smooth the means are.
 _FEWEST_REPLICATES = 10
+_LEAST_FREEDOM = 2
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ class Mixture(NamedTuple):
     total_std: Floats
 
 
-class Stack(OutputPosterior):
+class Stack(OutputModel):
     """A weighted mean of members.
 
     Its standard deviation has four parts: each member's posterior variance; the uncertainty of that member's
@@ -81,18 +84,15 @@ class Stack(OutputPosterior):
     """
 
     def __init__(self, data: TrainingData, choices: list[Choice], offset: float) -> None:
-        self.data = data
+        super().__init__(data, offset)
         self.choices = choices
-        self.offset = offset
-        self.x = data.x
-        self.y = data.means(data.y) - offset
         self.members = [Member(choice.form, choice.parameters, data) for choice in choices]
         self.weights = np.array([choice.weight for choice in choices])
-        self.knows_noise = data.knows_noise
 
-    def describe(self) -> list[Any]:
-        """Return the choices as data that JSON can hold."""
-        return [choice.describe() for choice in self.choices]
+    def describe(self) -> Any:
+        members = [choice.describe() for choice in self.choices]
+        shape = self.data.noise_shape
+        return members if shape is None else {"members": members, "noise_shape": shape.describe()}
 
     @property
     def weights_by_name(self) -> dict[str, float]:
@@ -113,14 +113,20 @@ class Stack(OutputPosterior):
         if data.replicates >= _FEWEST_REPLICATES:
             deviations = data.deviations(data.y)
             return float(np.sqrt(deviations @ deviations / data.replicates))
-        stds = []
-        for member in self.members:
-            _, slopes = member.output(member.z)
-            stds.append(member.noise_std * np.sqrt(np.mean(slopes**2)))
-        return float(self.weights @ stds)
+        return float(np.sqrt(np.mean(self._learnt_noise(self.x, [member.z for member in self.members]) ** 2)))
+
+    def noise_at(self, x: Floats) -> Floats:
+        if self.data.noise is not None:
+            return np.full(len(x), self.noise_std)
+        return self._learnt_noise(x, [member.latent_mean(x) for member in self.members])
+
+    def _learnt_noise(self, x: Floats, latent_means: list[Floats]) -> Floats:
+        """Return the members' noise in the output's units, at points where these are their latent means."""
+        stds = [member.noise_std * member.output(z)[1] for member, z in zip(self.members, latent_means, strict=True)]
+        return self.weights @ np.abs(stds) * np.sqrt(self.data.relative_noise_at(x))
 
     def unresolved_variance(self, member: Member) -> float:
-        """Return the latent variance that a member's nugget adds to its error.
+        """Return the latent variance that a member's nugget adds to its error, where its noise is typical.
 
         Without replicates or given noise, a nugget may as well be detail that the model cannot resolve.
         """
@@ -141,7 +147,11 @@ class Stack(OutputPosterior):
         return np.tensordot(self.weights, gradients, 1)
 
     def std(self, x: Floats) -> Floats:
-        return self.calibration * self.mixture(self._latent(x)).total_std
+        return self.predict_with_std(x)[:, 1]
+
+    def predict_with_std(self, x: Floats) -> Floats:
+        mixture = self.mixture(self._latent(x))
+        return np.column_stack([mixture.mean - self.offset, self.calibration * mixture.total_std])
 
     def interval(self, x: Floats, deviations: float) -> Floats:
         """Return the lower and the upper end of a band of so many standard deviations, a row a point.
@@ -164,10 +174,11 @@ class Stack(OutputPosterior):
 
     def _latent(self, x: Floats) -> list[tuple[Floats, Floats]]:
         """Return each member's latent mean and variance, with any unresolved detail."""
+        relative_noise = self.data.relative_noise_at(x)
         latent = []
         for member in self.members:
             mean, variance = member.latent(x, with_variance=True)
-            latent.append((mean, variance + self.unresolved_variance(member)))
+            latent.append((mean, variance + self.unresolved_variance(member) * relative_noise))
         return latent
 
     def mixture(self, latent: Sequence[tuple[Floats, Floats]]) -> Mixture:
@@ -202,9 +213,16 @@ class Stack(OutputPosterior):
 
     @cached_property
     def calibration(self) -> float:
-        """The factor by which the leave-one-out errors are larger than they should be. Bands are never narrowed."""
+        """The factor by which bands are widened, which is at least 1.
+
+        They widen where the leave-one-out errors are larger than they should be. The size of the errors is itself
+        uncertain: the more so with fewer runs, as in Student's distribution, and with more settled hyperparameters.
+        """
         standardised = self._standardised_errors(_MAX_CALIBRATING_ERROR)
-        return max(float(np.sqrt(np.mean(standardised**2))), 1.0)
+        of_errors = max(float(np.sqrt(np.mean(standardised**2))), 1.0)
+        of_runs = stdtrit(max(len(self.data.y) - 1, _LEAST_FREEDOM), 0.975) / ndtri(0.975)
+        leverage = self.weights @ [min(choice.leverage, 1.0) for choice in self.choices]
+        return float(of_errors * of_runs * np.sqrt(1 + leverage))
 
     def _standardised_errors(self, limit: float) -> Floats:
         """Return the size of each leave-one-out error in standard deviations, up to a limit."""
@@ -216,9 +234,9 @@ class Stack(OutputPosterior):
     def squared_standardised_errors(self) -> Floats:
         return np.square(self._standardised_errors(_MAX_STANDARDISED_ERROR))
 
-    def squared_distances_to_runs(self, x: Floats) -> Floats:
+    def squared_distances(self, a: Floats, b: Floats) -> Floats:
         covariance = self.heaviest.covariance
-        squares = weighted_squares(covariance.features(x), covariance.features(self.x), self._feature_weights())
+        squares = weighted_squares(covariance.features(a), covariance.features(b), self._feature_weights())
         return squares + 1e-12 * self._feature_variances().max()
 
     def effective_dimension(self) -> float:
@@ -241,9 +259,5 @@ class Stack(OutputPosterior):
         return Stack(self.data.rows(np.arange(len(self.x) - 1)), self.choices, self.offset)
 
     def latent_processes(self, limit: int) -> list[WeightedProcess]:
-        return [WeightedProcess(weight, member) for weight, member in self.heaviest_members(limit)]
-
-    def heaviest_members(self, limit: int) -> list[tuple[float, Member]]:
-        """Return at most `limit` members, each after its weight, the heaviest first."""
         order = np.argsort(-self.weights, kind="stable")
-        return [(self.weights[k], self.members[k]) for k in order[:limit]]
+        return [WeightedProcess(self.weights[k], self.members[k]) for k in order[:limit]]

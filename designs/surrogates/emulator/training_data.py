@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from designs.support.arrays import Floats, Ints
+from designs.support.arrays import Floats, Ints, Mask
+from designs.surrogates.emulator.varying_noise import NoiseShape
 
 
 @dataclass(frozen=True)
@@ -22,19 +23,31 @@ class TrainingData:
         How many runs each point has.
     noise : ndarray of shape (points,), optional
         The variance of each point's output, if it is known. Each point then has one run.
+    noise_shape : NoiseShape, optional
+        How the noise varies over the inputs, where it is not known.
     """
 
     x: Floats
     y: Floats
     counts: Ints
     noise: Floats | None = None
+    noise_shape: NoiseShape | None = None
 
     @cached_property
     def point_of_run(self) -> Ints:
         """For each run, the row of its point."""
         return np.repeat(np.arange(len(self.x)), self.counts)
 
-    @property
+    def relative_noise_at(self, x: Floats) -> Floats:
+        """Return the variance of a run's noise at each of any points, over its typical value."""
+        return np.ones(len(x)) if self.noise_shape is None else self.noise_shape(x)
+
+    @cached_property
+    def relative_noise(self) -> Floats:
+        """The same at the points of the runs."""
+        return self.relative_noise_at(self.x)
+
+    @cached_property
     def replicates(self) -> int:
         """How many runs repeat an earlier run's point."""
         return len(self.y) - len(self.x)
@@ -56,6 +69,11 @@ class TrainingData:
 
     def rows(self, chosen: Ints) -> "TrainingData":
         """Return these points with their runs. The rows must be in rising order."""
-        is_kept = np.isin(self.point_of_run, chosen)
-        noise = None if self.noise is None else self.noise[chosen]
-        return TrainingData(self.x[chosen], self.y[is_kept], self.counts[chosen], noise)
+        return self.runs(np.isin(self.point_of_run, chosen))
+
+    def runs(self, is_kept: Mask) -> "TrainingData":
+        """Return the marked runs, without the points that then have none."""
+        counts = np.bincount(self.point_of_run[is_kept], minlength=len(self.x))
+        has_runs = counts > 0
+        noise = None if self.noise is None else self.noise[has_runs]
+        return TrainingData(self.x[has_runs], self.y[is_kept], counts[has_runs], noise, self.noise_shape)

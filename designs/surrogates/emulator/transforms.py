@@ -42,7 +42,7 @@ class Transform:
     @cached_property
     def unit(self) -> float:
         """The geometric mean g of the runs, with their sign."""
-        return float(np.sign(self.y[0]) * np.exp(np.log(np.abs(self.y)).mean()))
+        return float(np.sign(self.y[0]) * np.exp(np.log(np.abs(self.y)).sum() / len(self.y)))
 
     @property
     def power(self) -> float:
@@ -55,7 +55,7 @@ class Transform:
         """Return the transformed outputs z, which rise with y."""
         if self.family == "none":
             return y - self.y.mean()
-        return self.unit * np.expm1(self.power * np.log(y / self.unit)) / self.power
+        return self.unit / self.power * np.expm1(self.power * np.log(y / self.unit))
 
     def slope(self, y: Floats) -> Floats:
         """Return dz/dy."""

@@ -26,8 +26,11 @@ def forecast(model: str, x: Any, y: Any, test_x: Any) -> dict[str, Any]:
 
 
 def _serve() -> None:
-    while sys.stdin.buffer.peek(1):
-        request = pickle.load(sys.stdin.buffer)
+    while True:
+        try:
+            request = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
         pickle.dump(forecast(*request), sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
