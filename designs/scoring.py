@@ -101,6 +101,6 @@ def _metrics(unit: Floats, region: Region) -> dict[str, float]:
     if unit.min() < 0 or unit.max() > 1:
         scores["intersite"] = metrics.intersite(unit)
         scores["projected"] = metrics.projected(unit)
-    if region.weights or region.categorical:
+    if region.weights or region.categorical or region.periodic:
         scores["weighted_intersite"] = metrics.intersite(region.embed(unit))
     return scores

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from designs import registry
 from designs.contracts import Growing
 from designs.history import SAME_POINT, History
+from designs.space.codes import real_results
 from designs.space.matching import Matcher
 from designs.space.outputs import as_modelled
 from designs.space.space import Space, Values
@@ -302,8 +303,10 @@ class SequentialDesign:
 def for_sampling(history: History, space: Space) -> History:
     """Return the history with the outputs whose error a method should lower.
 
-    An output that declares `log` is replaced by its logarithm, and one that reports another's noise is left out.
+    An output that declares `log` is replaced by its logarithm, and one that reports another's noise is left out. A
+    solver's code for a failure counts as missing.
     """
+    history = replace(history, y=real_results(history.y, space.declared))
     noise_reports = {output.noise for output in space.declared if isinstance(output.noise, str)}
     if not noise_reports and not any(output.log for output in space.declared):
         return history

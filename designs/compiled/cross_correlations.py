@@ -25,18 +25,32 @@ def _kernel_minus_one(distance: float, c0: float, c1: float, c2: float, c3: floa
 
 @compiled_fastmath
 def anova(points: Floats, runs: Floats, c: Floats, weights: Floats) -> Floats:
-    """Return Π(1 − a + a·k) − 1 over the features, whose weights are a, of shape (m, n)."""
+    """Return Π(1 − a + a·k) − 1 over the features, whose weights are a, of shape (m, n).
+
+    Where a point shares a feature with one of the two that were last computed, that factor is not computed again.
+    Sensitivity analysis moves one input at a time, so it needs few new ones.
+    """
     c0, c1, c2, c3 = c
     result = np.zeros((len(points), runs.shape[1]))
+    # For each feature: two factors less 1, the coordinates that they are for, and which was used last.
+    changes = np.empty((len(runs), 2, runs.shape[1]))
+    coordinates = np.full((len(runs), 2), np.nan)
+    last_used = np.zeros(len(runs), dtype=np.int64)
     for i in range(len(points)):
         row = result[i]
         for k in range(len(runs)):
             coordinate = points[i, k]
-            of_runs = runs[k]
-            weight = weights[k]
+            slot = last_used[k] if coordinates[k, last_used[k]] == coordinate else 1 - last_used[k]
+            last_used[k] = slot
+            change = changes[k, slot]
+            if coordinates[k, slot] != coordinate:
+                coordinates[k, slot] = coordinate
+                of_runs = runs[k]
+                weight = weights[k]
+                for j in range(len(row)):
+                    change[j] = weight * _kernel_minus_one(abs(coordinate - of_runs[j]), c0, c1, c2, c3)
             for j in range(len(row)):
-                change = weight * _kernel_minus_one(abs(coordinate - of_runs[j]), c0, c1, c2, c3)
-                row[j] += change * (1 + row[j])
+                row[j] += change[j] * (1 + row[j])
     return result
 
 

@@ -25,12 +25,13 @@ def exchange(
     begin: float,
     end: float,
     draws: Floats,
+    periodic: Mask | None = None,
 ) -> None:
     """Anneal the (d, n) columns in place, with a move for each row of four uniform draws.
 
     The first `fixed` points stay. A gap along axis k counts `weights[k]` times, and any gap along a categorical axis
-    is 1. `scale` is a typical squared distance between neighbours. The whole schedule cools from time 0 to time 1, and
-    these moves cover the part from `begin` to `end`.
+    is 1. Along a periodic axis it goes the shorter way round. `scale` is a typical squared distance between neighbours.
+    The whole schedule cools from time 0 to time 1, and these moves cover the part from `begin` to `end`.
     """
     d, n = columns.shape
     row = np.empty(n)
@@ -40,11 +41,11 @@ def exchange(
         b = _gentlest_partner(columns, fixed, k, a, draws[move, 1], draws[move, 2])
         if b == a:
             continue
-        before = _crowding(columns, weights, categorical, a, scale, row)
-        before += _crowding(columns, weights, categorical, b, scale, row)
+        before = _crowding(columns, weights, categorical, a, scale, row, periodic)
+        before += _crowding(columns, weights, categorical, b, scale, row, periodic)
         columns[k, a], columns[k, b] = columns[k, b], columns[k, a]
-        after = _crowding(columns, weights, categorical, a, scale, row)
-        after += _crowding(columns, weights, categorical, b, scale, row)
+        after = _crowding(columns, weights, categorical, a, scale, row, periodic)
+        after += _crowding(columns, weights, categorical, b, scale, row, periodic)
         # The tolerated rise is a share of the two points' own crowding, so the temperature needs no scale.
         time_left = 1 - begin - (end - begin) * move / len(draws)
         if after > before * (1 - _FIRST_TEMPERATURE * time_left * np.log(1 - draws[move, 3])):
@@ -68,7 +69,9 @@ def _gentlest_partner(columns: Floats, fixed: int, k: int, a: int, count_draw: f
 
 
 @compiled_fastmath
-def _crowding(columns: Floats, weights: Floats, categorical: Mask, i: int, scale: float, row: Floats) -> float:
+def _crowding(
+    columns: Floats, weights: Floats, categorical: Mask, i: int, scale: float, row: Floats, periodic: Mask | None
+) -> float:
     """Return the sum of (scale / distance²)^8 from point i to all others. `row` is scratch space."""
     d, n = columns.shape
     # Points that coincide must not give an infinite sum.
@@ -79,6 +82,8 @@ def _crowding(columns: Floats, weights: Floats, categorical: Mask, i: int, scale
         weight = weights[k] ** 2
         for j in range(n):
             gap = columns[k, j] - value
+            if periodic is not None and periodic[k]:
+                gap -= np.rint(gap)
             row[j] += weight * ((gap != 0) if categorical[k] else gap * gap)
     row[i] = np.inf
     total = 0.0

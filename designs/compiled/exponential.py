@@ -22,9 +22,14 @@ def _split(t: float) -> tuple[float, float]:
     t = _MAX_EXPONENT if t > _MAX_EXPONENT else t
     halvings = np.floor(t * (1 / _LOG_2) + 0.5)
     r = halvings * _LOG_2 - t
-    # Taylor's series of exp(r) − 1. With r at most 0.35 in size, its error is below the rounding.
-    tail = 1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r * (1 / 39916800 + r * (1 / 479001600))))
-    q = r + r * r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * tail))))))
+    # Taylor's series of exp(r) − 1. With r at most 0.35 in size, its error is below the rounding. Estrin's scheme
+    # lets its three parts be computed side by side.
+    square = r * r
+    fourth = square * square
+    low = (1 / 2 + r * (1 / 6)) + square * (1 / 24 + r * (1 / 120))
+    middle = (1 / 720 + r * (1 / 5040)) + square * (1 / 40320 + r * (1 / 362880))
+    high = (1 / 3628800 + r * (1 / 39916800)) + square * (1 / 479001600)
+    q = r + square * (low + fourth * (middle + fourth * high))
     bits = np.int64(_EXPONENT_BIAS - np.int32(halvings)) << _EXPONENT_BIT
     return np.int64(bits).view(np.float64), q
 

@@ -60,8 +60,8 @@ class Method(_Options, ABC):
     may_repeat : bool
         Whether it may return a point twice, as for replicates at the centre. Otherwise a study counts that as a fault.
     honours : frozenset of str
-        Which of "constraints", "weights", "discrete inputs" and "rank correlation" it takes into account. It refuses a
-        problem that has any of the others.
+        Which of "constraints", "weights", "discrete inputs", "periodic inputs" and "rank correlation" it takes into
+        account. It refuses a problem that has any of the others.
     max_points, max_dimension : int
         The largest n and d that it serves.
     max_batch : int

@@ -32,7 +32,7 @@ class LhdMaximin(LevelDesign):
 
     name = "lhd-maximin"
     source = "doebench; the lattices follow van Dam, Husslage, den Hertog, Melissen 2007"
-    honours = frozenset({"constraints", "discrete inputs", "weights"})
+    honours = frozenset({"constraints", "discrete inputs", "periodic inputs", "weights"})
     max_points = 100_000
 
     criterion: Criterion = option("maximin", "or phi-p, audze-eglais, maxpro, centred-discrepancy, correlation")
@@ -62,8 +62,8 @@ class LhdMaximin(LevelDesign):
         super().check_region(n, region)
         if region.features and self.criterion != "maximin":
             raise DesignError(
-                f"The criterion {self.criterion} takes no constraints, weights or discrete inputs. The criterion "
-                "maximin does."
+                f"The criterion {self.criterion} takes no constraints, weights, or discrete or periodic inputs. The "
+                "criterion maximin does."
             )
 
     def spreading_effort(self) -> float:

@@ -14,7 +14,7 @@ class Lhs(OneShot):
     name = "lhs"
     source = "McKay, Beckman, Conover 1979"
     latin = True
-    honours = frozenset({"constraints", "discrete inputs", "rank correlation"})
+    honours = frozenset({"constraints", "discrete inputs", "periodic inputs", "rank correlation"})
 
     centred: bool = option(False, "put each point in the centre of its cell")
 

@@ -30,7 +30,7 @@ class GapBoxes(Generator):
     def __call__(self, history: History, rng: np.random.Generator) -> Candidates:
         region = history.region
         gaps = gaps_by_axis(history, self.alpha)
-        if region.levels or region.constraints or region.hazard:
+        if region.levels or region.constraints or region.periodic or region.hazard:
             return self._around_samples(history, gaps, rng)
         weights = region.weights or [1.0] * history.d
         centres = [(starts + ends) / 2 * weights[axis] for axis, (starts, ends) in gaps.items()]

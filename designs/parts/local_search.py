@@ -82,7 +82,8 @@ class GapSearch(Optimiser):
 
     def __call__(self, history: History, candidates: Candidates) -> Candidates:
         region = history.region
-        gaps = gaps_by_axis(history, self.alpha)
+        # The search moves along straight axes, which a periodic one is not.
+        gaps = {axis: ends for axis, ends in gaps_by_axis(history, self.alpha).items() if axis not in region.periodic}
         if not gaps:
             return candidates
         axes = list(gaps)

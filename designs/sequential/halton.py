@@ -11,7 +11,7 @@ class Halton(Stream):
 
     name = "halton"
     source = "Halton 1960"
-    honours = frozenset({"constraints", "discrete inputs", "rank correlation"})
+    honours = frozenset({"constraints", "discrete inputs", "periodic inputs", "rank correlation"})
     deterministic = True
 
     scramble: bool = option(False, "permute the digits at random")

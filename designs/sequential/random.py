@@ -10,7 +10,7 @@ class Random(Stream):
 
     name = "random"
     source = "Crombecq, Laermans, Dhaene 2011, section 4.4"
-    honours = frozenset({"constraints", "discrete inputs", "rank correlation"})
+    honours = frozenset({"constraints", "discrete inputs", "periodic inputs", "rank correlation"})
 
     def first(self, n: int, d: int, seed: int) -> Floats:
         return stream(seed).random((n, d))

@@ -11,7 +11,7 @@ class Sobol(Stream):
 
     name = "sobol"
     source = "Sobol 1967, with the direction numbers of Joe and Kuo 2008"
-    honours = frozenset({"constraints", "discrete inputs", "rank correlation"})
+    honours = frozenset({"constraints", "discrete inputs", "periodic inputs", "rank correlation"})
     deterministic = True
 
     scramble: bool = option(False, "scramble and shift the digits at random")

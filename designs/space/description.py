@@ -18,6 +18,8 @@ _TOP_KEYS = ("inputs", *_LIST_KEYS, "simulator")
 # A stored problem keeps its outputs as a list of names, as format 1 of the campaign file has them, and their settings
 # under this key. Users do not write it, so no message suggests it.
 _DECLARED = "declared"
+# The outputs that have a formula are in no run, so they are stored apart.
+_FORMULAS = "formulas"
 _OUTPUT_DEFAULTS = {field.name: field.default for field in fields(Output) if field.name != "name"}
 
 
@@ -28,14 +30,17 @@ def arguments_from(description: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "inputs": [input_from(name, settings) for name, settings in inputs.items()],
         "constraints": description.get("constraints", ()),
-        "outputs": _outputs_from(description.get("outputs", []), description.get(_DECLARED, {})),
+        "outputs": [
+            *_outputs_from(description.get("outputs", []), description.get(_DECLARED, {})),
+            *_outputs_from(description.get(_FORMULAS, {}), {}),
+        ],
         "rank_correlation": _correlation_matrix(description.get("correlations", []), list(inputs)),
     }
 
 
 def _check_layout(description: Mapping[str, Any]) -> None:
     """Check that the top level has known keys, and a table or a list wherever one belongs."""
-    check_keys([key for key in description if key != _DECLARED], _TOP_KEYS, "key")
+    check_keys([key for key in description if key not in (_DECLARED, _FORMULAS)], _TOP_KEYS, "key")
     if not isinstance(description.get("simulator", {}), Mapping):
         raise DesignError('simulator must be a table: [simulator], with a line such as command = "sim {width}".')
     inputs = description.get("inputs")
@@ -107,6 +112,10 @@ def description_of(
     if not all(isinstance(constraint, str) for constraint in constraints):
         raise DesignError("A constraint that is a Python function cannot be stored. Write it as an expression.")
     description: dict[str, Any] = {}
+    formulas = {output.name: _output_settings(output) for output in outputs if output.formula}
+    if formulas:
+        description[_FORMULAS] = formulas
+    outputs = [output for output in outputs if not output.formula]
     declared = {}
     for output in outputs:
         if settings := _output_settings(output):

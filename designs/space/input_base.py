@@ -114,6 +114,11 @@ class Input(ABC):
         """Whether a model sees its logarithm."""
         return False
 
+    @property
+    def is_periodic(self) -> bool:
+        """Whether its two bounds are one and the same value, as for an angle."""
+        return False
+
     def level(self, unit: Floats) -> NDArray[np.int64]:
         """Return the level in which each coordinate lies, for an input that has `levels`.
 

@@ -41,7 +41,7 @@ def input_from(name: str, settings: Any) -> Input:
     if "values" in own:
         check_keys(own, ["values", "ordered", *_COMMON_KEYS], what)
         return Choice(name, **own, **common)
-    check_keys(own, ["min", "max", "log", "type", "step", "values", "distribution", *_COMMON_KEYS], what)
+    check_keys(own, ["min", "max", "log", "type", "step", "periodic", "values", "distribution", *_COMMON_KEYS], what)
     return _range_from(name, own, common)
 
 
@@ -60,6 +60,9 @@ def _range_from(name: str, settings: dict[str, Any], common: dict[str, Any]) -> 
     low = settings["min"]
     high = settings["max"]
     log = settings.get("log", False)
+    periodic = settings.get("periodic", False)
+    if periodic is not False and ("step" in settings or kind == "integer"):
+        raise DesignError(f"Input {name!r}: only a continuous input can be periodic. Leave out its step or its type.")
     if is_number(low) and low == high:
         return Choice(name, [low], **common)
     if "step" in settings:
@@ -69,7 +72,7 @@ def _range_from(name: str, settings: dict[str, Any], common: dict[str, Any]) -> 
             raise DesignError(f"Input {name!r}: a step goes with no log scale, and an integer's must be whole.")
         return Stepped(name, low, high, step, **common)
     if kind != "integer":
-        return Continuous(name, low, high, log, **common)
+        return Continuous(name, low, high, log, periodic, **common)
     if log:
         return LogInteger(name, low, high, **common)
     return Integer(name, low, high, **common)
@@ -129,7 +132,8 @@ def _common_settings(input_: Input) -> dict[str, Any]:
 
 def _own_settings(input_: Input) -> dict[str, Any]:
     if isinstance(input_, Continuous):
-        return {"min": float(input_.min), "max": float(input_.max), "log": input_.log}
+        periodic = {"periodic": True} if input_.periodic else {}
+        return {"min": float(input_.min), "max": float(input_.max), "log": input_.log, **periodic}
     if isinstance(input_, LogInteger):
         return {"min": int(input_.min), "max": int(input_.max), "type": "integer", "log": True}
     if isinstance(input_, Integer):

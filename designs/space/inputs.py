@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -55,6 +55,9 @@ class Continuous(_Range):
         The bounds, both included, in the input's own units.
     log : bool, default False
         Whether to spread points evenly in the logarithm, which a model then sees too. It needs a positive `min`.
+    periodic : bool, default False
+        Whether `min` and `max` are the same value, as 0 and 360 degrees are. Designs and models then join the two
+        ends, and a value beyond them counts as the one that is whole periods away.
     weight : float, default 1
         The length of its range in distances. An input of weight 2 is sampled twice as finely.
     when : str, optional
@@ -74,11 +77,15 @@ class Continuous(_Range):
     """
 
     log: bool = False
+    periodic: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.log, bool):
-            raise self.error(f"log must be true or false; got {self.log!r}.")
+        for key in ("log", "periodic"):
+            if not isinstance(getattr(self, key), bool):
+                raise self.error(f"{key} must be true or false; got {getattr(self, key)!r}.")
+        if self.log and self.periodic:
+            raise self.error("a periodic input has no log scale.")
         if self.log and self.min <= 0:
             raise self.error(f"a log scale needs a positive min; got {self.min}.")
 
@@ -86,6 +93,11 @@ class Continuous(_Range):
     def is_logarithmic(self) -> bool:
         """Whether a model sees its logarithm, as it does with `log`."""
         return self.log
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether its two bounds are one and the same value, as they are with `periodic`."""
+        return self.periodic
 
     def from_unit(self, unit: Floats) -> Floats:
         low = float(self.min)
@@ -97,7 +109,8 @@ class Continuous(_Range):
 
     def to_unit(self, values: Floats) -> Floats:
         if not self.log:
-            return (values - self.min) / (self.max - self.min)
+            unit = (values - self.min) / (self.max - self.min)
+            return np.where((unit < 0) | (unit > 1), unit % 1, unit) if self.periodic else unit
         low, high = np.log([float(self.min), float(self.max)])
         return (clipped_log(values) - low) / (high - low)
 

@@ -1,7 +1,7 @@
 """What a problem may say of an output, beyond its name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from designs.space.input_base import is_name, is_number
 from designs.support.errors import DesignError
 
 _MAX_CURVE_POINTS = 2000
+_KEYS_OF_A_FORMULA = ("name", "formula", "target", "unit", "min", "max")
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class Output:
         Text in the lines among the table's rows that are to be passed over, or several such texts.
     until : str, optional
         Text in the line that ends the table.
+    min, max : float, optional
+        The least and the largest value that it can have. Predictions, bands and answers stay within them.
+    formula : str, optional
+        An expression of other outputs and of the inputs, such as ``"max(top, bottom)"``. The simulator does not give
+        this output: it is computed from the models of its parts.
 
     Raises
     ------
@@ -84,6 +90,9 @@ class Output:
     # Campaigns store the text of this class, so what came later stays out of it.
     skip: str | Sequence[str] | None = field(default=None, repr=False)
     until: str | None = field(default=None, repr=False)
+    min: float | None = field(default=None, repr=False)
+    max: float | None = field(default=None, repr=False)
+    formula: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not is_name(self.name):
@@ -92,6 +101,25 @@ class Output:
         self._check_texts()
         self._check_positions()
         self._check_reading()
+        self._check_bounds()
+        self._check_formula()
+
+    def _check_bounds(self) -> None:
+        for key in ("min", "max"):
+            if getattr(self, key) is not None and not is_number(getattr(self, key)):
+                raise self.error(f"{key} must be a finite number; got {getattr(self, key)!r}.")
+        low, high = self.bounds
+        if low >= high:
+            raise self.error(f"min must be below max; got {self.min} and {self.max}.")
+
+    def _check_formula(self) -> None:
+        if self.formula is None:
+            return
+        for setting in fields(self):
+            if setting.name not in _KEYS_OF_A_FORMULA and getattr(self, setting.name) != setting.default:
+                raise self.error(
+                    f"it is computed by its formula, so it takes no {setting.name}. Give that to its parts."
+                )
 
     def _check_modelling(self) -> None:
         if not isinstance(self.log, bool):
@@ -102,7 +130,7 @@ class Output:
             raise self.error(f"noise must be a positive number, or another output's name; got {self.noise!r}.")
 
     def _check_texts(self) -> None:
-        for key in ("file", "pattern", "marker", "unit", "until"):
+        for key in ("file", "pattern", "marker", "unit", "until", "formula"):
             value = getattr(self, key)
             if not isinstance(value, str | None) or value == "":
                 raise self.error(f"{key} must be text; got {value!r}.")
@@ -133,6 +161,35 @@ class Output:
             raise self.error("skip and until are for a table, so give it a marker, row or column too.")
         if self.axis is not None and (self.column is None or self.row is not None):
             raise self.error("a curve has an axis and a column, and no row.")
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the largest value that it can have. One that is not declared is infinite."""
+        return (-np.inf if self.min is None else self.min, np.inf if self.max is None else self.max)
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether it declares `min` or `max`."""
+        return self.min is not None or self.max is not None
+
+    def clipped(self, values: Any) -> Any:
+        """Keep real values within the declared bounds.
+
+        Parameters
+        ----------
+        values : ndarray
+            Values of this output, in its own units.
+
+        Returns
+        -------
+        ndarray
+            The values, with those beyond a bound set to it.
+        """
+        if self.min is not None:
+            values = np.maximum(values, self.min)
+        if self.max is not None:
+            values = np.minimum(values, self.max)
+        return values
 
     @property
     def skipped_texts(self) -> tuple[Any, ...]:

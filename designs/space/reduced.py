@@ -85,6 +85,7 @@ class Reduced(Region):
             weights=self._free_weights(edge_count),
             levels={axes.index(axis): count for axis, count in self.levels.items() if axis in axes},
             categorical=frozenset(axes.index(axis) for axis in self.categorical if axis in axes),
+            periodic=frozenset(axes.index(axis) for axis in self.periodic if axis in axes),
             constraints=self._free_constraints(edge_count),
             rank_correlation=rank_correlation,
             canonical=self._free_canonical if self.canonical else None,

@@ -13,7 +13,7 @@ from designs.space.feasible import Constraint, FeasibleSet
 from designs.support.arrays import Floats, Ints, Mask
 
 # The features that a method honours if it works with the region's own distances and feasible points.
-GEOMETRY = frozenset({"constraints", "weights", "discrete inputs"})
+GEOMETRY = frozenset({"constraints", "weights", "discrete inputs", "periodic inputs"})
 _NO_EQUATIONS = Equations(inputs=(), constraints=())
 _MARGINAL_QUANTILES = 33
 
@@ -52,6 +52,8 @@ class Region:
         An upper bound on the number of different runs.
     equations : Equations
         The linear equations among the inputs. Only a `Reduced` region has any.
+    periodic : frozenset of int
+        The axes whose ends 0 and 1 are the same place.
     """
 
     d: int
@@ -66,6 +68,7 @@ class Region:
     canonical: Callable[[Floats], Floats] | None = None
     max_runs: float = math.inf
     equations: Equations = field(default=_NO_EQUATIONS, kw_only=True)
+    periodic: frozenset[int] = field(default=frozenset(), kw_only=True)
 
     @property
     def free(self) -> "Region":
@@ -86,6 +89,7 @@ class Region:
         has_feature = {
             "weights": bool(self.weights),
             "discrete inputs": bool(self.levels or self.canonical),
+            "periodic inputs": bool(self.periodic),
             "constraints": bool(self.constraints),
             "rank correlation": self.rank_correlation is not None,
         }
@@ -125,6 +129,8 @@ class Region:
 
     def as_runs(self, x: Floats) -> Floats:
         """Return the points in a form in which two of them are equal if they are the same run."""
+        if self.periodic:
+            x = np.where(np.isin(np.arange(self.d), list(self.periodic)), x % 1, x)
         return self.canonical(x) if self.canonical else x
 
     def avoiding(self, hazard: Callable[[Floats], Mask] | None) -> "Region":
@@ -189,14 +195,20 @@ class Region:
         """Return coordinates whose Euclidean distance is the problem's own.
 
         Each axis is scaled by its weight. A categorical axis is one-hot encoded, in columns that come last, so that
-        any two of its categories are the axis's length apart.
+        any two of its categories are the axis's length apart. A periodic axis is bent into a circle of its length: the
+        cosine takes its place, and the sine follows the ordered axes.
         """
         x = self.as_runs(x)
         scaled = x * self.weights if self.weights else x
-        if not self.categorical:
+        if not self.categorical and not self.periodic:
             return scaled
         ordered_axes = [axis for axis in range(self.d) if axis not in self.categorical]
         blocks = [scaled[:, ordered_axes]]
+        for axis in sorted(self.periodic):
+            radius = (self.weights[axis] if self.weights else 1) / (2 * np.pi)
+            angles = 2 * np.pi * x[:, axis]
+            blocks[0][:, ordered_axes.index(axis)] = radius * np.cos(angles)
+            blocks.append(radius * np.sin(angles)[:, None])
         for axis in sorted(self.categorical):
             weight = self.weights[axis] if self.weights else 1
             one_hot = self.level_of(axis, x[:, axis])[:, None] == np.arange(self.levels[axis])

@@ -15,6 +15,7 @@ from designs.space.correlation import checked_correlation
 from designs.space.description import arguments_from, description_of
 from designs.space.equations import Equations
 from designs.space.feasible import Constraint
+from designs.space.formulas import FormulaOutputs
 from designs.space.input_base import Input
 from designs.space.inputs import Continuous, Integer
 from designs.space.outputs import Output
@@ -63,9 +64,11 @@ class Space(UnitMap):
     inputs, constraints : tuple
         As they were given.
     outputs : tuple of str
-        The outputs' names.
+        The names of the outputs that each run gives.
     declared : tuple of Output
-        The outputs with their settings.
+        Those outputs with their settings.
+    formulas : FormulaOutputs
+        The outputs that are computed from those. Its `declared` has them by name.
     rank_correlation : ndarray of shape (d, d), or None
         The correlations, in the order of the inputs.
     simulator : dict
@@ -97,11 +100,13 @@ class Space(UnitMap):
         if isinstance(constraints, str) or callable(constraints) or isinstance(outputs, str):
             raise DesignError("constraints and outputs must be lists, even of one. Put them in square brackets.")
         inputs = tuple(inputs)
-        self.declared = tuple(output if isinstance(output, Output) else Output(output) for output in outputs)
+        all_outputs = [output if isinstance(output, Output) else Output(output) for output in outputs]
+        self.declared = tuple(output for output in all_outputs if output.formula is None)
         self.outputs = tuple(output.name for output in self.declared)
         self.constraints = tuple(constraints)
-        _check_problem(inputs, self.constraints, self.declared)
+        _check_problem(inputs, self.constraints, all_outputs)
         super().__init__(inputs)
+        self.formulas = FormulaOutputs([output for output in all_outputs if output.formula], inputs, self.declared)
         self.rank_correlation = _correlation_in_order(rank_correlation, self.names)
         self._equations = Equations(self.inputs, self.constraints)
         self._constraints = tuple(self._compiled(constraint) for constraint in self._equations.others)
@@ -223,7 +228,8 @@ class Space(UnitMap):
         DesignError
             If a constraint is a Python function, or a distribution is one that a problem file cannot give.
         """
-        description = description_of(self.inputs, self.constraints, self.declared, self.rank_correlation)
+        outputs = [*self.declared, *self.formulas.declared.values()]
+        description = description_of(self.inputs, self.constraints, outputs, self.rank_correlation)
         if self.simulator:
             description["simulator"] = self.simulator
         return description
@@ -239,6 +245,7 @@ class Space(UnitMap):
             weights=tuple(weights / weights.max()) if np.ptp(weights) else (),
             levels={axis: input_.levels for axis, input_ in enumerate(self.inputs) if input_.levels},
             categorical=frozenset(axis for axis, input_ in enumerate(self.inputs) if not input_.is_ordered),
+            periodic=frozenset(axis for axis, input_ in enumerate(self.inputs) if input_.is_periodic),
             constraints=self._constraints,
             rank_correlation=self.rank_correlation,
             canonical=self.conditions if self.conditions.merges_points else None,
@@ -320,7 +327,8 @@ class Space(UnitMap):
         """Return the coordinates in which a model sees points.
 
         A model sees physical values, and not a distribution's quantiles or a list's ranks. Each coordinate is an
-        input's value or its logarithm, up to a shift and a factor. Unordered categories are one-hot encoded.
+        input's value or its logarithm, up to a shift and a factor. Unordered categories are one-hot encoded, and a
+        periodic input is a point on a circle.
 
         Parameters
         ----------
@@ -330,7 +338,7 @@ class Space(UnitMap):
         Returns
         -------
         ndarray of shape (n, coordinates)
-            A column for each ordered input, and then one for each category of the others.
+            A column for each ordered input, a second for each periodic one, and then one for each other category.
         """
         columns = [input_.coordinate(column) for input_, column in self._input_columns(x)]
         return self._embedded(np.column_stack(columns), self.to_unit(x))
@@ -381,7 +389,7 @@ class Space(UnitMap):
         return np.stack([self._model_derivative(points, axis) for axis in range(self.d)], axis=-1)
 
     def _model_derivative(self, points: Values, axis: int) -> Floats:
-        """Return a central difference. Each coordinate is a value or its logarithm, so that is as good as a formula."""
+        """Return a central difference. Each coordinate is a plain, smooth function, so that is as good as a formula."""
         input_ = self.inputs[axis]
         if input_.categories:
             return np.full(self.for_model(points).shape, np.nan)
@@ -402,8 +410,11 @@ def _check_problem(inputs: Sequence[Input], constraints: Sequence[Any], outputs:
     if len(constraints) > MAX_CONSTRAINTS:
         raise DesignError(f"A problem has at most {MAX_CONSTRAINTS} constraints; got {len(constraints):,}.")
     output_names = [output.name for output in outputs]
+    measured = [output.name for output in outputs if output.formula is None]
+    if outputs and not measured:
+        raise DesignError("Every output has a formula. Name those that the simulator gives too, such as: stress = {}")
     for output in outputs:
-        if isinstance(output.noise, str) and (output.noise not in output_names or output.noise == output.name):
+        if isinstance(output.noise, str) and (output.noise not in measured or output.noise == output.name):
             raise output.error(f"its noise, {output.noise!r}, must be another output of the problem.")
     names = [input_.name for input_ in inputs] + output_names
     if len(set(names)) < len(names):

@@ -175,7 +175,8 @@ class UnitMap:
         """
         if labels_of(x):
             return self.as_values(x)
-        is_one_point = np.asarray(positional(x), dtype=object).ndim <= 1
+        rows = positional(x)
+        is_one_point = (rows if isinstance(rows, np.ndarray) else np.asarray(rows, dtype=object)).ndim <= 1
         return self.as_values([x] if is_one_point else x)
 
     def frame(self, x: Any) -> "pd.DataFrame":

@@ -1,12 +1,14 @@
 """Progress of long work. The library reports it; whoever listens decides how to show it."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
+from typing import TypeVar
 
 from designs.support.errors import note
 
+T = TypeVar("T")
 Listener = Callable[[float], None]
 _listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
 
@@ -31,6 +33,22 @@ def report(share: float) -> None:
     listener = _listener.get()
     if listener is not None:
         listener(min(share, 1.0))
+
+
+@contextmanager
+def part(start: float, end: float) -> Iterator[None]:
+    """Count all that is reported within the block as the share of the work from `start` to `end`."""
+    outer = _listener.get()
+    report(start)
+    with listening(outer and (lambda share: outer(start + (end - start) * share))):
+        yield
+
+
+def each(items: Sequence[T], start: float = 0.0, end: float = 1.0) -> Iterator[tuple[T, AbstractContextManager[None]]]:
+    """Yield each item with a `part` for its work. Together they make the share from `start` to `end`."""
+    step = (end - start) / max(len(items), 1)
+    for k, item in enumerate(items):
+        yield item, part(start + k * step, start + (k + 1) * step)
 
 
 @cache

@@ -190,4 +190,6 @@ def root_mean_square(values: Outputs) -> Floats:
 
 
 def _weighted_std(y: Outputs, shares: Floats) -> Floats:
-    return weighted_rms(y - shares @ y, shares)
+    # Measured from one of the runs, an output that never varies has a spread of just 0, and not of a rounding error.
+    offsets = y - y[0]
+    return weighted_rms(offsets - shares @ offsets, shares)

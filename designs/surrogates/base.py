@@ -6,6 +6,7 @@ real columns that are fitted one by one.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from statistics import NormalDist
 from typing import Any, ClassVar, Literal, Self, overload
@@ -415,13 +416,13 @@ class Surrogate(ABC):
             warn(f"This {type(self).__name__} was fitted without names, so the columns are taken in their order.")
         return self.scaled(checked_points(x, fitted_names, type(self).__name__, self.n_features_in_))
 
-    def _from_each_fit(self, method: str, x: Floats, *arguments: float) -> Floats:
-        """Call a method of every fit. The result's first axis is for the points, and its last for the fits."""
+    def _from_each_fit(self, method: str, x: Floats, *arguments: float, fits: Sequence[Fit] = ()) -> Floats:
+        """Call a method of every fit, or of these. The result's first axis is for the points, its last for the fits."""
         block_size = max(_BLOCK_VALUES // len(self._point_means), _BLOCK_POINTS)
         blocks = np.array_split(x, 1 + len(x) // block_size)
         results = []
         with one_thread():
-            for fit in self.fits_:
+            for fit in fits or self.fits_:
                 results.append(np.concatenate([getattr(fit, method)(block, *arguments) for block in blocks]))
         return np.stack(results, axis=-1)
 

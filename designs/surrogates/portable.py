@@ -5,11 +5,16 @@ that the model runs (see `tracing`). What reads the data, doebench/answers/expor
 doebench/pages/assets/model.js in the browser, holds none of their formulas. It only has to compute
 
     features = warps(x) · inverse_lengths, and then warps(x) @ ridge
+    terms    = trend(warps(x))
     latent   = baseline + correlation_minus_one(squared distances to the runs' features) @ weights
+               + terms @ trend_weights
     output   = mean + deviation · (Σ weight · to_prediction(latent) − offset), summed over the members
 
 where a member with `anova_weights` takes the product that `Covariance` describes. The keys are those above. A member
-lacks `warps`, `ridge` and `anova_weights` unless it has learnt them.
+lacks `warps`, `ridge`, `trend` and `anova_weights` unless it has learnt them.
+
+An output that jumps has a `border`, which is a fit with one member, and a fit `below` and `above` it: see `Regimes`.
+A fit that lacks some of the runs has `runs` of its own.
 """
 
 from functools import partial
@@ -17,14 +22,19 @@ from typing import Any
 
 import numpy as np
 
+from designs.support.arrays import Floats
 from designs.surrogates.base import Surrogate
 from designs.surrogates.emulator.basis import Basis
+from designs.surrogates.emulator.classifier import Classifier
 from designs.surrogates.emulator.covariance import warp
 from designs.surrogates.emulator.member import Member
+from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.regimes import BLENDED_SCORES, RAMP, Regimes
+from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.stack import Stack
 from designs.surrogates.fits import Constant, Fit
 from designs.surrogates.process import Process
-from designs.surrogates.tracing import Program, trace
+from designs.surrogates.tracing import Program, Symbol, program, trace
 
 # The model types that can be described.
 MODELS = ("emulator", "kriging")
@@ -62,24 +72,40 @@ def described(model: Surrogate, with_bands: bool) -> dict[str, Any]:
     DesignError
         If a covariance function cannot be exported.
     """
-    # All fits share their points, but a constant one has none.
-    points = [fit.x for fit in model.fits_ if isinstance(fit, Stack | Process)]
+    # Nearly all fits share their points, but a constant one has none.
+    points = next((fit.x for fit in model.fits_ if isinstance(fit, OutputModel | Process)), np.empty((0, 0)))
     fits = [
-        {"mean": mean, "deviation": deviation} | _describe_fit(fit, with_bands)
+        {"mean": mean, "deviation": deviation} | _describe_fit(fit, points, with_bands)
         for fit, mean, deviation in zip(model.fits_, model._mean, model._std, strict=True)
     ]
     basis: Basis | None = getattr(model, "basis_", None)
-    return plain({"runs": points[0].T if points else [], "fits": fits, "basis": vars(basis) if basis else None})
+    return plain({"runs": points.T, "fits": fits, "basis": vars(basis) if basis else None})
 
 
-def _describe_fit(fit: Fit, with_bands: bool) -> dict[str, Any]:
+def _describe_fit(fit: Fit, shared_points: Floats, with_bands: bool) -> dict[str, Any]:
+    if isinstance(fit, Screened):
+        return _describe_fit(fit.inner, shared_points, with_bands)
+    if isinstance(fit, Regimes):
+        return {
+            "border": describe_classifier(fit.border) | {"blended_scores": BLENDED_SCORES, "ramp": RAMP},
+            "below": _describe_fit(fit.below, shared_points, with_bands),
+            "above": _describe_fit(fit.above, shared_points, with_bands),
+        }
     if isinstance(fit, Stack):
-        return _describe_stack(fit, with_bands)
+        own_runs = {} if np.array_equal(fit.x, shared_points) else {"runs": fit.x.T}
+        return _describe_stack(fit, with_bands) | own_runs
     if isinstance(fit, Process):
         return _describe_process(fit, with_bands)
     if isinstance(fit, Constant):
         return {"members": [], "offset": 0.0, "std": fit.standard_error}
     raise TypeError(f"A {type(fit).__name__} cannot be described as plain data.")
+
+
+def describe_classifier(classifier: Classifier) -> dict[str, Any]:
+    """Return a classifier's "runs" and its "member", whose prediction over its standard deviation is the score."""
+    member = classifier.member
+    bands = _describe_bands(member, 0.0, classifier.blur, trace(lambda z: z))
+    return {"runs": member.data.x.T, "member": _describe_member(member) | {"bands": bands}}
 
 
 def _describe_process(process: Process, with_bands: bool) -> dict[str, Any]:
@@ -113,6 +139,8 @@ def _describe_stack(stack: Stack, with_bands: bool) -> dict[str, Any]:
     fit = {"members": members, "offset": stack.offset}
     if with_bands:
         fit["calibration"] = stack.calibration
+        if stack.data.noise_shape is not None:
+            fit["relative_noise"] = program(stack.data.noise_shape.traced(_symbols(stack.x.shape[1])))
     return fit
 
 
@@ -132,7 +160,16 @@ def _describe_member(member: Member) -> dict[str, Any]:
         description["warps"] = [trace(partial(_warped, parameter)) for parameter in covariance.warps]
     if covariance.ridge is not None:
         description["ridge"] = covariance.ridge
+    if covariance.trend is not None and covariance.trend_stds is not None:
+        terms = covariance.trend.traced_terms(_symbols(len(covariance.theta)))
+        stds = np.broadcast_to(covariance.trend_stds, len(terms))
+        description["trend"] = [program(term * std) for term, std in zip(terms, stds, strict=True)]
+        description["trend_weights"] = member.trend_weights
     return description
+
+
+def _symbols(d: int) -> list[Symbol]:
+    return [Symbol("input", k) for k in range(d)]
 
 
 def _warped(parameter: Any, x: Any) -> Any:

@@ -171,8 +171,11 @@ class Posterior(ABC):
         """Return the predictions' standard deviations, shaped like the fitted y."""
 
     @abstractmethod
-    def interval(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
-        """Return the lower and the upper end of a band that holds each output with the probability `level`."""
+    def interval(self, x: Floats, level: float, outputs: Sequence[int] | None = None) -> tuple[Outputs, Outputs]:
+        """Return the lower and the upper end of a band that holds each output with the probability `level`.
+
+        With `outputs`, each end has a column for each of those alone, and for a complex one its real part.
+        """
 
     def plausible_means(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
         """Return the least and the largest prediction of the regimes that each point may lie in, at this level.

@@ -3,6 +3,10 @@
 θₖ is one over the square of input k's length scale.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -15,6 +19,7 @@ _MAX_THETA_FOR_PRODUCT = 8.0
 _MAX_EXTENDED_DIFFERENCES = 100_000
 # Weights whose sizes add up to more than this lose digits that an optimiser would miss.
 _CANCELLING_WEIGHTS = 1e4
+_may_extend = ContextVar("may_extend", default=True)
 
 
 def weighted_squares(a: Floats, b: Floats, theta: Floats) -> Floats:
@@ -49,12 +54,22 @@ def quick_squares(a: Floats, b: Floats, theta: Floats) -> Floats:
     return np.abs(squares, out=squares)
 
 
+@contextmanager
+def plain_precision() -> Iterator[None]:
+    """Do without extended precision within the block, for a search that needs speed more than the last digits."""
+    token = _may_extend.set(False)
+    try:
+        yield
+    finally:
+        _may_extend.reset(token)
+
+
 def extended_if_needed(x: Floats, weights: Floats) -> Floats:
     """Return x in extended precision if it is small and a sum with these weights would cancel, and otherwise x itself.
 
     Smooth outputs give huge weights of both signs. Their rounding errors would swamp an optimiser's differences.
     """
     is_small = x.size * len(weights) <= _MAX_EXTENDED_DIFFERENCES
-    if is_small and np.abs(weights).sum() > _CANCELLING_WEIGHTS:
+    if is_small and _may_extend.get() and np.abs(weights).sum() > _CANCELLING_WEIGHTS:
         return x.astype(np.longdouble)
     return x

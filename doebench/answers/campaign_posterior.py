@@ -1,7 +1,7 @@
 """The posterior of a campaign's outputs, by name and in the user's units.
 
-A campaign fits one model to each group of outputs, some of them on a log scale. This module hides that from the
-answers. It sees each of those models through `designs.surrogates.posterior.Posterior` alone.
+A campaign fits one model to each group of outputs, some of them on a log scale, and computes others by formulas.
+This module hides that from the answers. It sees each of those models through `designs.surrogates.posterior.Posterior` alone.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,17 +9,21 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
+from designs.space.model_coordinates import inputs_at
 from designs.space.outputs import curve_of
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import DesignError, listed, note, unknown, warn
 from designs.support.seeds import stream
+from designs.surrogates.posterior import FunctionDraws, WeightedProcess, posterior_of
 from designs.surrogates.posterior import Posterior as ModelPosterior
-from designs.surrogates.posterior import WeightedProcess, posterior_of
+from doebench.campaign import formula_outputs
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.groups import Group
 from doebench.campaign.model import Model
 from doebench.campaign.stops import trusted_from
+from doebench.campaign.suspects import SuspectRun
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
@@ -54,9 +58,13 @@ class _Source(NamedTuple):
 class _Share(NamedTuple):
     """One model's share of some wanted outputs: their positions among those, and their columns in that model."""
 
-    posterior: ModelPosterior
+    group: Group
     positions: list[int]
     columns: list[int]
+
+    @property
+    def posterior(self) -> ModelPosterior:
+        return posterior_of(self.group.surrogate)
 
 
 class _RunTrees(NamedTuple):
@@ -82,6 +90,7 @@ class CampaignPosterior:
             self.model = Model(campaign, "emulator")
         self.space = campaign.space
         self.outputs = self.model.outputs
+        self._declared = {output.name: output for output in self.model.declared}
         self._sources: dict[str, _Source] = {}
         for group in self.model.groups:
             for column, k in enumerate(group.columns):
@@ -105,7 +114,7 @@ class CampaignPosterior:
                 raise unknown("output", name, self.outputs)
             selected += matches
         for name in selected:
-            if name not in self._sources:
+            if name not in self.model.modelled:
                 raise DesignError(f"Fewer than two runs have {name}, so it has no model. Make more runs first.")
             if self._is_complex(name):
                 raise DesignError(f"{name} is complex. Give its magnitude or its phase an output of its own.")
@@ -124,23 +133,39 @@ class CampaignPosterior:
     @property
     def real_outputs(self) -> list[str]:
         """The outputs that have a model and are not complex."""
-        return [name for name in self.outputs if name in self._sources and not self._is_complex(name)]
+        modelled = set(self.model.modelled)
+        return [name for name in self.outputs if name in modelled and not self._is_complex(name)]
 
     def _is_complex(self, name: str) -> bool:
-        return bool(self._sources[name].fitted_values.imag.any())
+        return any(source.fitted_values.imag.any() for source in self._sources_of(name))
 
     def _shares(self, names: Sequence[str]) -> list[_Share]:
         """Split these outputs by the model that each comes from, in the order of their first mention."""
         by_group: dict[int, _Share] = {}
         for position, name in enumerate(names):
             source = self._sources[name]
-            share = by_group.setdefault(id(source.group), _Share(source.posterior, [], []))
+            share = by_group.setdefault(id(source.group), _Share(source.group, [], []))
             share.positions.append(position)
             share.columns.append(source.column)
         return list(by_group.values())
 
-    def _are_logged(self, names: Sequence[str]) -> Mask:
-        return self.model.logged[[self.outputs.index(name) for name in names]]
+    def parts(self, names: Sequence[str]) -> list[str]:
+        """Return the simulator's outputs that these come from: themselves, or the parts of their formulas."""
+        return list(dict.fromkeys(part for name in names for part in self.space.formulas.parts(name)))
+
+    def _in_units(self, values: Floats, parts: list[str]) -> Floats:
+        """Undo the logarithms of these outputs, along the last axis and in place, and keep them within their bounds."""
+        for position, name in enumerate(parts):
+            output = self._declared[name]
+            if output.log:
+                values[..., position] = np.exp(np.minimum(values[..., position], _LARGEST_LOGARITHM))
+            if output.is_bounded:
+                values[..., position] = output.clipped(values[..., position])
+        return values
+
+    def _inputs_for(self, names: Sequence[str], x: Floats) -> dict[str, Floats]:
+        """Return the inputs' columns at these points, if a formula among these outputs needs any."""
+        return inputs_at(self.space, x) if any(map(self.space.formulas.inputs_of, names)) else {}
 
     def predictor(self, names: Sequence[str]) -> Paths:
         """Return the prediction of these outputs, as the only path."""
@@ -154,55 +179,110 @@ class CampaignPosterior:
         The same arguments give the same functions. `Posterior.function_draws` describes `anchors`, and
         `FunctionDraws` describes `rough`.
         """
-        shares = self._shares(names)
+        parts = self.parts(names)
+        shares = self._shares(parts)
         draws = [share.posterior.function_draws(anchors, count, stream(0, k)) for k, share in enumerate(shares)]
-        logged = self._are_logged(names)
+        # In deviations: by how much each draw of each output is off wherever an input has a value that no run has.
+        untried_errors = np.vstack([np.zeros(len(parts)), stream(0, len(shares)).standard_normal((count, len(parts)))])
+
+        def of_share(share: _Share, functions: FunctionDraws, x: Floats) -> Floats:
+            values = functions(x, share.columns, rough)
+            if count and share.group.has_untried_values:
+                values += share.group.untried_std(x)[:, None, share.columns] * untried_errors[:, share.positions]
+            return values
 
         def evaluate(x: Floats) -> Floats:
-            values = np.empty((len(x), 1 + count, len(names)))
-            for share, functions in zip(shares, draws, strict=True):
-                values[..., share.positions] = functions(x, share.columns, rough)
-            _undo_logarithms(values, logged)
-            return values
+            if len(shares) == 1:
+                values = of_share(shares[0], draws[0], x)
+            else:
+                values = np.empty((len(x), 1 + count, len(parts)))
+                for share, functions in zip(shares, draws, strict=True):
+                    values[..., share.positions] = of_share(share, functions, x)
+            values = self._in_units(values, parts)
+            if parts == list(names):
+                return values
+            inputs = {name: column[:, None] for name, column in self._inputs_for(names, x).items()}
+            columns = [formula_outputs.values(self.space.formulas, name, values, parts, inputs) for name in names]
+            return np.stack(columns, axis=-1)
 
         return evaluate
 
     def interval(self, names: Sequence[str], x: Floats, level: float) -> tuple[Floats, Floats]:
         """Return the ends of the intervals that hold these outputs with probability `level`, a row for each point."""
-        ends = np.empty((2, len(x), len(names)))
-        for share in self._shares(names):
-            ends[..., share.positions] = np.real(share.posterior.interval(x, level))[..., share.columns]
-        _undo_logarithms(ends, self._are_logged(names))
-        low, high = ends
+
+        def of_share(share: _Share) -> Floats:
+            ends = np.real(share.posterior.interval(x, level, share.columns))
+            widening = ndtri((1 + level) / 2) * share.group.untried_std(x)[:, share.columns]
+            return ends + np.array([-widening, widening])
+
+        return self._ends(names, x, of_share)
+
+    def plausible_means(self, names: Sequence[str], x: Floats, level: float) -> tuple[Floats, Floats]:
+        """Return the least and the largest prediction of the regimes that each point may lie in, at this level."""
+        return self._ends(
+            names, x, lambda share: np.real(share.posterior.plausible_means(x, level))[..., share.columns]
+        )
+
+    def _ends(self, names: Sequence[str], x: Floats, of_share: Callable[[_Share], Floats]) -> tuple[Floats, Floats]:
+        """Return a lower and an upper end for these outputs, from those of each model's share of their parts."""
+        parts = self.parts(names)
+        ends = np.empty((2, len(x), len(parts)))
+        for share in self._shares(parts):
+            ends[..., share.positions] = of_share(share)
+        low, high = self._in_units(ends, parts)
+        if parts == list(names):
+            return low, high
+        tables = [self.predictor(parts)(x)[:, 0], low, high]
+        inputs = self._inputs_for(names, x)
+        bands = [formula_outputs.band(self.space.formulas, name, tables, parts, inputs) for name in names]
+        low, high = np.stack(bands, axis=-1)
         return low, high
 
+    def _sources_of(self, name: str) -> list[_Source]:
+        return [self._sources[part] for part in self.parts([name])]
+
     def latent_processes(self, name: str, limit: int) -> list[WeightedProcess]:
-        """Return at most `limit` of the Gaussian processes behind an output, the heaviest first."""
-        source = self._sources[name]
-        return source.posterior.latent_processes(source.column, limit)
+        """Return the Gaussian processes behind an output: at most `limit` of each part's, the heaviest first."""
+        sources = self._sources_of(name)
+        return [process for source in sources for process in source.posterior.latent_processes(source.column, limit)]
 
     def varies(self, name: str) -> bool:
-        """Return whether the runs have shown an output to depend on the inputs at all."""
-        source = self._sources[name]
-        return source.posterior.varies(source.column)
+        """Return whether the runs have shown an output to depend on the inputs at all, or its formula says so."""
+        is_shown = any(source.posterior.varies(source.column) for source in self._sources_of(name))
+        return is_shown or bool(self.space.formulas.inputs_of(name))
+
+    def has_regimes(self, name: str) -> bool:
+        """Return whether the model has found an output, or a part of it, to jump or to be clipped."""
+        return any(source.posterior.has_regimes(source.column) for source in self._sources_of(name))
 
     def unresolved_share(self, name: str) -> float:
         """Return the share of the runs' variance that may be noise, or detail too fine for the model."""
-        source = self._sources[name]
-        spread = source.fitted_values.std()
-        if spread == 0:
-            return 0.0
-        return min(float(source.posterior.unresolved_std(source.column) / spread) ** 2, 1.0)
+        shares = [0.0]
+        for source in self._sources_of(name):
+            spread = source.fitted_values.std()
+            if spread > 0:
+                shares.append(float(source.posterior.unresolved_std(source.column) / spread) ** 2)
+        return min(max(shares), 1.0)
+
+    def suspects(self, names: Sequence[str]) -> list[SuspectRun]:
+        """Return the runs that the models of these outputs leave out."""
+        curves = {curve_of(part)[0] for part in self.parts(names)}
+        return [suspect for suspect in self.model.suspects if curve_of(suspect.output)[0] in curves]
 
     @cached_property
     def all_runs(self) -> Floats:
         """All the campaign's runs, in the model's coordinates."""
         return self.space.for_model(self.model.points)
 
+    def has_all(self, names: Sequence[str]) -> Mask:
+        """Return which runs have a result, with all these outputs."""
+        history = self.model.history
+        y = history.y[:, [self.outputs.index(name) for name in self.parts(names)]]
+        return history.informative & np.isfinite(y).all(axis=1)
+
     def runs(self, names: Sequence[str]) -> Floats:
         """Return the runs that have all these outputs, in the model's coordinates."""
-        y = self.model.history.y[:, [self.outputs.index(name) for name in names]]
-        return self.all_runs[np.isfinite(y).all(axis=1)]
+        return self.all_runs[self.has_all(names)]
 
     @property
     def free_inputs(self) -> int:
@@ -250,7 +330,13 @@ class CampaignPosterior:
         to_failed, _ = trees.failed.query(x / trees.span)
         return to_worked - share * to_failed
 
+    def failure_limits(self, names: Sequence[str], confidence: float) -> list[Callable[[Floats], Floats]]:
+        """Return the violation of a limit that keeps points out of where runs lack these outputs; or none.
 
-def _undo_logarithms(values: Floats, logged: Mask) -> None:
-    """Put the marked outputs, along the last axis, back into the user's units."""
-    values[..., logged] = np.exp(np.minimum(values[..., logged], _LARGEST_LOGARITHM))
+        No point has to be safer than the typical run that worked, since a few failures leave little to be sure of.
+        """
+        failures = self.model.failures(self.parts(names))
+        if failures is None:
+            return []
+        deepest = max(-ndtri(confidence), np.median(failures.depth(self.runs(names))))
+        return [lambda x: failures.depth(x) - deepest]

@@ -55,11 +55,7 @@ class Estimate:
         Estimate
             The value with its interval.
         """
-        low, high = np.quantile(draws, [0.025, 0.975]) - value
-        sampling_margin = _STANDARD_ERRORS * sampling
-        below = np.hypot(max(-low, 0), sampling_margin)
-        above = np.hypot(max(high, 0), sampling_margin)
-        return cls(float(value), float(value - below), float(value + above))
+        return estimates_from_paths(np.append(value, draws)[None], sampling)[0]
 
     def clipped(self, lowest: float, highest: float) -> "Estimate":
         """Keep the value and the interval within the range that the quantity can have.
@@ -106,3 +102,13 @@ class Estimate:
         else:
             digits = _DIGITS_WITHOUT_AN_INTERVAL
         return f"{self.value:.{digits}g} ({self.low:.{digits}g} to {self.high:.{digits}g})"
+
+
+def estimates_from_paths(by_path: Floats, sampling: Floats | float = 0.0) -> list[Estimate]:
+    """Do as `Estimate.from_draws` does for each row, which holds a quantity's value and then its draws."""
+    values = by_path[:, 0]
+    low, high = np.quantile(by_path[:, 1:], [0.025, 0.975], axis=1) - values
+    sampling_margin = _STANDARD_ERRORS * sampling
+    lows = values - np.hypot(np.maximum(-low, 0), sampling_margin)
+    highs = values + np.hypot(np.maximum(high, 0), sampling_margin)
+    return [Estimate(*ends) for ends in np.column_stack([values, lows, highs]).tolist()]

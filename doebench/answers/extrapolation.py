@@ -9,8 +9,9 @@ from designs.space.distributed import Distributed
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import listed, note, warn
 from doebench.answers.campaign_posterior import CampaignPosterior
+from doebench.answers.missing_evidence import check_suspects, unexplored_inputs
 from doebench.answers.population import BOUND_TOLERANCE, Population
-from doebench.campaign.model import BEYOND_THE_RUNS
+from doebench.campaign.prediction_warnings import BEYOND_THE_RUNS
 
 # The share of a sample, or of an output's variance, that is worth a word.
 _NOTABLE_SHARE = 0.02
@@ -27,9 +28,12 @@ def check_support(posterior: CampaignPosterior, population: Population, unit: Fl
     Warn of what more runs would not mend, and return the reasons for more runs.
     """
     _warn_outside_the_bounds(population, unit)
-    _warn_near_failures(posterior, population, unit)
     _warn_of_clipped_outputs(posterior, names)
-    return posterior.lack_of_evidence(names) + check_tails(posterior, population, unit, names, "the question")
+    reasons = posterior.lack_of_evidence(names) + check_suspects(posterior, names)
+    unexplored = unexplored_inputs(posterior, population, names)
+    # A distribution's tail says more of it than that its runs are narrow.
+    tails = check_tails(posterior, population, unit, names, "the question")
+    return reasons + tails + [reason for name, reason in unexplored.items() if f"whose {name} " not in "".join(tails)]
 
 
 def check_population(posterior: CampaignPosterior, population: Population, names: list[str]) -> list[str]:
@@ -48,6 +52,8 @@ def check_tails(
     clipped to the span of the runs in turn. The tail counts if that moves most of the points, or changes an output by
     a notable share of its variance. `what` names the points in the text.
     """
+    if not any(isinstance(input_, Distributed) for input_ in posterior.space.inputs):
+        return []
     model = posterior.model
     values = population.values(unit)
     predict = posterior.predictor(names[:_MOST_CHECKED_OUTPUTS])
@@ -104,18 +110,13 @@ def _warn_outside_the_bounds(population: Population, unit: Floats) -> None:
         )
 
 
-def _warn_near_failures(posterior: CampaignPosterior, population: Population, unit: Floats) -> None:
-    near = posterior.failure_margin(population.for_model(unit), 1.0) > 0
-    if near.mean() > _NOTABLE_SHARE:
-        warn(f"{_share_in_words(near)} lies nearest to a run that failed. The answer takes the model's values there.")
-
-
 def _warn_of_clipped_outputs(posterior: CampaignPosterior, names: list[str]) -> None:
     # Where all inputs are discrete, runs may well tie.
     if posterior.space.region.size != np.inf:
         return
     y = posterior.model.history.y.real
-    clipped = [name for name in names if _looks_clipped(y[:, posterior.outputs.index(name)])]
+    smooth = [name for name in posterior.parts(names) if not posterior.has_regimes(name)]
+    clipped = [name for name in smooth if _looks_clipped(y[:, posterior.outputs.index(name)])]
     if clipped:
         warn(
             f"Many runs have just the same least or largest {listed(clipped)}. The model is smooth, so near that value "

@@ -11,6 +11,7 @@ Throughout, points are compared by Deb's feasibility rules; see `_ranking`.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -27,6 +28,9 @@ _VIOLATIONS = slice(1, None)
 _HUGE = 1e100
 
 _POOL_SIZE = 4096
+_QUICK_POOL_SIZE = 1024
+# So many points are enough to set the scales of the scores.
+_SCALING_POOL_SIZE = 64
 _MOST_ENUMERATED = 5 * _POOL_SIZE
 
 _POPULATION_SIZE = 48
@@ -38,7 +42,6 @@ _CROSSOVER_RATE = 0.9
 _RESETS_PER_POINT = 0.1
 
 _REFINED_STARTS = 3
-_DIFFERENCE_STEP = 1e-6
 # In spreads of a violation. It keeps a point feasible when it is rounded.
 _FEASIBILITY_MARGIN = 2e-7
 
@@ -47,14 +50,30 @@ _MOST_COMBINATIONS = 60
 _MOST_COMBINATIONS_A_STEP = 20
 
 
+class _Effort(NamedTuple):
+    """The settings of a local refinement."""
+
+    difference_step: float
+    iterations: int
+    tolerance: float
+
+
+_THOROUGH = _Effort(difference_step=1e-6, iterations=40, tolerance=1e-8)
+# Its longer step does without extended precision.
+_QUICK = _Effort(difference_step=1e-4, iterations=12, tolerance=1e-6)
+
+
 class Search:
     """A search for the point of a region with the least objective, among those that meet the limits.
 
     It works in the region's free coordinates, which leave out fixed inputs and equations. `scores`, `starts` and the
-    result are in the coordinates of the whole region. `starts` join the random pool.
+    result are in the coordinates of the whole region. `starts` join the random pool. A `quick` search has a smaller
+    pool, and refines its best point alone.
     """
 
-    def __init__(self, region: Region, scores: Scores, starts: Floats) -> None:
+    def __init__(self, region: Region, scores: Scores, starts: Floats, quick: bool = False, pool_size: int = 0) -> None:
+        self.quick = quick
+        self.pool_size = pool_size or (_QUICK_POOL_SIZE if quick else _POOL_SIZE)
         self.outer = region
         self.region = region.free
         self.score_function = scores
@@ -76,7 +95,7 @@ class Search:
             every_point = self.region.feasible_set.all_points
             if every_point is not None and len(every_point) <= _MOST_ENUMERATED:
                 return every_point, True
-        return self.region.sample(_POOL_SIZE, self.rng), False
+        return self.region.sample(self.pool_size, self.rng), False
 
     def whole(self, x: Floats) -> Floats:
         """Return points of the free coordinates in those of the whole region."""
@@ -92,8 +111,9 @@ class Search:
         evolved = self._evolve(x, scores, generations)
         # The pool's best points may lie in other basins than the evolved ones.
         starts = [*self._best_of_each_combination(evolved)[:_REFINED_STARTS], *x[:_REFINED_STARTS]]
-        point, point_scores = self._best_after_refining(evolved[0], starts)
-        point, point_scores = self._search_levels(point, point_scores)
+        point, point_scores = self._best_after_refining(evolved[0], starts[:1] if self.quick else starts)
+        if not self.quick:
+            point, point_scores = self._search_levels(point, point_scores)
         point = self._onto_near_faces(point)
         return self.whole(point[None])[0], _is_feasible(point_scores)
 
@@ -137,20 +157,20 @@ class Search:
 
     def _best_after_refining(self, incumbent: Floats, starts: list[Floats]) -> tuple[Floats, Floats]:
         """Refine each start. Return the best of the results and the incumbent, with its scores."""
-        refined = [self._refine(start) for start in starts]
-        x = np.vstack([incumbent, *refined])
+        points = [self.refine(start) for start in starts]
+        x = np.vstack([incumbent, *points])
         scores = self._score(x)
         best = _ranking(scores)[0]
         return x[best], scores[best]
 
-    def _refine(self, start: Floats) -> Floats:
+    def refine(self, start: Floats) -> Floats:
         """Return the local optimum that SLSQP finds from a point, with its discrete inputs held."""
         if not self.continuous:
             return start
-        refined = start.copy()
-        optimum = _LocalProblem(self._score, start, self.continuous).solve()
-        refined[self.continuous] = _round_to_faces(optimum, 1e-9)
-        return refined
+        point = start.copy()
+        optimum = _LocalProblem(self._score, start, self.continuous, _QUICK if self.quick else _THOROUGH).solve()
+        point[self.continuous] = _round_to_faces(optimum, 1e-9)
+        return point
 
     def _search_levels(self, point: Floats, scores: Floats) -> tuple[Floats, Floats]:
         """Move one discrete input at a time to a neighbouring level, and refine again, for as long as that helps."""
@@ -191,10 +211,17 @@ class Search:
         return moved if _is_feasible(self._score(moved[None])[0]) else point
 
 
+def refined(region: Region, scores: Scores, start: Floats) -> Floats:
+    """Return the local optimum that a quick refinement finds from one point."""
+    search = Search(region, scores, start[None], quick=True, pool_size=_SCALING_POOL_SIZE)
+    return search.whole(search.refine(search.pool[-1])[None])[0]
+
+
 class _LocalProblem:
     """The scores as functions of the continuous inputs `axes`, with the others held as in `start`."""
 
-    def __init__(self, score: Scores, start: Floats, axes: list[int]) -> None:
+    def __init__(self, score: Scores, start: Floats, axes: list[int], effort: _Effort) -> None:
+        self.effort = effort
         self.score = score
         self.start = start
         self.axes = axes
@@ -210,7 +237,7 @@ class _LocalProblem:
             method="SLSQP",
             bounds=[(0, 1)] * len(self.axes),
             constraints=self._constraints(),
-            options={"maxiter": 40, "ftol": 1e-8},
+            options={"maxiter": self.effort.iterations, "ftol": self.effort.tolerance},
         )
         return np.clip(np.nan_to_num(result.x), 0, 1)
 
@@ -219,7 +246,7 @@ class _LocalProblem:
         key = x.tobytes()
         if key not in self._known:
             # Each step goes towards the middle, so that it stays in the cube.
-            steps = np.where(x > 0.5, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+            steps = np.where(x > 0.5, -1, 1) * self.effort.difference_step
             points = np.tile(self.start, (len(self.axes) + 1, 1))
             points[:, self.axes] = np.vstack([x, x + np.diag(steps)])
             scores = self.score(np.clip(points, 0, 1))

@@ -10,10 +10,11 @@ import numpy as np
 
 from designs.support.arrays import Floats, Mask
 from designs.surrogates.posterior import VarianceReduction
+from designs.surrogates.scaled_distances import plain_precision
 from doebench.answers.campaign_posterior import ANCHORS, CampaignPosterior
 from doebench.answers.events import Event
 from doebench.answers.formulas import Formula
-from doebench.answers.optimal_points import best_point, rivals_of
+from doebench.answers.optimal_points import best_point, cautious_point_near, rivals_of
 from doebench.answers.optimization import CONFIDENCE
 from doebench.answers.population import Population
 from doebench.answers.task import TRUST_THE_PREDICTION, Task
@@ -27,8 +28,8 @@ _PROCESSES_PER_OUTPUT = 2
 # For an event, every so many runs goes where the model knows least, since it may have missed a whole way to fail.
 _EXPLORE_EVERY = 4
 
-_IMPROVEMENT_CANDIDATES = 2000
-_SEARCH_GENERATIONS = 20
+_IMPROVEMENT_CANDIDATES = 1500
+_SEARCH_GENERATIONS = 10
 # Costs are scaled to about [0, 1]. An infeasible point gets this one, so until a run is feasible, any feasible point is
 # an improvement.
 _WORST_COST = 2
@@ -86,7 +87,7 @@ class _IntegratedVariance:
         if len(self.probes) == 0 or count < 1:
             return _no_points(posterior)
         candidates = np.unique(candidates, axis=0)
-        candidates = self.population.in_problem(candidates[_usable(posterior, self.population, candidates)])
+        candidates = self.population.in_problem(candidates[_usable(posterior, self.population, self.names, candidates)])
         if len(candidates) == 0:
             return _no_points(posterior)
         history = posterior.model.history
@@ -155,15 +156,16 @@ def runs_for_optimum(task: Task, count: int, rng: np.random.Generator) -> Floats
 
 def _candidates_around_optima(task: Task, rng: np.random.Generator) -> Floats:
     """Return usable points around each objective's optimum: the cautious one, and the one that trusts the model."""
-    confidences = [CONFIDENCE, TRUST_THE_PREDICTION] if task.limits else [CONFIDENCE]
     optima = []
-    for objective in range(len(task.objectives)):
-        for confidence in confidences:
-            point, _ = best_point(task, confidence, objective, _SEARCH_GENERATIONS)
+    with plain_precision():
+        for objective in range(len(task.objectives)):
+            point, _ = best_point(task, TRUST_THE_PREDICTION, objective, _SEARCH_GENERATIONS, quick=True)
             optima.append(point)
+            if task.limits:
+                optima.append(cautious_point_near(task, point, CONFIDENCE, objective))
     count_for_each = _IMPROVEMENT_CANDIDATES // len(optima)
     candidates = np.vstack([rivals_of(task, optimum, count_for_each, rng) for optimum in optima])
-    return candidates[_usable(task.posterior, task.population, candidates)]
+    return candidates[_usable(task.posterior, task.population, task.names, candidates)]
 
 
 def _costs(objectives: Floats, violations: Floats) -> Floats:
@@ -201,13 +203,16 @@ def _most_improving_rows(costs: Floats, best_so_far: Floats, count: int) -> list
     return chosen
 
 
-def _usable(posterior: CampaignPosterior, population: Population, unit: Floats) -> Mask:
-    """Return which points lie within the problem, have not been run, and are not beside a run that failed."""
+def _usable(posterior: CampaignPosterior, population: Population, names: list[str], unit: Floats) -> Mask:
+    """Return which points lie within the problem, have not been run, and will probably give these outputs."""
     x = population.in_problem(unit)
     is_inside = ((x >= 0) & (x <= 1)).all(axis=1)
     is_feasible = posterior.space.region.feasible(np.clip(x, 0, 1))
     is_new = ~posterior.model.history.has(x)
-    is_clear_of_failures = posterior.failure_margin(population.for_model(unit), 1.0) <= 0
+    places = population.for_model(unit)
+    is_clear_of_failures = posterior.failure_margin(places, 1.0) <= 0
+    if failures := posterior.model.failures(posterior.parts(names)):
+        is_clear_of_failures &= ~failures.is_likely(places)
     return is_inside & is_feasible & is_new & is_clear_of_failures
 
 

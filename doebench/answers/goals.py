@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from designs.surrogates.threads import one_thread
 from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.formulas import Formula
 from doebench.answers.goal_acquisitions import runs_for_distribution, runs_for_event, runs_for_optimum
+from doebench.answers.missing_evidence import runs_for_evidence
 from doebench.answers.population import Given, Population
 from doebench.answers.task import Task, Texts, as_list
 from doebench.campaign.campaign import Campaign
@@ -84,9 +86,9 @@ class Goal:
             If a name is unknown, or an expression is wrong.
         """
         Population(campaign.space, self.inputs)
-        outputs = campaign.outputs
-        if not outputs:
+        if not campaign.outputs:
             return
+        outputs = [*campaign.outputs, *campaign.space.formulas.declared]
         conditions = as_list(self.event) + as_list(self.subject_to)
         for text in conditions + self._objectives:
             Formula.parse(text, campaign.space, outputs, is_condition=text in conditions)
@@ -119,6 +121,7 @@ class Goal:
             model = Model(campaign, "emulator")
             if not _has_enough_runs(model):
                 return model.history.x[:0]
+            model.reuse_searches()
             rng = stream(campaign.seed, model.history.n)
             return self._choose_with(CampaignPosterior(model), population, min(count, _MOST_AT_ONCE), rng)
 
@@ -127,13 +130,19 @@ class Goal:
     ) -> Floats:
         if self._objectives:
             task = Task(posterior, self.minimize, self.maximize, self.subject_to, self.inputs)
-            return runs_for_optimum(task, count, rng)
-        # An event does not use the seed, but its points depend on this draw having been made.
-        seed = int(rng.integers(2**32))
-        if self.event is None:
-            return runs_for_distribution(posterior, population, posterior.select_outputs(self.outputs), count, seed)
-        formula = Formula(self.event, posterior, is_condition=True)
-        return runs_for_event(posterior, population, formula, count, rng)
+            population = task.population
+            names = task.names
+            acquisition = partial(runs_for_optimum, task, rng=rng)
+        elif self.event is None:
+            names = posterior.select_outputs(self.outputs)
+            acquisition = partial(runs_for_distribution, posterior, population, names, seed=int(rng.integers(2**32)))
+        else:
+            formula = Formula(self.event, posterior, is_condition=True)
+            names = formula.outputs
+            acquisition = partial(runs_for_event, posterior, population, formula, rng=rng)
+        # Where the model has no evidence, its acquisition cannot be trusted to go.
+        first = runs_for_evidence(posterior, population, names, count)
+        return np.vstack([first, acquisition(count - len(first))]) if len(first) < count else first
 
 
 def _require_overlap(population: Population) -> None:

@@ -44,34 +44,42 @@ def independent(f: Function, a: Floats, b: Floats, axes: Sequence[int], pairs: S
     ndarray of shape (2 * len(axes) + len(pairs), paths, outputs)
         The first-order indices, then the total ones, then the second-order ones.
     """
-    y_a = f(a)
-    y_b = f(b)
-    mean, std = _mean_and_std(np.concatenate([y_a, y_b]))
-    standardised_b = (y_b - mean) / std
+    return pick_freeze_indices(pick_freeze_values(f, a, b, axes, pairs), axes, pairs)
 
-    def change_from(*taken: int) -> Floats:
-        """Return how the standardised output changes when these columns of a are taken from b."""
-        from_b = np.isin(np.arange(a.shape[1]), taken)
-        return (f(np.where(from_b, b, a)) - y_a) / std
 
-    first_order = []
-    total_order = []
-    paired_changes = {}
-    for k in axes:
-        change = change_from(k)
-        total = np.mean(change**2, axis=0) / 2
-        # The two samples' mean squares differ by chance alone, and a dominant input's estimate errs along with that.
-        control_variate = -np.mean(change * (y_a - mean) / std, axis=0) - total
-        first_order.append(np.mean(change * standardised_b, axis=0) + np.minimum(total, 1) * control_variate)
-        total_order.append(total)
-        if any(k in pair for pair in pairs):
-            paired_changes[k] = change
-    second_order = []
-    for i, j in pairs:
-        second_order.append(
-            np.mean(standardised_b * (change_from(i, j) - paired_changes[i] - paired_changes[j]), axis=0)
-        )
-    return np.array([*first_order, *total_order, *second_order])
+def pick_freeze_values(f: Function, a: Floats, b: Floats, axes: Sequence[int], pairs: Sequence[Pair]) -> Floats:
+    """Return f at b, at a, and at a with each input and each pair taken from b: (n, variants, paths, outputs).
+
+    A point's variants are evaluated one after another, since a model can then reuse most of its work.
+    """
+    d = a.shape[1]
+    taken = [range(d), (), *([k] for k in axes), *pairs]
+    from_b = np.array([np.isin(np.arange(d), columns) for columns in taken])
+    y = f(np.where(from_b, b[:, None], a[:, None]).reshape(-1, d))
+    return y.reshape(len(a), len(taken), *y.shape[1:])
+
+
+def pick_freeze_indices(y: Floats, axes: Sequence[int], pairs: Sequence[Pair]) -> Floats:
+    """Return what `independent` does, from the result of `pick_freeze_values`."""
+    mean, std = _mean_and_std(np.concatenate([y[:, 0], y[:, 1]]))
+    standardised_b = (y[:, 0] - mean) / std
+    standardised_a = (y[:, 1] - mean) / std
+    # How the standardised output changes when some columns of a are taken from b.
+    changes = y[:, 2:] - y[:, 1:2]
+    changes /= std
+
+    def mean_product(factor: Floats) -> Floats:
+        return np.einsum("nvpo,npo->vpo", changes, factor) / len(y)
+
+    singles = changes[:, : len(axes)]
+    total = np.einsum("nvpo,nvpo->vpo", singles, singles) / (2 * len(y))
+    with_b = mean_product(standardised_b)
+    # The two samples' mean squares differ by chance alone, and a dominant input's estimate errs along with that.
+    control_variate = -mean_product(standardised_a)[: len(axes)] - total
+    first = with_b[: len(axes)] + np.minimum(total, 1) * control_variate
+    alone = dict(zip(axes, with_b, strict=False))
+    second = [closed - alone[i] - alone[j] for (i, j), closed in zip(pairs, with_b[len(axes) :], strict=True)]
+    return np.array([*first, *total, *second])
 
 
 def dependent(f: Function, x: Floats, axes: Sequence[int], redrawn: Sequence[Floats | None]) -> Floats:

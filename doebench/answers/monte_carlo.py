@@ -11,15 +11,13 @@ import numpy as np
 
 from designs.support.arrays import Floats
 from doebench.answers.campaign_posterior import ANCHORS
-from doebench.answers.estimate import Estimate
+from doebench.answers.estimate import Estimate, estimates_from_paths
 from doebench.answers.population import Population
 
 # The prediction's samples have the seeds from 0 up to this.
 SAMPLES = 8
 # It differs from the seed of every sample.
 _ANCHOR_SEED = 99
-# So many outputs are drawn at a time, which bounds the memory.
-_OUTPUTS_AT_ONCE = 12
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,9 @@ class Statistics:
 
     def estimates(self, output: int) -> list[Estimate]:
         """Return each statistic of the output in this position, with its interval."""
-        estimates = []
-        for row, value in enumerate(self.values[:, output]):
-            by_path = self.by_path[row, :, output]
-            draws = value + by_path[1:] - by_path[0]
-            estimates.append(Estimate.from_draws(value, draws, self.sampling_errors[row, output]))
-        return estimates
+        by_path = self.by_path[..., output]
+        centred = self.values[:, [output]] + (by_path - by_path[:, :1])
+        return estimates_from_paths(centred, self.sampling_errors[:, output])
 
 
 def standard_error(by_sample: Floats) -> Floats:
@@ -56,8 +51,3 @@ def standard_error(by_sample: Floats) -> Floats:
 def anchors_in(population: Population) -> Floats:
     """Return anchors for draws whose shape matters wherever the inputs are likely."""
     return population.for_model(population.sample(ANCHORS, _ANCHOR_SEED))
-
-
-def in_batches(names: list[str]) -> list[list[str]]:
-    """Split outputs into batches whose draws fit in memory together."""
-    return [names[start : start + _OUTPUTS_AT_ONCE] for start in range(0, len(names), _OUTPUTS_AT_ONCE)]

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from designs.support.arrays import Floats
+from doebench.answers.global_search import refined
 from doebench.answers.task import Task
 
 _FRONT_POINTS = 13
@@ -24,14 +25,21 @@ _NEAREST_RIVAL_EXPONENT = -2.5
 _CHANCE_TO_STAY_ON_A_FACE = 0.7
 
 
-def best_point(task: Task, confidence: float, objective: int = 0, generations: int = 80) -> tuple[Floats, bool]:
+def best_point(
+    task: Task, confidence: float, objective: int = 0, generations: int = 80, quick: bool = False
+) -> tuple[Floats, bool]:
     """Return the best point for the objective of this number, and whether it meets the limits with this confidence."""
+    return task.search(partial(_scores, task, confidence, objective), quick=quick).best(generations)
 
-    def scores(unit: Floats) -> Floats:
-        objectives, violations = task.scores(unit, confidence)
-        return np.column_stack([objectives[:, objective], violations])
 
-    return task.search(scores).best(generations)
+def cautious_point_near(task: Task, point: Floats, confidence: float, objective: int) -> Floats:
+    """Return the local optimum near a point, for limits that must hold with this confidence."""
+    return refined(task.population.space.region, partial(_scores, task, confidence, objective), point)
+
+
+def _scores(task: Task, confidence: float, objective: int, unit: Floats) -> Floats:
+    objectives, violations = task.scores(unit, confidence)
+    return np.column_stack([objectives[:, objective], violations])
 
 
 def pareto_front(task: Task, confidence: float, best_in_first: Floats) -> Floats:

@@ -11,7 +11,7 @@ from doebench.answers.extrapolation import check_support
 from doebench.answers.optimal_points import best_point, pareto_front, rivals_of
 from doebench.answers.optimum import Design, Optimum
 from doebench.answers.population import Given
-from doebench.answers.task import FAILURE_DISTANCE_RATIO, TRUST_THE_PREDICTION, Task, Texts
+from doebench.answers.task import TRUST_THE_PREDICTION, Task, Texts
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
 
@@ -75,8 +75,10 @@ def optimize(
     if not TRUST_THE_PREDICTION <= confidence < 1:
         raise DesignError(f"The confidence lies from 0.5 to below 1, such as 0.95; got {confidence!r}.")
     task = Task(CampaignPosterior(source), minimize, maximize, subject_to, inputs)
-    if task.posterior.has_failures:
-        note("The search keeps away from the runs that failed. A better design may lie nearer to them.")
+    if task.posterior.model.failures(task.posterior.parts(task.names)):
+        note(
+            "The search keeps away from the runs that failed or gave no value. A better design may lie nearer to them."
+        )
     point, reached_confidence = _best_feasible_point(task, confidence)
     points = pareto_front(task, reached_confidence, point) if task.is_trade_off else point[None]
     designs = [_design_at(task, unit) for unit in points]
@@ -133,7 +135,9 @@ def _design_at(task: Task, point: Floats) -> Design:
             objectives[formula.text] = Estimate.from_draws(by_path[0], by_path[1:])
     chances = {limit.text: task.chance(point, k) for k, limit in enumerate(task.limits)}
     inputs = dict(zip(space.names, space.typed_rows(values)[0], strict=True))
-    return Design(inputs, outputs, objectives, chances)
+    failures = task.posterior.model.failures(task.posterior.parts(task.names))
+    chance_of_failure = None if failures is None else float(failures.chance(x)[0])
+    return Design(inputs, outputs, objectives, chances, chance_of_failure=chance_of_failure)
 
 
 def _predicted_outputs(posterior: CampaignPosterior, x: Floats) -> dict[str, Estimate]:
@@ -159,7 +163,7 @@ def _spreads_and_regret(task: Task, point: Floats) -> tuple[Floats, float]:
     predicted_anywhere = objectives[len(unit) // 2 :, 0]
     spreads = np.array([column[np.isfinite(column)].std() for column in predicted_anywhere.T])
 
-    is_clear_of_failures = task.posterior.failure_margin(x, FAILURE_DISTANCE_RATIO) <= 0
+    is_clear_of_failures = np.max([-np.ones(len(x)), *task.failure_violations(x, CONFIDENCE)], axis=0) <= 0
     is_allowed = (violations <= 0).all(axis=2) & is_clear_of_failures[:, None]
     first_objective = objectives[..., 0]
     best_by_draw = np.where(is_allowed, first_objective, np.inf)[:, 1:].min(axis=0)

@@ -46,6 +46,8 @@ class Design:
         What the simulator gave for each output. It is empty until `Optimum.confirm` has run this design.
     met : dict of str to bool
         Whether that run meets each limit. It is empty until then too.
+    chance_of_failure : float or None
+        The probability that a run here fails, or lacks an output of the question. It is None if no run has.
     """
 
     inputs: dict[str, Any]
@@ -54,6 +56,7 @@ class Design:
     limits: dict[str, float]
     simulated: dict[str, float] = field(default_factory=dict)
     met: dict[str, bool] = field(default_factory=dict)
+    chance_of_failure: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """Return the design as plain data, with the intervals of outputs and objectives under "intervals"."""
@@ -65,6 +68,8 @@ class Design:
             "objectives": {name: estimate.value for name, estimate in self.objectives.items()},
             "limits": self.limits,
         }
+        if self.chance_of_failure is not None:
+            result["chance_of_failure"] = self.chance_of_failure
         if self.simulated:
             result["simulated"] = self.simulated
             result["met"] = self.met
@@ -138,9 +143,10 @@ class Optimum(Answer):
             self.warnings.append("the simulator failed at this design, and `export --details` says why")
             return False
         best = self.best
-        outputs = self._campaign.outputs
+        model = self._task.posterior.model
+        (outputs,) = model.with_formulas([run.inputs], np.array([run.outputs]))
         for name in best.outputs:
-            best.simulated[name] = run.outputs[outputs.index(name)].real
+            best.simulated[name] = float(outputs[model.outputs.index(name)].real)
         values = np.array([best.simulated[name] for name in self._task.names])
         _, violations = self._task.evaluate(self._unit[None], values[None, None])
         for limit, violation in zip(self._task.limits, violations[0, 0], strict=True):
@@ -209,9 +215,12 @@ class Optimum(Answer):
         if best.limits:
             chances = [[text, _as_percentage(chance)] for text, chance in best.limits.items()]
             parts.append(format_table(["limit", "chance that it holds"], chances))
+        if best.chance_of_failure is not None:
+            chance = f"{best.chance_of_failure:.0%}" if best.chance_of_failure >= 0.005 else "below 1%"
+            parts.append(f"The chance that a run fails here is {chance}.")
         if self.regret:
             parts.append(f"The true optimum may be better by up to {self.regret:.2g}.")
-        else:
+        elif not self.needs_runs:
             parts.append("No other design is likely to be better.")
         return parts
 

@@ -9,9 +9,10 @@ A point has four forms in this package:
 """
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import copy, deepcopy
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,14 @@ class Population:
         self.problem = problem
         self.given = set(replacements)
         self.space = _changed_space(problem, given) if replacements else problem
+        self._condition: Callable[[Floats], Mask] | None = None
+
+    def where(self, condition: Callable[[Floats], Mask]) -> "Population":
+        """Return the part of the population whose points meet a further condition."""
+        part = copy(self)
+        part._condition = condition
+        vars(part).pop("feasible_share", None)
+        return part
 
     @property
     def varying(self) -> list[int]:
@@ -77,7 +86,7 @@ class Population:
     @property
     def is_independent(self) -> bool:
         """Whether neither a constraint nor a correlation ties the inputs to each other."""
-        return not self.space.constraints and self.space.rank_correlation is None
+        return not self.space.constraints and self.space.rank_correlation is None and self._condition is None
 
     def correlated(self, unit: Floats) -> Floats:
         """Give independent coordinates the inputs' rank correlation, by a Gaussian copula.
@@ -92,7 +101,8 @@ class Population:
     def feasible(self, unit: Floats) -> Mask:
         """Return which points meet the constraints once their discrete inputs are put on levels."""
         region = self.space.region
-        return region.feasible(region.snap(unit))
+        feasible = region.feasible(region.snap(unit))
+        return feasible if self._condition is None else feasible & self._condition(unit)
 
     @cached_property
     def feasible_share(self) -> float:
@@ -124,7 +134,10 @@ class Population:
                     "Next to none of the correlated inputs' distribution meets the constraints. "
                     "Loosen them, or leave the correlation out."
                 )
-            return self.space.region.sample(count, stream(seed)), np.ones(count)
+            unit = self.space.region.sample(count, stream(seed))
+            if self._condition is not None:
+                unit = unit[self._condition(unit)]
+            return unit, np.ones(len(unit))
         # An even number, and about a fifth more than rejection should need.
         total = count if share == 1 else 2 * int(0.6 * count / share + 50)
         unit = stream(seed).random((total, self.space.d)) if at_random else sobol_points(total, self.space.d, seed)
@@ -182,11 +195,17 @@ def inside_the_cube(unit: Floats) -> Floats:
 
 def sobol_points(count: int, d: int, seed: int) -> Floats:
     """Return the first points of a scrambled Sobol sequence."""
-    from scipy.stats import qmc
-
     # SciPy warns of a count that is no power of 2.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return inside_the_cube(qmc.Sobol(d, bits=52, rng=stream(seed)).random(count))
+        return inside_the_cube(deepcopy(_sobol_engine(d, seed)).random(count))
+
+
+@lru_cache(maxsize=64)
+def _sobol_engine(d: int, seed: int) -> Any:
+    """Return a sequence that has not begun. Scrambling it takes far longer than drawing a few thousand points."""
+    from scipy.stats import qmc
+
+    return qmc.Sobol(d, bits=52, rng=stream(seed))
 
 
 def _stretch_every_second_point(unit: Floats, axes: list[int], stretch: float) -> tuple[Floats, Floats]:

@@ -1,21 +1,24 @@
 """How the inputs' distributions carry over to the outputs, and how likely an event is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from designs.space.distributed import Distributed
+from designs.support import progress
 from designs.support.arrays import Floats
-from designs.support.errors import DesignError, listed, note
+from designs.support.errors import DesignError, listed, note, quietly
 from doebench.answers.answer import Answer, format_table
 from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.estimate import Estimate
 from doebench.answers.events import Event
 from doebench.answers.extrapolation import check_population, check_tails
+from doebench.answers.failing_runs import Working, in_batches, where_it_works
 from doebench.answers.formulas import Formula
-from doebench.answers.monte_carlo import SAMPLES, Statistics, anchors_in, in_batches, standard_error
+from doebench.answers.monte_carlo import SAMPLES, Statistics, anchors_in, standard_error
 from doebench.answers.population import Given, Population
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
@@ -46,12 +49,16 @@ class Spread:
         The quantiles that were asked for, by their levels.
     curve : dict of float to Estimate
         The whole distribution function, as the quantiles at 101 levels from 0.002 to 0.998.
+    failing : Estimate or None
+        The share of the inputs at which the simulator fails or gives no value of it. All else is for the other inputs.
+        It is None if every run has given a value.
     """
 
     mean: Estimate
     std: Estimate
     quantiles: dict[float, Estimate]
     curve: dict[float, Estimate]
+    failing: Estimate | None = None
 
 
 @dataclass
@@ -65,7 +72,7 @@ class Propagation(Answer):
     event : str or None
         The event, if one was given.
     probability : Estimate or None
-        Its probability.
+        Its probability where the simulator works. If a region fails, the interval allows for either outcome there.
     warnings : list of str
         The reasons why more runs are needed, if any. With an event, only its probability counts for that.
     """
@@ -93,6 +100,7 @@ class Propagation(Answer):
             **spread.std.as_dict("std"),
             "quantiles": {level: quantile.value for level, quantile in quantiles.items()},
             "quantile_intervals": {level: [quantile.low, quantile.high] for level, quantile in quantiles.items()},
+            **(spread.failing.as_dict("failing") if spread.failing else {}),
             "needs_runs": self.needs_runs,
         }
 
@@ -101,6 +109,8 @@ class Propagation(Answer):
         for name, spread in self.outputs.items():
             rows = [("mean", spread.mean), ("standard deviation", spread.std)]
             rows += [(f"{100 * level:g}% quantile", quantile) for level, quantile in spread.quantiles.items()]
+            if spread.failing:
+                rows.append(("share with no value", spread.failing))
             parts.append(format_table([name, "estimate (95% interval)"], rows))
         if self.event:
             parts.append(self._event_line())
@@ -156,8 +166,8 @@ def propagate(
     Warns
     -----
     DesignWarning
-        If the question leaves the problem's bounds, lies near runs that failed, or loses part of a distribution to the
-        constraints, or if an output looks clipped.
+        If the question leaves the problem's bounds, takes in a region where runs fail, or loses part of a distribution
+        to the constraints; if an output looks clipped; or if the model leaves out a wild run.
 
     Examples
     --------
@@ -183,14 +193,19 @@ def propagate(
         raise DesignError("Every input is fixed, so nothing varies. Use `predict`.")
     _note_uniform_inputs(population)
     checked_outputs = formula.outputs if formula and formula.outputs else names
-    warnings = check_population(posterior, population, checked_outputs)
-    spreads: dict[str, Spread] = {}
-    for batch in in_batches(names):
-        spreads |= _spreads(posterior, population, batch, list(quantiles))
+    with progress.part(0, 0.3):
+        warnings = check_population(posterior, population, checked_outputs)
+    found: dict[str, Spread] = {}
+    for (working, batch), part in progress.each(in_batches(posterior, population, names), 0.3, 0.6 if formula else 1):
+        with part:
+            by_name = _spreads(posterior, working.population, batch, list(quantiles))
+        found |= {name: replace(spread, failing=working.failing) for name, spread in by_name.items()}
+    spreads = {name: found[name] for name in names}
     if formula is None:
         return Propagation(spreads, warnings=warnings + _uncertain_spreads(spreads))
     # With an event, that is the question, and the spreads' intervals call for no runs.
-    probability, event_warnings = _probability(posterior, population, formula)
+    with progress.part(0.6, 1):
+        probability, event_warnings = _probability(posterior, population, formula, formula.outputs != names)
     return Propagation(spreads, event, probability, warnings=warnings + event_warnings)
 
 
@@ -252,10 +267,21 @@ def _uncertain_spreads(spreads: dict[str, Spread]) -> list[str]:
     return [f"the mean or the spread of {listed(uncertain, 3)} may be off by more than {TOLERANCE:.0%} of the spread"]
 
 
-def _probability(posterior: CampaignPosterior, population: Population, formula: Formula) -> tuple[Estimate, list[str]]:
-    """Return the event's probability, and the reasons why it needs more runs."""
-    event = Event(posterior, population, formula)
+def _probability(
+    posterior: CampaignPosterior, population: Population, formula: Formula, warns: bool
+) -> tuple[Estimate, list[str]]:
+    """Return the event's probability, and the reasons why it needs more runs. `warns` is of a region that fails."""
+    working = Working(population, None, False)
+    if formula.outputs:
+        with nullcontext() if warns else quietly():
+            working = where_it_works(posterior, population, formula.outputs)
+    event = Event(posterior, working.population, formula)
     probability, is_settled = event.probability(EVENT_TOLERANCE)
+    if working.is_cut and working.failing:
+        # Where the simulator fails, the event may never happen, or always.
+        unknown = working.failing.high
+        high = probability.high + unknown * (1 - probability.high)
+        probability = Estimate(probability.value, probability.low * (1 - unknown), high)
     reasons = []
     typical = event.typical_points(_TYPICAL_POINTS)
     if formula.outputs and len(typical):

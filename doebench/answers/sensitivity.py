@@ -1,18 +1,20 @@
 """Which inputs matter: the function `sensitivity` and its result."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from designs.space.inputs import Input
+from designs.support import progress
 from designs.support.errors import DesignError, listed, note
 from doebench.answers.answer import Answer, format_table
 from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.estimate import Estimate
 from doebench.answers.extrapolation import check_population
-from doebench.answers.monte_carlo import in_batches
+from doebench.answers.failing_runs import in_batches
+from doebench.answers.missing_evidence import unexplored_inputs
 from doebench.answers.population import Given, Population
 from doebench.answers.sobol_analysis import MainEffect, SobolAnalysis, SobolIndices
 from doebench.campaign.campaign import Campaign
@@ -181,15 +183,38 @@ def sensitivity(source: Campaign | Model, outputs: Sequence[str] | None = None, 
             "The inputs depend on each other. So a first-order index includes what an input shares with others, and a "
             "total one is only what it adds to them; it may be the smaller."
         )
-    warnings = check_population(posterior, population, names)
-    effects = {}
-    pairs = {}
-    for batch in in_batches(names):
-        analysis = SobolAnalysis(posterior, population, batch)
-        for output, indices, main_effects in zip(batch, analysis.indices(), analysis.main_effects(), strict=True):
-            effects[output] = _ranked_effects(indices, main_effects)
-            pairs[output] = dict(sorted(indices.second.items(), key=lambda item: -item[1].value))
+    with progress.part(0, 0.3):
+        warnings = check_population(posterior, population, names)
+    results: dict[str, tuple[SobolIndices, dict[str, MainEffect]]] = {}
+    for (working, batch), part in progress.each(in_batches(posterior, population, names), 0.3):
+        with part:
+            results |= _analysed(posterior, working.population, batch)
+    effects = {name: _ranked_effects(*results[name]) for name in names}
+    pairs = {name: dict(sorted(results[name][0].second.items(), key=lambda item: -item[1].value)) for name in names}
     return Sensitivity(effects, pairs, varying, warnings=warnings + _uncertain_indices(effects))
+
+
+def _analysed(
+    posterior: CampaignPosterior, population: Population, names: list[str]
+) -> dict[str, tuple[SobolIndices, dict[str, MainEffect]]]:
+    """Return the indices and the main effects of each of these outputs."""
+    analysis = SobolAnalysis(posterior, population, names)
+    with progress.part(0, 0.8):
+        indices = analysis.indices()
+    if unexplored := unexplored_inputs(posterior, population, names):
+        indices = [_without_evidence(of_output, unexplored) for of_output in indices]
+    with progress.part(0.8, 1):
+        return dict(zip(names, zip(indices, analysis.main_effects(), strict=True), strict=True))
+
+
+def _without_evidence(indices: SobolIndices, unexplored: Collection[str]) -> SobolIndices:
+    """Widen the intervals for inputs that the runs have not explored. Those may cause any share, and the rest none."""
+
+    def widened(name: Any, index: Estimate) -> Estimate:
+        is_unexplored = any(each in unexplored for each in ([name] if isinstance(name, str) else name))
+        return Estimate(index.value, 0.0, 1.0 if is_unexplored else index.high)
+
+    return SobolIndices(*({name: widened(name, index) for name, index in kind.items()} for kind in indices))
 
 
 def _ranked_effects(indices: SobolIndices, main_effects: dict[str, MainEffect]) -> dict[str, Effect]:

@@ -4,33 +4,57 @@ This chooses the samples and evaluates the model. The estimators themselves are 
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from designs.space.inputs import Input
+from designs.support import progress
 from designs.support.arrays import Floats
 from designs.support.seeds import stream
 from doebench.answers.campaign_posterior import CampaignPosterior
-from doebench.answers.estimate import Estimate
-from doebench.answers.indices import Function, Pair, bin_labels, bin_means, dependent, independent, redraw
+from doebench.answers.control_variate import ControlVariate
+from doebench.answers.estimate import Estimate, estimates_from_paths
+from doebench.answers.indices import (
+    Function,
+    Pair,
+    bin_labels,
+    bin_means,
+    dependent,
+    independent,
+    pick_freeze_indices,
+    pick_freeze_values,
+    redraw,
+)
 from doebench.answers.monte_carlo import SAMPLES, Statistics, anchors_in, standard_error
-from doebench.answers.population import Population, sobol_points
+from doebench.answers.population import Population, inside_the_cube, sobol_points
 
-_LEAST_SAMPLE_SIZE = 1024
+# The size of each of the prediction's samples, for independent inputs: at first, and the least that it may grow to.
+_FIRST_SAMPLE_SIZE = 32
+_LEAST_LARGEST_SIZE = 64
+_LEAST_DEPENDENT_SIZE = 512
 _MOST_SAMPLE_SIZE = 8192
 # About so many terms of the prediction can be evaluated in a second.
 _WORK_BUDGET = 2e8
-_SAMPLE_SIZE_FOR_DRAWS = 512
+# A sample is large enough once its error is below this, or below this share of the model's own.
+_NEGLIGIBLE_ERROR = 0.001
+_SHARE_OF_MODEL_ERROR = 0.4
+# The size of the one sample on which draws are evaluated, for independent inputs and for dependent ones.
+_POINTS_FOR_DRAWS = 128
+_DEPENDENT_POINTS_FOR_DRAWS = 256
+_OVERALL_SAMPLE_SIZE = 2048
+_OVERALL_SEED = 98
 # Neighbours in a long tail are far apart, which lowers a first-order index from ranks a little in every sample.
 _RANK_ESTIMATOR_BIAS = 0.002
 # Pairs are taken among so many inputs, and among up to two more if there are several outputs.
 _PAIRED_INPUTS = 5
 # A main effect has at most so many points, unless its input has more categories.
 _CURVE_POINTS = 17
-_CURVE_SAMPLE_SIZE = 64
-_LARGE_SAMPLE_SIZE = 8192
+_CURVE_SAMPLE_SIZE = 32
+_CURVE_POINTS_FOR_DRAWS = 8
+_LARGE_SAMPLE_SIZE = 4096
 
 
 class SobolIndices(NamedTuple):
@@ -67,8 +91,12 @@ class SobolAnalysis:
 
     def indices(self) -> list[SobolIndices]:
         """Return the indices of each output."""
-        pairs = self._likely_pairs() if self.population.is_independent else []
-        statistics = self._index_statistics(pairs)
+        if self.population.is_independent:
+            pairs = self._likely_pairs()
+            statistics = self._statistics_of_independent_inputs(pairs)
+        else:
+            pairs = []
+            statistics = self._statistics_of_dependent_inputs()
         all_names = self.population.space.names
         inputs = [all_names[k] for k in self.axes]
         named_pairs = [(all_names[i], all_names[j]) for i, j in pairs]
@@ -83,32 +111,81 @@ class SobolAnalysis:
             results.append(SobolIndices(first, total, second))
         return results
 
-    def _index_statistics(self, pairs: Sequence[Pair]) -> Statistics:
-        """Return the first-order indices, then the total ones, then those of the pairs."""
-        size = self._sample_size()
-        by_sample = np.array([self._estimate(self._predicted, size, seed, pairs)[:, 0] for seed in range(SAMPLES)])
-        sampling_errors = standard_error(by_sample)
-        if not self.population.is_independent:
-            first_order = slice(len(self.axes))
-            sampling_errors[first_order] = np.hypot(sampling_errors[first_order], _RANK_ESTIMATOR_BIAS)
-        by_path = self._estimate(self._predicted_and_drawn, _SAMPLE_SIZE_FOR_DRAWS, 0, pairs)
-        return Statistics(by_sample.mean(axis=0), sampling_errors, by_path)
+    def _statistics_of_independent_inputs(self, pairs: Sequence[Pair]) -> Statistics:
+        """Return the first-order indices, then the total ones, then those of the pairs.
 
-    def _sample_size(self) -> int:
-        """Return the largest power of 2 with which the prediction's samples take about a second."""
+        The prediction's samples grow until their error is small beside the model's own, or the work is too much.
+        """
+        by_path = independent(self._predicted_and_drawn, *self._two_samples(_POINTS_FOR_DRAWS, 0), self.axes, pairs)
+        progress.report(0.5)
+        wanted_errors = np.maximum(_SHARE_OF_MODEL_ERROR * by_path[:, 1:].std(axis=1), _NEGLIGIBLE_ERROR)
+        largest_size = self._affordable_size(_LEAST_LARGEST_SIZE)
+        size = _FIRST_SAMPLE_SIZE
+        while True:
+            values, by_sample = self._corrected_estimates(size, range(SAMPLES), pairs)
+            errors = standard_error(by_sample)
+            excess = np.nan_to_num(errors / wanted_errors).max()
+            if excess <= 1 or size >= largest_size:
+                return Statistics(values, errors, by_path)
+            # The error of Sobol points falls a little faster than the square root of their number.
+            size = int(min(size * 2 ** np.ceil(1.6 * np.log2(excess)), largest_size))
+
+    def _two_samples(self, size: int, seed: int) -> tuple[Floats, Floats]:
+        """Return two independent samples. A random digital shift of one scrambled sequence makes each seed's own."""
+        d = self.population.space.d
+        digits = (sobol_points(size, 2 * d, 0) * 2**52).astype(np.int64) ^ stream(seed, 2).integers(2**52, size=2 * d)
+        a, b = np.hsplit(inside_the_cube(digits / 2**52), 2)
+        return a, b
+
+    def _corrected_estimates(self, size: int, seeds: Sequence[int], pairs: Sequence[Pair]) -> tuple[Floats, Floats]:
+        """Return the prediction's indices from all these samples together, and from each. See `control_variate`."""
+        a, b = np.hstack([self._two_samples(size, seed) for seed in seeds])
+        control = self._control_variate
+        of_model = pick_freeze_values(self._predicted, a, b, self.axes, pairs)
+        of_control = pick_freeze_values(control, a, b, self.axes, pairs)
+        exact = control.indices(pairs)
+
+        def estimate(rows: slice) -> Floats:
+            own, cheap = (pick_freeze_indices(y[rows], self.axes, pairs)[:, 0] for y in (of_model, of_control))
+            return own + control.explained * (exact - cheap)
+
+        return estimate(slice(None)), np.array([estimate(slice(k, k + size)) for k in range(0, len(a), size)])
+
+    @cached_property
+    def _overall_sample(self) -> tuple[Floats, Floats]:
+        """Points of the population, and the prediction there, of shape (points, outputs)."""
+        unit = self.population.sample(_OVERALL_SAMPLE_SIZE, _OVERALL_SEED)
+        return unit, self._predicted(unit)[:, 0]
+
+    @cached_property
+    def _control_variate(self) -> ControlVariate:
+        return ControlVariate(self.population.space.inputs, self.axes, *self._overall_sample)
+
+    def _statistics_of_dependent_inputs(self) -> Statistics:
+        """Return the first-order indices, and then the total ones."""
+        size = self._affordable_size(_LEAST_DEPENDENT_SIZE)
+        by_sample = []
+        for seed in range(SAMPLES):
+            progress.report(seed / (SAMPLES + 1))
+            by_sample.append(self._dependent_estimate(self._predicted, size, seed)[:, 0])
+        sampling_errors = standard_error(np.array(by_sample))
+        first_order = slice(len(self.axes))
+        sampling_errors[first_order] = np.hypot(sampling_errors[first_order], _RANK_ESTIMATOR_BIAS)
+        by_path = self._dependent_estimate(self._predicted_and_drawn, _DEPENDENT_POINTS_FOR_DRAWS, 0)
+        return Statistics(np.mean(by_sample, axis=0), sampling_errors, by_path)
+
+    def _affordable_size(self, least: int) -> int:
+        """Return the largest power of 2 with which the prediction's samples take about a second, or else `least`."""
         d = len(self.axes)
         # The prediction is needed on two samples, and then once for each input and for each of ten pairs.
         evaluations_per_point = d + 12
         work_per_point = SAMPLES * evaluations_per_point * self.posterior.model.runs * d * len(self.names)
         affordable = 2 ** np.floor(np.log2(_WORK_BUDGET / work_per_point))
-        return int(np.clip(affordable, _LEAST_SAMPLE_SIZE, _MOST_SAMPLE_SIZE))
+        return int(np.clip(affordable, least, _MOST_SAMPLE_SIZE))
 
-    def _estimate(self, f: Function, size: int, seed: int, pairs: Sequence[Pair]) -> Floats:
+    def _dependent_estimate(self, f: Function, size: int, seed: int) -> Floats:
         """Return the indices of f from one sample, in shape (indices, paths, outputs)."""
         population = self.population
-        if population.is_independent:
-            a, b = np.hsplit(sobol_points(size, 2 * population.space.d, seed), 2)
-            return independent(f, a, b, self.axes, pairs)
         # The first-order indices all share one evaluation of x, while each total index costs one of its own.
         x = population.sample(8 * size, seed, at_random=True)
         rng = stream(seed, 1)
@@ -123,11 +200,13 @@ class SobolAnalysis:
 
     def _likely_pairs(self) -> list[Pair]:
         """Return the pairs among the inputs whose two indices differ most, since that bounds a pair's index."""
-        # A seed of its own keeps this choice independent of the samples that estimate the pairs.
-        pilot = self._estimate(self._predicted, _LEAST_SAMPLE_SIZE, seed=SAMPLES, pairs=[])
-        first, total = np.split(pilot[:, 0], 2)
-        interaction = (total - first).max(axis=1)
         count = _PAIRED_INPUTS + min(len(self.names) - 1, 2)
+        if len(self.axes) <= count:
+            return list(combinations(self.axes, 2))
+        # A seed of its own keeps this choice independent of the samples that estimate the pairs.
+        pilot, _ = self._corrected_estimates(self._affordable_size(_LEAST_LARGEST_SIZE), [SAMPLES], [])
+        first, total = np.split(pilot, 2)
+        interaction = (total - first).max(axis=1)
         strongest = np.argsort(-interaction, kind="stable")[:count]
         return list(combinations(sorted(self.axes[k] for k in strongest), 2))
 
@@ -139,8 +218,7 @@ class SobolAnalysis:
             input_ = self.population.space.inputs[k]
             values = input_.typed(input_.from_unit(steps))
             for position, by_input in enumerate(results):
-                estimates = [Estimate.from_draws(y[0], y[1:]) for y in means[..., position]]
-                by_input[input_.name] = MainEffect(values, estimates)
+                by_input[input_.name] = MainEffect(values, estimates_from_paths(means[..., position]))
         return results
 
     def _curves_on_a_grid(self) -> list[tuple[Floats, Floats]]:
@@ -151,17 +229,21 @@ class SobolAnalysis:
         population = self.population
         x = population.sample(_CURVE_SAMPLE_SIZE, 0)
         # So few points would misplace the whole curve.
-        overall_mean = self._predicted(population.sample(_LARGE_SAMPLE_SIZE, 0)).mean(axis=0)
-        shift = overall_mean - self._predicted(x).mean(axis=0)
+        shift = self._overall_sample[1].mean(axis=0) - self._predicted(x).mean(axis=0)
         curves = []
         for k in self.axes:
+            progress.report(len(curves) / len(self.axes))
             input_ = population.space.inputs[k]
             count = _curve_length(input_)
             steps = (np.arange(count) + 0.5) / count if input_.levels else np.linspace(0.01, 0.99, count)
-            grid = np.tile(x, (count, 1))
-            grid[:, k] = np.repeat(steps, len(x))
-            y = self._predicted_and_drawn(grid).reshape(count, len(x), -1, len(self.names))
-            curves.append((steps, y.mean(axis=1) + shift))
+            grid = np.repeat(x, count, axis=0)
+            grid[:, k] = np.tile(steps, len(x))
+            # The draws cost more, so they get the first points alone, and give their differences from the prediction.
+            first, rest = np.split(grid, [count * _CURVE_POINTS_FOR_DRAWS])
+            drawn = self._predicted_and_drawn(first).reshape(_CURVE_POINTS_FOR_DRAWS, count, -1, len(self.names))
+            predicted = np.vstack([drawn[:, :, :1], self._predicted(rest).reshape(-1, count, 1, len(self.names))])
+            by_path = drawn.mean(axis=0)
+            curves.append((steps, predicted.mean(axis=0) + shift + by_path - by_path[:, :1]))
         return curves
 
     def _curves_from_bins(self) -> list[tuple[Floats, Floats]]:

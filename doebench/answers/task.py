@@ -1,6 +1,7 @@
 """An optimisation problem on the model: objectives and limits, over the inputs that a designer can choose."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -57,6 +58,10 @@ class Task:
             names += formula.outputs
         self.names = list(dict.fromkeys(names))
         self._predict = posterior.predictor(self.names)
+        self._jumping_objectives = [
+            k for k, f in enumerate(self.objectives) if any(map(posterior.has_regimes, f.outputs))
+        ]
+        self._failure_limits = cache(partial(posterior.failure_limits, self.names))
 
     @property
     def is_trade_off(self) -> bool:
@@ -78,8 +83,8 @@ class Task:
     def scores(self, unit: Floats, confidence: float) -> tuple[Floats, Floats]:
         """Return the predicted objectives, and each limit's violation at this confidence, with a row for each point.
 
-        A limit is judged at the worst ends of its outputs' intervals. Where runs have failed, keeping away from them
-        is a last limit.
+        A limit is judged at the worst ends of its outputs' intervals. An objective that jumps is judged on the worst side
+        that a point may lie on. Where runs have failed, keeping away from them gives the last limits.
         """
         x = self.population.for_model(unit)
         objectives, violations = self.evaluate(unit, self._predict(x))
@@ -91,9 +96,19 @@ class Task:
             for k, limit in enumerate(self.limits):
                 corners = np.where(self._corners(limit), high[:, None], low[:, None])
                 violations[:, k] = limit(self.population, unit, corners, self.names).max(axis=1)
+        if confidence > TRUST_THE_PREDICTION and self._jumping_objectives:
+            low, high = self.posterior.plausible_means(self.names, x, 2 * confidence - 1)
+            for k in self._jumping_objectives:
+                corners = np.where(self._corners(self.objectives[k]), high[:, None], low[:, None])
+                objectives[:, k] = self.evaluate(unit, corners)[0][..., k].max(axis=1)
+        return objectives, np.column_stack([violations, *self.failure_violations(x, confidence)])
+
+    def failure_violations(self, x: Floats, confidence: float) -> list[Floats]:
+        """Return the violations of the limits that keep the model's points x away from where runs fail."""
+        violations = [limit(x) for limit in self._failure_limits(confidence)]
         if self.posterior.has_failures:
-            violations = np.column_stack([violations, self.posterior.failure_margin(x, FAILURE_DISTANCE_RATIO)])
-        return objectives, violations
+            violations.append(self.posterior.failure_margin(x, FAILURE_DISTANCE_RATIO))
+        return violations
 
     def _corners(self, limit: Formula) -> Mask:
         """Return the corners of the box of intervals: for each corner and output, whether it is at the upper end."""
@@ -121,9 +136,9 @@ class Task:
         # Nothing is certain.
         return round(high if high < 1 else low, 4)
 
-    def search(self, scores: Scores, starts: Floats | None = None) -> Search:
+    def search(self, scores: Scores, starts: Floats | None = None, quick: bool = False) -> Search:
         """Return a search of the design variables, which by default starts from the runs too."""
-        return Search(self.population.space.region, scores, self.runs if starts is None else starts)
+        return Search(self.population.space.region, scores, self.runs if starts is None else starts, quick)
 
     @property
     def runs(self) -> Floats:

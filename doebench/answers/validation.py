@@ -9,6 +9,7 @@ import numpy as np
 
 from designs.history import is_among
 from designs.sequential_design import as_outputs
+from designs.space.codes import codes_in
 from designs.space.outputs import as_modelled
 from designs.space.space import Values
 from designs.support.arrays import Floats, Mask, as_count
@@ -201,8 +202,13 @@ def _fresh_points(campaign: Campaign, count: int) -> Floats:
 
 def _validate_model(model: Model, x: Values, y: Any) -> Validation:
     """Compare the model with these runs, which are in the user's units."""
-    if y.shape[1] != len(model.outputs):
-        raise DesignError(f"A run has {len(model.outputs)} outputs, {listed(model.outputs)}; got {y.shape[1]}.")
+    measured = model.campaign.outputs
+    if y.shape[1] != len(measured):
+        raise DesignError(f"A run has {len(measured)} outputs, {listed(measured)}; got {y.shape[1]}.")
+    is_code = codes_in(y)
+    if is_code.any():
+        note(f"{is_code.any(axis=1).sum()} of the runs hold a solver's code for a failure, which counts as no value.")
+    y = model.with_formulas(x, np.where(is_code, np.nan, y))
     seen = _has_seen(model, x)
     if seen.any():
         note(f"{seen.sum()} of the {len(x)} points are runs that the model has seen, and were left out.")

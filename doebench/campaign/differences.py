@@ -13,6 +13,7 @@ _OTHER_PARTS = {
     "constraints": "the constraints",
     "correlations": "the correlations",
     "declared": "what the outputs declare",
+    "formulas": "the outputs that have a formula",
     "simulator": "the simulator",
 }
 _DEFAULTS_NOT_SHOWN = (("weight", 1), ("log", False))

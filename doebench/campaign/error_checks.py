@@ -6,22 +6,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from designs.space.model_coordinates import inputs_at
 from designs.space.outputs import Output
 from designs.stopping import rimse
+from designs.support.arrays import Floats
+from designs.surrogates.assessment import root_mean_square
+from doebench.campaign import formula_outputs
 from doebench.campaign.groups import Group
+from doebench.campaign.predictions import Predictor
 from doebench.campaign.stops import Check
 
 
 def make_check(
-    groups: Sequence[Group], outputs: Sequence[Output], runs_per_output: NDArray[Any], runs: int, digest: str
+    groups: Sequence[Group],
+    outputs: Sequence[Output],
+    runs_per_output: NDArray[Any],
+    runs: int,
+    digest: str,
+    of_formulas: dict[int, dict[str, Any]],
 ) -> Check:
     """Assess these groups' surrogates, and return the check that `Model.check` describes.
 
     `outputs` are all the campaign's, and `runs_per_output` counts the runs that have each. `runs` counts those that
-    have any, and `digest` identifies them.
+    have any, and `digest` identifies them. `of_formulas` is what `errors_of_formulas` gives.
     """
     rimses = [rimse(group.surrogate, group.probes) for group in groups if group.surrogate.has_std]
-    by_column: dict[int, dict[str, Any]] = {}
+    by_column: dict[int, dict[str, Any]] = dict(of_formulas)
     for group in groups:
         by_column |= _errors_by_column(group)
 
@@ -44,6 +54,28 @@ def make_check(
         "outputs": {outputs[column].name: by_column[column] | {"log": bool(outputs[column].log)} for column in judged},
         "members": [members for group in groups for members in getattr(group.surrogate, "members_", [])],
     }
+
+
+def errors_of_formulas(predictor: Predictor, assessed: Sequence[Group], probes: Floats) -> dict[int, dict[str, Any]]:
+    """Return each formula's errors: by how much it moves over the region if each part is off by its own RMSE."""
+    formulas = predictor.space.formulas
+    names = [output.name for output in predictor.outputs]
+    modelled, shifts = np.full((2, len(probes), len(names)), np.nan)
+    for group in assessed:
+        modelled[:, group.columns] = group.surrogate.predict(probes).real
+        shifts[:, group.columns] = group.assessment.rmse
+    tables = [predictor.in_units(modelled + sign * shifts) for sign in (0, -1, 1)]
+    inputs = inputs_at(predictor.space, probes)
+    errors = {}
+    for name in formulas.declared:
+        values = formula_outputs.values(formulas, name, tables[0], names, inputs)
+        low, high = formula_outputs.band(formulas, name, tables, names, inputs)
+        is_defined = np.isfinite(values) & np.isfinite(high - low)
+        if is_defined.any():
+            rmse = float(root_mean_square((high - low)[is_defined, None] / 2)[0])
+            spread = float(np.std(values[is_defined] - values[is_defined][0]))
+            errors[names.index(name)] = {"rmse": rmse, "rrse": rmse / spread if spread else 0.0, "noise": None}
+    return errors
 
 
 def _errors_by_column(group: Group) -> dict[int, dict[str, Any]]:

@@ -1,22 +1,29 @@
 """A group of outputs that the same runs have, and the surrogate that is fitted to them together."""
 
 import hashlib
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from designs.history import History
-from designs.support.arrays import Floats
+from designs.support.arrays import Floats, Ints, Mask
+from designs.support.errors import quietly
 from designs.surrogates import model_types
-from designs.surrogates.assessment import Assessment, assess, assess_in_order
+from designs.surrogates.assessment import Assessment, assess, assess_in_order, root_mean_square
 from designs.surrogates.base import Surrogate
+from designs.surrogates.warm_starts import last_refit_size
 from doebench import __version__
 from doebench.campaign.store import Store
 
 # Among more runs than this, the last ones hardly move the hyperparameters, so an assessment does not search again.
 _MOST_RUNS_TO_SEARCH_AGAIN = 500
+# Fits and error checks that are stored with another version, or with another revision of the model, are made anew.
+MODEL_VERSION = f"{__version__}, model 2"
+# A value that no run has may change an output by any amount. Its error is taken as so many spreads of the output.
+_UNTRIED_SPREADS = 2.0
 
 
 def fewest_runs(d: int) -> int:
@@ -45,6 +52,10 @@ class Group:
         The standard deviation of each run's noise, if the problem states it.
     store : Store or None
         Where to keep the emulator's hyperparameters for the next command.
+    rows : ndarray of shape (runs,), or None
+        Each run's row in the model's history.
+    reuses_searches : bool
+        Whether the hyperparameters come from the runs up to the last of the `REFIT_SIZES`.
     """
 
     name: str
@@ -54,6 +65,8 @@ class Group:
     probes: Floats
     noise: Floats | None = None
     store: Store | None = None
+    rows: Ints | None = None
+    reuses_searches: bool = False
 
     @cached_property
     def surrogate(self) -> Surrogate:
@@ -69,7 +82,48 @@ class Group:
         if self.name != "emulator":
             return assess(self.surrogate, self.data, x)
         hyperparameters = _hyperparameters(self.surrogate) if len(x) > _MOST_RUNS_TO_SEARCH_AGAIN else None
-        return assess_in_order(self.surrogate, self.data, x, self.probes, lambda n: self._fit(n, hyperparameters))
+        believed = self._with_suspects_replaced()
+        return assess_in_order(
+            self.surrogate, believed.data, x, self.probes, lambda n: believed._fit(n, hyperparameters)
+        )
+
+    @property
+    def suspects(self) -> list[tuple[int, int, str]]:
+        """Each value that the surrogate has left out as wild: its row in `data`, its column there, and the verdict."""
+        rows = np.flatnonzero(self.data.done)
+        found = getattr(self.surrogate, "suspects_", ())
+        return [(int(rows[row]), column, verdict) for row, columns, verdict in found for column in columns]
+
+    def _with_suspects_replaced(self) -> "Group":
+        """Return the group with the prediction in place of each wild value, which says nothing of the model's error."""
+        y = self.data.y.copy()
+        for row, column, _ in self.suspects:
+            y[row, column] = self.surrogate.predict(self.places[[row]])[0, column]
+        return replace(self, data=replace(self.data, y=y))
+
+    @cached_property
+    def unvaried(self) -> Mask:
+        """Which coordinates are the same in all the runs, so that the surrogate knows nothing of their effect."""
+        return np.ptp(self.places[self.data.done], axis=0) == 0
+
+    @property
+    def has_untried_values(self) -> bool:
+        """Whether there is any such coordinate."""
+        return bool(self.unvaried.any())
+
+    @cached_property
+    def untried_error(self) -> Floats:
+        """For each output, the standard deviation that stands for the effect of a value that no run has."""
+        y = self._with_suspects_replaced().data.y[self.data.done]
+        return _UNTRIED_SPREADS * root_mean_square(y - y.mean(axis=0))
+
+    def untried_std(self, places: Floats) -> Floats:
+        """Return that deviation for each point and output: 0 unless the point differs where no run does."""
+        if not self.has_untried_values:
+            return np.zeros((1, len(self.columns)))
+        of_runs = self.places[self.data.done.argmax(), self.unvaried]
+        is_untried = ~np.isclose(places[:, self.unvaried], of_runs, rtol=1e-9, atol=1e-12).all(axis=1)
+        return np.outer(is_untried, self.untried_error)
 
     @property
     def can_be_assessed(self) -> bool:
@@ -84,31 +138,35 @@ class Group:
         if self.name == "emulator":
             options["noise"] = None if self.noise is None else self.noise[rows]
             options["found"] = hyperparameters
-        return model_types.create(self.name).fit(self.places[rows], self.data.y[rows], **options)
+        # The emulator would name its suspects by their rows. The campaign names them by their ids.
+        with quietly() if self.name == "emulator" else nullcontext():
+            return model_types.create(self.name).fit(self.places[rows], self.data.y[rows], **options)
 
     def _fit_through_cache(self, store: Store) -> Surrogate:
         """Fit the emulator with the stored hyperparameters if they are of these very runs, or else store new ones.
 
         The search for them is the slow part of a fit, and what it finds is small.
         """
-        key = str(self.columns[0])
-        digest = self._digest()
+        n = int(self.data.done.sum())
+        searched = last_refit_size(n) if self.reuses_searches else n
+        key = f"{self.columns[0]}, reused" if self.reuses_searches else str(self.columns[0])
+        digest = self._digest(searched)
         with store.reading() as transaction:
             stored = transaction.fitted(key)
         match stored:
             case [stored_digest, hyperparameters] if stored_digest == digest:
                 return self._fit(hyperparameters=hyperparameters)
-        emulator = self._fit()
+        emulator = self._fit(searched)
         store.try_writing(lambda transaction: transaction.put_fitted(key, [digest, _hyperparameters(emulator)]))
-        return emulator
+        return emulator if searched == n else self._fit(hyperparameters=_hyperparameters(emulator))
 
-    def _digest(self) -> str:
-        """Return a hash of all that a fit depends on: the data, and the version of doebench."""
+    def _digest(self, n: int) -> str:
+        """Return a hash of all that a fit of the first n runs depends on: the data, and the version of doebench."""
         arrays = [self.places, self.data.y]
         if self.noise is not None:
             arrays.append(self.noise)
-        content = b"".join(array[self.data.done].tobytes() for array in arrays)
-        return hashlib.sha256(content + __version__.encode()).hexdigest()
+        content = b"".join(array[self.data.done][:n].tobytes() for array in arrays)
+        return hashlib.sha256(content + MODEL_VERSION.encode()).hexdigest()
 
 
 def _hyperparameters(emulator: Any) -> Any:

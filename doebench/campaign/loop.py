@@ -51,6 +51,8 @@ class LoopOptions:
     goal: Chooser | None
     watch: Callable[[Progress], None]
     clock: Callable[[], float]
+    # Whether the loop may repeat a point of its own accord.
+    chooses_replicates: bool = False
 
 
 class Loop(ABC):
@@ -104,13 +106,34 @@ class Loop(ABC):
 
     def ask(self, campaign: Campaign, wanted: int) -> list[Run]:
         """Add at least `wanted` pending runs, in whole sets of replicates, unless the problem has no more points."""
-        points = math.ceil(wanted / self.options.replicates)
+        replicates = self._ask_replicates(campaign, wanted) if self.options.chooses_replicates else []
+        points = math.ceil((wanted - len(replicates)) / self.options.replicates)
         possible_points = campaign.space.region.size
         if possible_points < math.inf:
             points = int(min(points, possible_points - distinct_runs(campaign.history())))
         if points <= 0:
-            return []
-        return campaign.ask_runs(points, self.simulator.label, self.options.replicates, self.options.goal)
+            return replicates
+        return replicates + campaign.ask_runs(points, self.simulator.label, self.options.replicates, self.options.goal)
+
+    def _ask_replicates(self, campaign: Campaign, most: int) -> list[Run]:
+        """Add replicates for as long as one is better than a new point."""
+        # A model is slow to import.
+        from doebench.campaign.replication import add_replicate, run_to_repeat
+
+        runs: list[Run] = []
+        while len(runs) < most and (original := run_to_repeat(campaign)):
+            runs.append(add_replicate(campaign, original, self.simulator.label))
+        return runs
+
+    def without_doomed(self, campaign: Campaign, runs: list[Run]) -> list[Run]:
+        """Cancel those of these pending runs that repeat a point where every run has failed, and return the rest."""
+        failed = {tuple(run.unit) for run in campaign.runs("failed")} if runs else set()
+        if failed:
+            failed -= {tuple(run.unit) for run in campaign.runs("done")}
+        doomed = [run for run in runs if run.simulator and not run.started and tuple(run.unit) in failed]
+        if doomed:
+            self.campaign.cancel([run.id for run in doomed])
+        return [run for run in runs if run not in doomed]
 
     def count_runs(self) -> None:
         """Bring the counts in `progress` up to date with the file."""
@@ -251,6 +274,7 @@ class AsynchronousLoop(Loop):
             unspent = self.stop.max_runs - self.progress.done - self.progress.failed - len(self.workers)
             room = max(min(room, unspent), 0)
 
+        self._waiting = self.without_doomed(self.campaign, self._waiting)
         starting = []
         if reason is None or reason.name not in FAULTS:
             # A run that was begun before a kill may have its result ready, so it is never abandoned.

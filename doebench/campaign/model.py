@@ -1,6 +1,7 @@
 """A campaign's model: surrogates of all its outputs, which take and give values in the user's units."""
 
 import hashlib
+import warnings
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -10,34 +11,35 @@ import numpy as np
 
 from designs.api import unit_points
 from designs.history import History
-from designs.space.inputs import Input
+from designs.space.codes import codes_in, impossible_in, real_results
+from designs.space.model_coordinates import inputs_at
 from designs.space.outputs import Output, as_modelled, curve_of
 from designs.space.space import Values
+from designs.support import progress
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import DesignError, listed, note, warn
 from designs.support.seeds import stream
 from designs.surrogates import model_types
 from designs.surrogates.assessment import Assessment
 from designs.surrogates.base import Outputs, Surrogate
-from doebench import __version__
+from doebench.campaign import formula_outputs
 from doebench.campaign.campaign import Campaign
-from doebench.campaign.error_checks import make_check
-from doebench.campaign.groups import Group
+from doebench.campaign.error_checks import errors_of_formulas, make_check
+from doebench.campaign.failures import Failures
+from doebench.campaign.groups import MODEL_VERSION, Group
+from doebench.campaign.prediction_warnings import warn_of_extrapolation, warn_of_missing_values
+from doebench.campaign.predictions import Predictor
+from doebench.campaign.suspects import SuspectRun, advice, one_for_each_curve
 from doebench.campaign.telling import values_of
-from doebench.runs import Run
 
 # Fitting more runs would take minutes, and gains little.
 MAX_FITTED = 3000
-# A point further beyond the runs than this share of their range is extrapolated. Even a good design leaves this much
-# beyond its outermost runs.
-BEYOND_THE_RUNS = 0.15
 # How many points of the region an error is averaged over.
 _PROBE_COUNT = 2000
 # A point this far outside the unit cube is still within the problem.
 _BOUND_TOLERANCE = 1e-9
-# The exponential overflows a little above this.
-_LARGEST_EXPONENT = 700
 _DIGEST_LENGTH = 16
+_POINTS_AT_ONCE = 20_000
 
 
 class Model:
@@ -57,13 +59,15 @@ class Model:
     Attributes
     ----------
     outputs : list of str
-        The names of the outputs, in the order of every result's columns.
+        The names of the outputs, in the order of every result's columns. Those with a formula come last.
     runs : int
         The number of runs that have any output.
     points : ndarray of shape (runs, inputs)
         The inputs of every run that is not cancelled, in your units.
+    ids : list of int
+        Those runs' ids.
     history : History
-        Those runs in the unit cube, with their outputs on the model's scale.
+        Those runs in the unit cube, with their outputs on the model's scale. A solver's code for a failure is NaN.
     logged : ndarray of bool, of shape (outputs,)
         Which outputs are modelled by their logarithms.
 
@@ -93,22 +97,51 @@ class Model:
         as_told = campaign.history(runs)
         self.campaign = campaign
         self.name = name or campaign.model
-        self.outputs = campaign.outputs
-        self.declared = campaign.space.declared or tuple(Output(output) for output in self.outputs)
-        self.logged = np.array([output.log for output in self.declared[: as_told.y.shape[1]]], dtype=bool)
-        self.history = replace(as_told, y=as_modelled(as_told.y, campaign.space.declared))
-        self.runs = int(self.history.informative.sum())
-        self.points = values_of(campaign.space, [run.inputs for run in runs])
+        space = campaign.space
+        measured = space.declared or tuple(Output(output) for output in campaign.outputs)
+        self.declared = (*measured, *space.formulas.declared.values())
+        self.outputs = [*campaign.outputs, *space.formulas.declared]
+        self.ids = [run.id for run in runs]
+        self.points = values_of(space, [run.inputs for run in runs])
         self._told_outputs = as_told.y
+        y = self.with_formulas(self.points, real_results(as_told.y, measured))
+        self.logged = np.array([output.log for output in self.declared[: y.shape[1]]], dtype=bool)
+        self.history = replace(as_told, y=as_modelled(y, measured))
+        self.runs = int(self.history.informative.sum())
+        self._failures: dict[bytes, Failures] = {}
         # This refuses an unknown type, without loading a known one.
         model_types.module_of(self.name)
-        self._warn_of_values_without_logarithm(runs)
+        self._warn_of_values_without_logarithm(y)
 
-    def _warn_of_values_without_logarithm(self, runs: list[Run]) -> None:
+    def with_formulas(self, x: Any, y: Outputs) -> Outputs:
+        """Add the outputs that have a formula to a table of runs.
+
+        Parameters
+        ----------
+        x : array_like of shape (runs, inputs)
+            The runs' points, in your units.
+        y : ndarray of shape (runs, the simulator's outputs)
+            What the simulator gave.
+
+        Returns
+        -------
+        ndarray of shape (runs, outputs)
+            The same, and then a column for each formula. It is NaN where a part is, and for a run with no result.
+        """
+        space = self.campaign.space
+        if not space.formulas.declared or y.size == 0:
+            return y
+        inputs = inputs_at(space, space.for_model(x))
+        names = self.outputs[: y.shape[1]]
+        columns = [formula_outputs.values(space.formulas, name, y, names, inputs) for name in space.formulas.declared]
+        computed = np.where(np.isfinite(columns) & np.isfinite(y).any(axis=1), columns, np.nan)
+        return np.hstack([y, computed.T])
+
+    def _warn_of_values_without_logarithm(self, y: Outputs) -> None:
         for column in np.flatnonzero(self.logged):
-            is_lost = np.isfinite(self._told_outputs[:, column]) & ~np.isfinite(self.history.y[:, column])
+            is_lost = np.isfinite(y[:, column]) & ~np.isfinite(self.history.y[:, column])
             if is_lost.any():
-                ids = [runs[row].id for row in np.flatnonzero(is_lost)]
+                ids = [self.ids[row] for row in np.flatnonzero(is_lost)]
                 warn(
                     f"{self.outputs[column]} has a log scale, so its model leaves out the runs where it is not "
                     f"positive: {listed(ids)}."
@@ -119,13 +152,13 @@ class Model:
         """The groups of outputs that share a surrogate, the one with the most runs first.
 
         Outputs share one if the same runs have them, all or none of them state their noise, and they are points of
-        one curve or of none. An output that fewer than two runs have is in no group.
+        one curve or of none. An output that has a formula, or that fewer than two runs have, is in no group.
         """
         is_known = np.isfinite(self.history.y)
         runs_per_output = is_known.sum(axis=0)
         columns_by_key: dict[tuple[bytes, bool, str], list[int]] = {}
         for column in np.argsort(-runs_per_output, kind="stable").tolist():
-            if runs_per_output[column] < 2:
+            if runs_per_output[column] < 2 or self.declared[column].formula:
                 continue
             curve, position = curve_of(self.outputs[column])
             states_noise = self.declared[column].noise is not None
@@ -135,6 +168,19 @@ class Model:
             most = runs_per_output.max(initial=0)
             raise DesignError(f"A model needs at least 2 finished runs; the campaign has {most}.")
         return [self.group(columns) for columns in columns_by_key.values()]
+
+    def reuse_searches(self) -> None:
+        """Let the emulator search for hyperparameters only each time that the runs have grown by a tenth.
+
+        That suits a choice of the next run, which is made after every run. It must be called before the first fit.
+        """
+        self.groups = [replace(group, reuses_searches=True) for group in self.groups]
+
+    @cached_property
+    def modelled(self) -> list[str]:
+        """The outputs that can be predicted: those in a group, and the formulas of those."""
+        fitted = {self.outputs[column] for group in self.groups for column in group.columns}
+        return [name for name in self.outputs if fitted.issuperset(self.campaign.space.formulas.parts(name))]
 
     def group(self, columns: list[int], before: int | None = None) -> Group:
         """Gather the data to fit some outputs together.
@@ -162,7 +208,7 @@ class Model:
             noise = np.column_stack([self._stated_noise(column)[rows] for column in columns])
         places = self.campaign.space.for_model(self.points[rows])
         store = self.campaign.store if before is None else None
-        return Group(self.name, columns, data, places, self._probes, noise, store)
+        return Group(self.name, columns, data, places, self._probes, noise, store, rows)
 
     @cached_property
     def _probes(self) -> Floats:
@@ -199,7 +245,7 @@ class Model:
         return self.groups[0].assessment
 
     def predict(self, x: Any) -> tuple[Outputs, Floats | None]:
-        """Predict every output. It warns of points outside the problem, or well beyond the runs.
+        """Predict every output. It warns of points outside the problem, well beyond the runs or where they fail.
 
         Parameters
         ----------
@@ -215,21 +261,47 @@ class Model:
         """
         space = self.campaign.space
         points = space.as_rows(x)
-        unit = unit_points(points, space, "point")
-        predicted = self._predict_at(space.for_model(points))
+        is_outside = self._outside_the_problem(points)
+        if self.surrogate.has_std:
+            mean, std = _in_blocks(lambda block: self.predictor.mean_and_std(space.for_model(block)), points)
+        else:
+            (mean,) = _in_blocks(lambda block: [self.predictor.mean(space.for_model(block))], points)
+        self._warn_of_weak_evidence(points, is_outside)
+        return mean, std if self.surrogate.has_std else None
 
-        is_outside = (unit < -_BOUND_TOLERANCE) | (unit > 1 + _BOUND_TOLERANCE)
+    def _outside_the_problem(self, points: Values) -> Mask:
+        """Warn of points that the problem does not allow, and return which coordinates lie beyond their bounds."""
+        space = self.campaign.space
+
+        def of_block(block: Values) -> list[Mask]:
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                unit = unit_points(block, space, "point")
+            return [np.abs(unit - 0.5) > 0.5 + _BOUND_TOLERANCE, np.array([len(caught) > 0])]
+
+        with progress.listening(None):
+            is_outside, has_warned = _in_blocks(of_block, points)
+        if has_warned.any():
+            # The warnings count all the points, so they take them at once.
+            unit_points(points, space, "point")
+        return is_outside
+
+    def _warn_of_weak_evidence(self, points: Values, is_outside: Mask) -> None:
+        space = self.campaign.space
         # The last group has the fewest runs.
         run_points = self.points[np.isfinite(self.history.y[:, self.groups[-1].columns[0]])]
         for j, input_ in enumerate(space.inputs):
-            _warn_of_extrapolation(input_, points[:, j], run_points[:, j], is_outside[:, j])
+            warn_of_extrapolation(input_, points[:, j], run_points[:, j], is_outside[:, j])
+        for group in self.groups:
+            names = [self.outputs[column] for column in group.columns]
+            if failures := self.failures(names):
+                warn_of_missing_values(listed(names, 3), failures.is_likely(space.for_model(points)))
+        if self.suspects:
+            warn(advice(self.suspects, self.campaign.path))
         if self.runs < min(2 * space.d + 10, space.region.size):
             note(f"With {self.runs} runs the model may be much further off than it says.")
-        modelled = {column for group in self.groups for column in group.columns}
-        lacking = [name for column, name in enumerate(self.outputs) if column not in modelled]
+        lacking = [name for name in self.outputs if name not in self.modelled]
         if lacking:
             warn(f"Fewer than two runs have {listed(lacking)}, so there is no prediction of it.")
-        return predicted
 
     def predict_unit(self, unit: Floats) -> tuple[Outputs, Floats | None]:
         """Predict every output at points of the unit cube, without the warnings of `predict`.
@@ -244,16 +316,74 @@ class Model:
         mean, std : ndarray of shape (points, outputs)
             As `predict` returns them.
         """
-        return self._predict_at(self.campaign.space.unit_for_model(unit))
-
-    def _predict_at(self, places: Floats) -> tuple[Outputs, Floats | None]:
+        places = self.campaign.space.unit_for_model(unit)
         if not self.surrogate.has_std:
-            (mean,) = self._from_all_groups(lambda surrogate: [surrogate.predict(places)])
-            return self.in_units(mean), None
-        mean, std = self._from_all_groups(lambda surrogate: surrogate.predict(places, return_std=True))
-        mean = self.in_units(mean)
-        # To first order, the standard deviation of y is y times that of log y.
-        return mean, std.real * np.where(self.logged, mean.real, 1)
+            return self.predictor.mean(places), None
+        return self.predictor.mean_and_std(places)
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        """What makes the predictions, at points in the surrogates' coordinates and with no warnings."""
+        return Predictor(self.campaign.space, self.declared, self.groups, self.logged, self.history.y.dtype)
+
+    def chance_of_failure(self, x: Any) -> Floats:
+        """Predict the chance that a run fails, or gives nothing but a solver's code for a failure.
+
+        Parameters
+        ----------
+        x : array_like of shape (points, inputs), DataFrame or mapping
+            The points, in your units.
+
+        Returns
+        -------
+        ndarray of shape (points,)
+            The chances, from a classifier of the runs that have ended. They are 0 if no run has failed.
+        """
+        space = self.campaign.space
+        places = space.for_model(space.as_rows(x))
+        failures = self.failures()
+        return np.zeros(len(places)) if failures is None else failures.chance(places)
+
+    def failures(self, outputs: Sequence[str] = ()) -> Failures | None:
+        """Give the classifier of where runs fail.
+
+        Parameters
+        ----------
+        outputs : sequence of str, optional
+            Count a run as failed if it lacks any of these outputs too.
+
+        Returns
+        -------
+        Failures or None
+            None unless some runs have failed and some have not.
+        """
+        history = self.history
+        lacks_one = ~np.isfinite(history.y[:, [self.outputs.index(name) for name in outputs]]).all(axis=1)
+        has_ended = ~history.pending
+        has_failed = (~history.informative | lacks_one)[has_ended]
+        if has_failed.all() or not has_failed.any():
+            return None
+        key = has_failed.tobytes()
+        if key not in self._failures:
+            self._failures[key] = Failures(self.campaign.space.for_model(self.points[has_ended]), has_failed)
+        return self._failures[key]
+
+    @cached_property
+    def suspects(self) -> list[SuspectRun]:
+        """The runs whose values the model leaves out: codes for a failure, impossible values, and wild ones.
+
+        Each has its run's `id`, the `output`, its `value`, and a `verdict`: "code", "impossible", "contradicted" by a
+        run very near it, or "undecided" if it may be a real, narrow peak.
+        """
+        told = self._told_outputs
+        found = [(row, k, "code") for row, k in np.argwhere(codes_in(told))]
+        found += [(row, k, "impossible") for row, k in np.argwhere(impossible_in(told, self.declared))]
+        for group in self.groups:
+            assert group.rows is not None
+            found += [(group.rows[row], group.columns[k], verdict) for row, k, verdict in group.suspects]
+        return one_for_each_curve(
+            SuspectRun(self.ids[row], self.outputs[k], float(told[row, k].real), verdict) for row, k, verdict in found
+        )
 
     def interval(self, x: Any, level: float = 0.95) -> tuple[Outputs, Outputs]:
         """Give a band that holds each output with a given probability. On a log scale it is not symmetric.
@@ -271,9 +401,8 @@ class Model:
             The band's ends, in the outputs' units.
         """
         space = self.campaign.space
-        places = space.for_model(space.as_rows(x))
-        low, high = self._from_all_groups(lambda surrogate: surrogate.interval(places, level))
-        return self.in_units(low), self.in_units(high)
+        low, high = _in_blocks(lambda block: self.predictor.interval(space.for_model(block), level), space.as_rows(x))
+        return low, high
 
     def gradient(self, x: Any) -> Outputs:
         """Give the derivative of each predicted output by each input.
@@ -288,13 +417,7 @@ class Model:
         ndarray of shape (points, outputs, inputs)
             The derivatives, in the output's unit over the input's. NaN for a categorical input.
         """
-        space = self.campaign.space
-        points = space.as_rows(x)
-        places = space.for_model(points)
-        slopes, mean = self._from_all_groups(lambda surrogate: (surrogate.gradient(places), surrogate.predict(places)))
-        # The chain rule: first through the logarithm of an output, and then through the model's coordinates.
-        slopes *= np.where(self.logged, self.in_units(mean), 1)[:, :, None]
-        return np.einsum("nkp,npi->nki", slopes, space.model_jacobian(points))
+        return self.predictor.gradient(self.campaign.space.as_rows(x))
 
     def run_noise(self, k: int) -> float:
         """Give the scatter of single runs about the mean response, where the problem or replicates reveal it.
@@ -332,23 +455,7 @@ class Model:
         ndarray of shape (..., outputs)
             The values in the outputs' units.
         """
-        exponents = np.where(self.logged, np.minimum(values.real, _LARGEST_EXPONENT), 0)
-        return np.where(self.logged, np.exp(exponents), values)
-
-    def _from_all_groups(self, query: Callable[[Surrogate], Sequence[Outputs]]) -> list[Outputs]:
-        """Ask each group's surrogate for some arrays, and join each array along the outputs, its second axis.
-
-        An output that is in no group has NaN.
-        """
-        joined: list[Outputs] = []
-        for group in self.groups:
-            parts = query(group.surrogate)
-            if not joined:
-                shapes = [(len(part), len(self.outputs), *part.shape[2:]) for part in parts]
-                joined = [np.full(shape, np.nan, self.history.y.dtype) for shape in shapes]
-            for whole, part in zip(joined, parts, strict=True):
-                whole[:, group.columns] = part
-        return joined
+        return self.predictor.in_units(values)
 
     def check(self) -> dict[str, Any] | None:
         """Estimate the model's error, or take the estimate from the campaign's record if that has it.
@@ -364,6 +471,7 @@ class Model:
             - "rimse": the surrogate's own root integrated mean squared error, if it has one.
             - "runs", "fewest": the number of runs with any output, and with the rarest one.
             - "members": for each output, the weights of the models that the surrogate combines, if it does.
+            - "suspects": the `suspects`, each as a dict.
             - "digest": a hash of the data.
         """
         runs_per_output = np.isfinite(self.history.y).sum(axis=0)
@@ -377,14 +485,31 @@ class Model:
             recorded = [check for check in transaction.checks(self.name) if check["digest"] == digest]
         if recorded:
             return recorded[0]
-        return make_check(groups, self.declared, runs_per_output, self.runs, digest)
+        check = make_check(groups, self.declared, runs_per_output, self.runs, digest, self._errors_of_formulas(groups))
+        return check | {"suspects": [suspect._asdict() for suspect in self.suspects]}
+
+    def _errors_of_formulas(self, assessed: list[Group]) -> dict[int, dict[str, Any]]:
+        """Return the errors of each formula whose parts can be assessed, by its position in `outputs`."""
+        if not self.campaign.space.formulas.declared:
+            return {}
+        return errors_of_formulas(self.predictor, assessed, self._probes)
 
     def _digest(self) -> str:
         """Return a hash of the results, and of the version of doebench, since another may estimate otherwise."""
-        rows = self.history.informative
-        data = self.campaign.space.for_model(self.points[rows]).tobytes() + self.history.y[rows].tobytes()
-        settings = repr((__version__, self.declared)).encode()
+        rows = np.isfinite(self._told_outputs).any(axis=1)
+        data = self.campaign.space.for_model(self.points[rows]).tobytes() + self._told_outputs[rows].tobytes()
+        further = [(output.min, output.max, output.formula) for output in self.declared]
+        settings = repr((MODEL_VERSION, self.declared, further)).encode()
         return hashlib.sha256(data + settings).hexdigest()[:_DIGEST_LENGTH]
+
+
+def _in_blocks(query: Callable[[Values], Sequence[Any]], points: Values) -> list[Any]:
+    """Ask for some arrays at a block of the points at a time, which bounds the memory, and join each array."""
+    by_block = []
+    for start in range(0, max(len(points), 1), _POINTS_AT_ONCE):
+        progress.report(start / max(len(points), 1))
+        by_block.append(query(points[start : start + _POINTS_AT_ONCE]))
+    return [np.concatenate(arrays) for arrays in zip(*by_block, strict=True)]
 
 
 def _rows_to_fit(history: History) -> np.ndarray:
@@ -406,21 +531,3 @@ def _pooled_deviation(x: Floats, y: Outputs) -> float:
     sum_of_squares = sum(y[point_of_run == point].var() * runs_per_point[point] for point in replicated_points)
     degrees_of_freedom = len(y) - len(runs_per_point)
     return float(np.sqrt(sum_of_squares / max(degrees_of_freedom, 1)))
-
-
-def _warn_of_extrapolation(input_: Input, values: Values, run_values: Values, is_outside: Mask) -> None:
-    """Warn of values of one input that lie well beyond the runs'. Those outside the problem have had a warning."""
-    if input_.categories:
-        is_beyond = ~np.isin(input_.to_unit(values), input_.to_unit(run_values))
-        where = "a value that no run has"
-    else:
-        new = input_.coordinate(values.astype(float))
-        old = input_.coordinate(run_values.astype(float))
-        margin = BEYOND_THE_RUNS * np.ptp(old)
-        is_beyond = ((new < old.min() - margin) | (new > old.max() + margin)) & ~is_outside
-        where = f"beyond the runs, which span {run_values.min():.4g} to {run_values.max():.4g}"
-    if is_beyond.any():
-        warn(
-            f"{input_.name!r} is {where}, in {is_beyond.sum()} of the points, first in point {is_beyond.argmax() + 1}. "
-            "The model extrapolates there, and its error may be larger than it says."
-        )

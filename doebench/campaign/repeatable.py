@@ -109,6 +109,7 @@ class RepeatableLoop(Loop):
 
     def _admit_next_run(self) -> StopReason | None:
         """Admit the next run, with a new point if none is pending. Return a reason to stop if there is no point."""
+        self._upcoming = deque(self.without_doomed(self._view, list(self._upcoming)))
         if not self._upcoming:
             self._upcoming.extend(self.ask(self._view, 1))
         if not self._upcoming:

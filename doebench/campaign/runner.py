@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from designs import registry
 from designs.space.outputs import curve_of
 from designs.space.space import Space
 from designs.support.arrays import as_count
@@ -62,7 +63,8 @@ def run(
     reread : bool, default False
         Whether to first replace the outputs of finished runs with what the simulator now reads in their folders.
     replicates : int, optional
-        How many times each point is run. The default is the problem's own setting, or else 1.
+        How many times each point is run. The default is the problem's own setting. Without one, an adaptive
+        method repeats a point only if the outputs are noisy, and that teaches the model about as much as a new point.
     goal : Goal, optional
         A question for which to choose the runs, in place of the campaign's method.
     repeatable : bool, default False
@@ -106,12 +108,14 @@ def run(
         # An output's own target is for the whole region, and says nothing of a goal.
         stop = replace(stop, targets=declared_targets(campaign.space) | dict(stop.targets))
     if replicates is None:
-        replicates = campaign.space.simulator.get("replicates", 1)
+        replicates = campaign.space.simulator.get("replicates")
+    is_adaptive = registry.reads_outputs(campaign.method_name)
     options = LoopOptions(
         stop=stop,
         jobs=as_count("jobs", jobs),
         retries=as_count("retries", retries, 0),
-        replicates=as_count("replicates", replicates),
+        replicates=1 if replicates is None else as_count("replicates", replicates),
+        chooses_replicates=replicates is None and is_adaptive and not goal,
         take_pending=take_pending,
         goal=goal,
         watch=watch,
@@ -138,7 +142,9 @@ def as_simulator(campaign: Campaign, simulator: Simulator | Callable[..., Any] |
 
 def declared_targets(space: Space) -> dict[str, float]:
     """Return the target errors that the problem declares, by the output's name."""
-    return {output.name: output.target for output in space.declared if output.target}
+    return {
+        output.name: output.target for output in (*space.declared, *space.formulas.declared.values()) if output.target
+    }
 
 
 def require_platform() -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from doebench.cli.console import AsJson, print_json, say
+from doebench.cli.console import AsJson, print_json, progress_bar, say
 from doebench.cli.files import CampaignFile, TableOptions, check_output
 from doebench.cli.option_groups import with_option_groups
 from doebench.cli.questions import Event, InputOptions, ObjectiveOptions, Of, Question
@@ -41,7 +41,8 @@ def sensitivity(path: CampaignFile, *, of: Of = None, conditions: InputOptions, 
     from doebench.answers.sensitivity import sensitivity
 
     campaign = _open_campaign(path, presentation)
-    answer = sensitivity(campaign, of, conditions.given(campaign))
+    with progress_bar("sensitivity", in_logs=True):
+        answer = sensitivity(campaign, of, conditions.given(campaign))
     _show(answer, presentation, path, Question("sensitivity", conditions=conditions, of=of))
 
 
@@ -70,7 +71,8 @@ def propagate(
     from doebench.answers.propagation import QUANTILES, propagate
 
     campaign = _open_campaign(path, presentation)
-    answer = propagate(campaign, event, of, conditions.given(campaign), quantile or QUANTILES)
+    with progress_bar("propagate", in_logs=True):
+        answer = propagate(campaign, event, of, conditions.given(campaign), quantile or QUANTILES)
     _show(answer, presentation, path, Question("propagate", event, conditions=conditions, of=of))
 
 
@@ -100,14 +102,15 @@ def find_optimum(
 
     campaign = _open_campaign(path, presentation)
     simulator = simulator_options.simulator_for(campaign) if confirm else None
-    answer = optimize(
-        campaign,
-        objective.minimize or (),
-        objective.maximize or (),
-        objective.subject_to or (),
-        conditions.given(campaign),
-        confidence,
-    )
+    with progress_bar("optimize", in_logs=True):
+        answer = optimize(
+            campaign,
+            objective.minimize or (),
+            objective.maximize or (),
+            objective.subject_to or (),
+            conditions.given(campaign),
+            confidence,
+        )
     if simulator:
         with interruptible(simulator):
             answer.confirm(simulator)
@@ -161,6 +164,9 @@ def export_model(
     model: Annotated[
         str | None, typer.Option(help="The type of model: emulator or kriging. Default: the campaign's.")
     ] = None,
+    bands: Annotated[
+        bool, typer.Option("--bands", help="Give an .onnx file the 95% bands too. A .py file always has them.")
+    ] = False,
 ) -> None:
     """Write the model to a file that works without doebench.
 
@@ -173,7 +179,7 @@ def export_model(
     from doebench.campaign.model import Model
 
     check_output(output, path)
-    export_model(Model(Campaign(path), model), output)
+    export_model(Model(Campaign(path), model), output, bands)
     say(f"Wrote {output}.")
 
 

@@ -225,14 +225,18 @@ def status(
     """
     from doebench.campaign import Campaign
     from doebench.campaign.model import Model
+    from doebench.campaign.suspects import advice, suspects_in
     from doebench.cli.status_report import status_as_data, status_as_rows
 
     campaign = Campaign(path)
-    check = Model(campaign).check() if fit else None
+    with progress_bar("status", in_logs=True):
+        check = Model(campaign).check() if fit else None
     if as_json:
         print_json(status_as_data(campaign, check))
     else:
         emit(["key", "value"], status_as_rows(campaign, check).items())
+    if suspects := suspects_in(check):
+        say(advice(suspects, path))
 
 
 def export(

@@ -24,6 +24,8 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, 
 Cores = Annotated[int | None, typer.Option(help="How many processor cores to use. Default: all.", min=1)]
 # Work that ends sooner shows no bar.
 _BAR_DELAY_SECONDS = 0.7
+_FIRST_LINE_SECONDS = 2.0
+_SECONDS_BETWEEN_LINES = 5.0
 
 
 def say(message: str) -> None:
@@ -116,15 +118,17 @@ def _with_nulls(value: Any) -> Any:
 
 
 @contextmanager
-def progress_bar(label: str, clock: Callable[[], float] = time.monotonic) -> Iterator[None]:
+def progress_bar(label: str, clock: Callable[[], float] = time.monotonic, in_logs: bool = False) -> Iterator[None]:
     """Show the library's progress on standard error while the block runs, if that is a terminal.
 
-    The bar appears only once the work has taken a while, by `clock`, which returns seconds.
+    The bar appears only once the work has taken a while, by `clock`, which returns seconds. With `in_logs`, anything
+    but a terminal gets a line now and then.
     """
     from designs.support import progress
 
     if not sys.stderr.isatty():
-        yield
+        with progress.listening(_progress_lines(label, clock) if in_logs else None):
+            yield
         return
     from rich.console import Console
     from rich.markup import escape
@@ -145,3 +149,16 @@ def progress_bar(label: str, clock: Callable[[], float] = time.monotonic) -> Ite
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+def _progress_lines(label: str, clock: Callable[[], float]) -> Callable[[float], None]:
+    """Return a listener that prints a line once the work has taken a while, and then at longer intervals."""
+    due = clock() + _FIRST_LINE_SECONDS
+
+    def show(share: float) -> None:
+        nonlocal due
+        if clock() > due:
+            say(f"{label}: {share:.0%} done")
+            due = clock() + _SECONDS_BETWEEN_LINES
+
+    return show

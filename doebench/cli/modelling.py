@@ -1,16 +1,22 @@
 """The commands that show a campaign's model: its predictions, and a page about it."""
 
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from doebench.cli.console import progress_bar
 from doebench.cli.files import CampaignFile, Output, TableOptions, check_output, emit
 from doebench.cli.option_groups import with_option_groups
 
 if TYPE_CHECKING:
     from designs.space.space import Values
     from doebench.campaign.model import Model
+
+# So many rows are turned into Python's own values at a time, which bounds the memory.
+_ROWS_AT_ONCE = 10_000
 
 
 @with_option_groups
@@ -30,49 +36,62 @@ def predict(
 ) -> None:
     """Predict the outputs at new points.
 
-    It writes the inputs, each output, and each output's standard deviation if the model has one. For example:
+    It writes the inputs, each output, and each output's standard deviation if the model has one. Once a run has
+    failed, a last column gives the chance of that. For example:
 
         doebench predict beam.db points.csv --interval 0.95 -o predicted.csv
     """
     from designs.support.units import check_units
     from doebench.campaign import Campaign
     from doebench.campaign.model import Model
+    from doebench.io.large_tables import read_plain_points
     from doebench.io.run_files import read_runs
 
     check_output(output, path, file)
     campaign = Campaign(path)
-    runs = read_runs(file, campaign.space, table.encoding, table.decimal, table.sheet)
+    plain = None if table.encoding or table.decimal or table.sheet else read_plain_points(file, campaign.space)
+    if plain is None:
+        runs = read_runs(file, campaign.space, table.encoding, table.decimal, table.sheet)
+        plain = (runs.x, runs.units)
+    x, units = plain
     output_names = campaign.outputs
-    input_units = {name: unit for name, unit in runs.units.items() if name not in output_names}
-    check_units(campaign.units, input_units)
-    x = runs.x
-    header, rows = _prediction_table(Model(campaign, model), x, interval)
-    emit(header, rows, output)
+    check_units(campaign.units, {name: unit for name, unit in units.items() if name not in output_names})
+    with progress_bar("predict", in_logs=True):
+        emit(*_prediction_table(Model(campaign, model), x, interval), output)
 
 
-def _prediction_table(model: "Model", x: "Values", level: float | None) -> tuple[list[str], list[list[Any]]]:
+def _prediction_table(model: "Model", x: "Values", level: float | None) -> tuple[list[str], Iterator[list[Any]]]:
     """Return the header and rows: inputs, predictions, any standard deviations, and a band if `level` is given."""
-    space = model.campaign.space
-    mean, std = model.predict(x)
-    # Further blocks of columns, each with a column for every output, by the suffix of their names.
-    blocks = {}
-    if std is not None:
-        blocks["std"] = std.tolist()
-    if level is not None:
-        low, high = model.interval(x, level)
-        blocks["low"] = low.real.tolist()
-        blocks["high"] = high.real.tolist()
+    from designs.support import progress
 
+    space = model.campaign.space
+    with progress.part(0, 0.6 if level is None else 0.4):
+        mean, std = model.predict(x)
     header = [*space.names, *model.outputs]
-    for suffix in blocks:
-        header += [f"{name}_{suffix}" for name in model.outputs]
-    rows = []
-    for i, (inputs, predictions) in enumerate(zip(space.typed_rows(x), mean.tolist(), strict=True)):
-        row = [*inputs, *(value if value.imag else value.real for value in predictions)]
-        for block in blocks.values():
-            row += block[i]
-        rows.append(row)
-    return header, rows
+    # Further blocks of columns.
+    blocks = []
+    if std is not None:
+        header += [f"{name}_std" for name in model.outputs]
+        blocks.append(std)
+    if level is not None:
+        header += [f"{name}_{end}" for end in ("low", "high") for name in model.outputs]
+        with progress.part(0.4, 0.7):
+            blocks += [end.real for end in model.interval(x, level)]
+    if model.failures():
+        header.append("chance_of_failure")
+        blocks.append(model.chance_of_failure(x)[:, None])
+
+    def rows() -> Iterator[list[Any]]:
+        for start in range(0, len(x), _ROWS_AT_ONCE):
+            progress.report(0.7 + 0.3 * start / len(x))
+            part = slice(start, start + _ROWS_AT_ONCE)
+            further = [block[part].tolist() for block in blocks]
+            for inputs, predictions, *rest in zip(
+                space.typed_rows(x[part]), mean[part].tolist(), *further, strict=True
+            ):
+                yield [*inputs, *[value if value.imag else value.real for value in predictions], *chain(*rest)]
+
+    return header, rows()
 
 
 def report(
@@ -90,7 +109,8 @@ def report(
     from doebench.pages.campaign_page import campaign_page
 
     check_output(output, path)
-    html = campaign_page(Campaign(path))
+    with progress_bar("report", in_logs=True):
+        html = campaign_page(Campaign(path))
     with replacing(output) as temporary:
         temporary.write_text(html, encoding="utf-8")
 

@@ -96,7 +96,8 @@ def run_simulator(
     replicates: Annotated[
         int | None,
         typer.Option(
-            help="How many times to run each point, each with its own {seed}. Default: as the problem says, or 1.",
+            help="How many times to run each point, each with its own {seed}. Default: as the problem says, or else "
+            "once, and again where the outputs are noisy and that pays.",
             min=1,
             max=10_000,
         ),

@@ -5,6 +5,7 @@ from typing import Any
 
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.stops import Check, worst_output
+from doebench.campaign.suspects import suspects_in
 
 # A fitted noise is shown only if it exceeds both this share of the RMSE and this share of the output's spread.
 # Anything less is the jitter that steadies the fit.
@@ -16,9 +17,12 @@ def status_as_data(campaign: Campaign, check: Check | None) -> dict[str, Any]:
     """Return the status for `--json`. `check` is the estimate of the model's error, if there is one."""
     status = _headline(campaign, check)
     if check:
-        status["errors"] = dict(zip(campaign.outputs, check["by_output"], strict=True))
+        status["errors"] = dict(
+            zip([*campaign.outputs, *campaign.space.formulas.declared], check["by_output"], strict=True)
+        )
         status["members"] = check["members"]
     status["outputs"] = check["outputs"] if check else {}
+    status["suspects"] = check.get("suspects", []) if check else []
     status["missing"] = _missing_counts(campaign)
     status["units"] = campaign.units
     status["versions"] = campaign.versions
@@ -32,6 +36,8 @@ def status_as_rows(campaign: Campaign, check: Check | None) -> dict[str, Any]:
         rows[f"done without {name}"] = count
     if not check:
         return rows
+    for suspect in suspects_in(check):
+        rows[f"suspect run {suspect.id}, {suspect.output}"] = suspect.verdict
     for name, errors in check["outputs"].items():
         label = f"log {name}" if errors["log"] else name
         rows[f"rmse of {label}"] = errors["rmse"]

@@ -71,6 +71,10 @@ def write_text(file: IO[str], header: Sequence[str], rows: Rows, delimiter: str 
 def _format_line(cells: Sequence[Any], delimiter: str) -> str:
     texts = []
     for cell in cells:
+        # Most cells of a large table are plain numbers.
+        if type(cell) is float and cell == cell:
+            texts.append(repr(cell))
+            continue
         text = _format_cell(cell)
         if not isinstance(cell, int | float) and _needs_quotes(text, delimiter):
             text = '"' + text.replace('"', '""') + '"'

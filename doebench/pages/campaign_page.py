@@ -17,6 +17,7 @@ from designs.surrogates import portable
 from doebench.answers.sensitivity import Effect, sensitivity
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
+from doebench.campaign.suspects import advice
 from doebench.campaign.table_exchange import export
 from doebench.pages import diagnostics, page
 from doebench.pages.browser import browser_data
@@ -67,6 +68,7 @@ def campaign_page(campaign: Campaign) -> str:
         facts=_facts(model, check),
         summary=summary,
         warning=warning,
+        suspects=advice(browsed.suspects, campaign.path.name) if check and browsed.suspects else None,
         browser=browser,
         stand_in=browsed is not model,
         pictures=_pictures(model, check),
@@ -176,7 +178,8 @@ def _pictures(model: Model, check: dict[str, Any] | None) -> list[tuple[str, str
         if check is not None:
             caption = "The worst output's estimated error as the runs came in."
             figures.append((caption, diagnostics.error_curve(model, check)))
-            for name in _evenly_spaced(list(check["outputs"]), _MOST_DRAWN_OUTPUTS):
+            fitted = [name for name in check["outputs"] if name not in space.formulas.declared]
+            for name in _evenly_spaced(fitted, _MOST_DRAWN_OUTPUTS):
                 figures.append(_picture_of_output(model, name))
         if model.history.n and space.d <= plotting.MAX_INPUTS:
             figures.append(("All runs, in their order.", plotting.plot(space.from_unit(model.history.x), space)))

@@ -94,7 +94,8 @@ def restore_space(space: Any, state: State) -> None:
 
     vars(space).update(state)
     vars(space).pop("region", None)
-    Space.__init__(space, space.inputs, space.constraints, space.declared, space.rank_correlation)
+    formulas = state["formulas"].declared.values() if "formulas" in state else ()
+    Space.__init__(space, space.inputs, space.constraints, [*space.declared, *formulas], space.rank_correlation)
     space.simulator = state["simulator"]
 
 

@@ -18,8 +18,11 @@ _DRAWS_PER_MOVE = 4
 
 
 def on_levels(x: Floats, region: Region) -> Floats:
-    """Return x with its discrete coordinates set by rank, so that each level gets its share, the end ones too."""
-    axes = list(region.levels)
+    """Return x with its discrete coordinates set by rank, so that each level gets its share, the end ones too.
+
+    So are the periodic ones, whose two ends would be the same value.
+    """
+    axes = [*region.levels, *region.periodic]
     x = x.copy()
     x[:, axes] = (ranks(x[:, axes]) + 0.5) / len(x)
     return region.snap(x)
@@ -55,6 +58,7 @@ def spread(x: Floats, history: History, effort: float, rng: np.random.Generator)
     d, n = columns.shape
     weights = np.array(region.weights or [1.0] * d)
     categorical = np.isin(np.arange(d), list(region.categorical))
+    periodic = np.isin(np.arange(d), list(region.periodic)) if region.periodic else None
     squared_spacing = n ** (-2 / d)
     move_cost = 100 + n * (d + 4)
     moves = int(effort * min(_MAX_WORK / move_cost, _MOVES_PER_COORDINATE * len(x) * d))
@@ -62,7 +66,7 @@ def spread(x: Floats, history: History, effort: float, rng: np.random.Generator)
         begin = stage / _STAGES
         end = (stage + 1) / _STAGES
         draws = rng.random((moves // _STAGES + 1, _DRAWS_PER_MOVE))
-        exchange(columns, history.n, weights, categorical, squared_spacing, begin, end, draws)
+        exchange(columns, history.n, weights, categorical, squared_spacing, begin, end, draws, periodic)
         progress.report(end)
     return columns.T[history.n :]
 

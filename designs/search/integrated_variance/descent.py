@@ -117,6 +117,10 @@ def _unit_gradient(history: History, x: Floats, free: Mask, probes: Floats, thet
     ordered = [axis for axis in range(region.d) if axis not in region.categorical]
     gradient = np.zeros_like(x)
     gradient[:, ordered] = in_embedding[history.n :, : len(ordered)] * free[ordered]
+    for sine_column, axis in enumerate(sorted(region.periodic), len(ordered)):
+        angles = 2 * np.pi * x[:, axis]
+        by_sine = in_embedding[history.n :, sine_column] * free[axis]
+        gradient[:, axis] = by_sine * np.cos(angles) - gradient[:, axis] * np.sin(angles)
     gradient /= np.sqrt(np.square(gradient).mean()) + _TINY
     return gradient
 

@@ -66,8 +66,8 @@ class Anytime(Sequential):
         region = history.region
         if history.d >= _DISCREPANCY_FROM:
             return least_discrepancy(history, rng) if history.n else region.sample(1, rng)
-        # Annealing moves points continuously, and knows nothing of failed runs.
-        cannot_anneal = region.levels or region.canonical or region.hazard
+        # Annealing moves points continuously, and knows nothing of failed runs or of ends that meet.
+        cannot_anneal = region.levels or region.canonical or region.periodic or region.hazard
         if cannot_anneal or history.n >= self.horizon:
             return farthest(history)
         latest_opening = min(self.horizon // 2, _LATEST_OPENING)

@@ -1,16 +1,23 @@
 """The emulator: a weighted mean of Gaussian processes that learn the scales of their inputs and output.
 
-Each output's model is a `Stack` of up to five `Member` processes. The files, from the top down:
+Each output's model is a `Stack` of `Member` processes, or one for each side of a jump. The files, from the top down:
 
-estimator            `Emulator`, which checks and prepares the outputs, and fits a stack to each
-single_output        the fit of one output, which design methods also ask for
-model_selection      which forms of member are tried, and how they are weighted
+estimator            `Emulator`, which checks and prepares the outputs, and fits a model to each
+single_output        the fit of one output, as design methods ask for it
+structure            which kind of `output_model` an output needs
+wild_runs, screened  the search for runs that cannot be right, and a model without them
+jumps, regimes       the search for a jump, and a model with one for each side
+classifier           on which side of a border a point lies
+varying_noise        noise that varies over the inputs
+model_selection      which forms of member are tried
+fitted_trends        the members about a sparse polynomial chaos and about a network
+weighting            how much each member counts
 posterior_mode       the search for one member's hyperparameters
 stack                the weighted mean of members, and its bands
 member               one Gaussian process at fixed hyperparameters
-member_derivatives   the derivatives of its posterior, and its leverages
-forms                which hyperparameters a member has, and their priors
-covariance           its correlation: a kernel, with warped inputs, ANOVA weights or a ridge
+member_derivatives   the derivatives of its posterior
+forms, priors        which hyperparameters a member has, and their priors
+covariance           its correlation: a kernel, with warped inputs, ANOVA weights, a ridge or one of the `trends`
 correlation_matrix   the same among the runs, with the sums of derivatives that the search needs
 transforms           the Box-Cox transform of its output
 training_data        the runs of one output, grouped by point
@@ -22,8 +29,17 @@ emulator_posterior   the emulator as answers see it
 Algorithm and equation numbers are those of Rasmussen and Williams, Gaussian Processes for Machine Learning (2006).
 """
 
+from designs.surrogates.emulator.classifier import Classifier
+from designs.surrogates.emulator.draws import BorderDraws
 from designs.surrogates.emulator.estimator import Emulator
 from designs.surrogates.emulator.single_output import fit_single_output, principal_components, search_hyperparameters
 
 # With `designs.surrogates.posterior`, this is all that answers and acquisitions may use of the emulator.
-__all__ = ["Emulator", "fit_single_output", "principal_components", "search_hyperparameters"]
+__all__ = [
+    "BorderDraws",
+    "Classifier",
+    "Emulator",
+    "fit_single_output",
+    "principal_components",
+    "search_hyperparameters",
+]

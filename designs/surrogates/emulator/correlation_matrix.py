@@ -152,7 +152,9 @@ class _Radial:
 class _CompiledAnova:
     """For the ANOVA product of a kernel that has a `compiled_form`, by compiled loops."""
 
-    def __init__(self, covariance: Covariance, points: Embedded, anova_weights: Floats, form: PolynomialExponential) -> None:
+    def __init__(
+        self, covariance: Covariance, points: Embedded, anova_weights: Floats, form: PolynomialExponential
+    ) -> None:
         self._covariance = covariance
         self._warped = points.warped
         self._anova_weights = anova_weights

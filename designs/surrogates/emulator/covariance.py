@@ -6,7 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from designs.support.arrays import Floats
-from designs.surrogates.covariance_functions import CovarianceFunction, Kernel, PolynomialExponential, covariance_function
+from designs.surrogates.covariance_functions import (
+    CovarianceFunction,
+    Kernel,
+    PolynomialExponential,
+    covariance_function,
+)
 from designs.surrogates.emulator.trends import LinearTrend, Trend
 from designs.surrogates.scaled_distances import weighted_squares
 
@@ -17,7 +22,7 @@ _MAX_WARP_MARGIN = 3
 # Of the central difference by a warp's parameter.
 _WARP_STEP = 1e-4
 # With fewer differences of coordinates than this, NumPy does the work, which spares a small job the loading of Numba.
-_FEWEST_COMPILED_DIFFERENCES = 30_000
+_FEWEST_COMPILED_DIFFERENCES = 10_000
 
 
 def warp_range(warps: Floats) -> tuple[Floats, Floats]:
@@ -47,11 +52,14 @@ def warp(x: Floats, warps: Floats) -> tuple[Floats, Floats]:
 
 
 def _warped(x: Floats, warps: Floats) -> Floats:
-    """Return the first result of `warp`, by a shorter way for points in the unit cube."""
-    if x.min(initial=0) < 0 or x.max(initial=1) > 1:
-        return warp(x, warps)[0]
+    """Return the first result of `warp`, by a shorter way for points that are well within `warp_range`."""
     c = np.where(np.abs(warps) < _LEAST_WARP, _LEAST_WARP, warps)
-    return np.log1p(np.expm1(c) * x) / c
+    growths = np.expm1(c) * x
+    # `warp_range` ends where 1 + growths is a third below its value at the steep end of [0, 1].
+    lowest = np.minimum(np.expm1(c), 0) - np.exp(np.minimum(c, 0)) / 4
+    if (growths < lowest).any() or np.abs(x).max(initial=0) > _MAX_WARP_MARGIN:
+        return warp(x, warps)[0]
+    return np.log1p(growths) / c
 
 
 class Embedded(NamedTuple):

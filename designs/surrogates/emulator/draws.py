@@ -1,15 +1,16 @@
 """Random functions from the emulator's posterior, which can be evaluated anywhere.
 
-Each draw belongs to one member, and has that member's exact mean and variance at every point. How its values are
+Each draw belongs to one member, and has that member's mean and variance at every point. How its values are
 correlated from point to point follows the heaviest member's posterior, by Nyström's approximation (section 8.1) on some
 anchor points.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtr, ndtri, stdtrit
 
 from designs.support.arrays import Floats, Mask
 from designs.surrogates.emulator.basis import MAX_LOGARITHM
@@ -21,7 +22,7 @@ from designs.surrogates.emulator.regimes import Regimes
 from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.stack import Stack
 from designs.surrogates.threads import one_thread
-from designs.surrogates.variance import factors, posterior_covariance
+from designs.surrogates.variance import CovarianceFactors, factors, posterior_covariance
 
 # A stationary process expects its errors to cancel in an integral more than a real function's do. So this share of the
 # variance is one error for all points.
@@ -29,7 +30,12 @@ COMMON_SHARE = 0.03
 # The size of the errors is itself uncertain, as in Student's distribution with these degrees of freedom.
 FREEDOM = 5
 # So many points are evaluated at once.
-_BLOCK_SIZE = 2048
+_BLOCK_SIZE = 512
+# A variance costs the square of the runs. Beyond so many, the other members borrow that of the heaviest, scaled to
+# agree with their own at so many points.
+_MOST_RUNS_FOR_OWN_VARIANCE = 150
+_CALIBRATING_POINTS = 64
+_BLOCK_CORRELATIONS = 200_000
 # A curve's component that is smaller than this share of the first gets no random field of its own.
 _MINOR_COMPONENT = 0.02
 # Variances and eigenvalues below this share of the largest are not trusted.
@@ -65,8 +71,10 @@ class Draws:
         """
         values = np.empty((len(x), 1 + self.count, len(columns)))
         with one_thread():
-            for start in range(0, len(x), _BLOCK_SIZE):
-                block = slice(start, start + _BLOCK_SIZE)
+            # Without draws, a point takes far less memory.
+            size = _BLOCK_SIZE if self.count else max(_BLOCK_SIZE, _BLOCK_CORRELATIONS // len(self.model._point_means))
+            for start in range(0, len(x), size):
+                block = slice(start, start + size)
                 values[block] = self._evaluate_block(self.model.scaled(x[block]), columns, rough)
         return values
 
@@ -75,9 +83,11 @@ class Draws:
         if not basis:
             return np.stack([self._evaluate_fit(k, x, rough) for k in columns], axis=-1)
         scores = np.stack([self._evaluate_fit(k, x, rough) for k in range(len(self.model.fits_))], axis=-1)
-        values = basis.centre[columns] + scores @ basis.loadings[:, columns]
+        values = np.tensordot(scores, basis.loadings[:, columns], 1)
+        values += basis.centre[columns]
         logged = basis.logged[columns]
-        values[..., logged] = np.exp(np.minimum(values[..., logged], MAX_LOGARITHM))
+        if logged.any():
+            values[..., logged] = np.exp(np.minimum(values[..., logged], MAX_LOGARITHM))
         return values
 
     def _evaluate_fit(self, k: int, x: Floats, rough: bool) -> Floats:
@@ -137,6 +147,13 @@ class BorderDraws:
         errors = self._constant_errors if self._field is None else self._field.evaluate(x)
         return np.hstack([scores, scores + errors]) > 0
 
+    def chances(self, x: Floats) -> Floats:
+        """Return each point's chance of being marked in each draw, which only the blur leaves open: (points, count)."""
+        mean, variance = self._border.latent(x)
+        blur = self._border.blur
+        errors = self._constant_errors if self._field is None else self._field.evaluate(x)
+        return ndtr((mean[:, None] + np.sqrt(np.maximum(variance - blur, 0))[:, None] * errors) / np.sqrt(blur))
+
 
 def _nearest_the_border(border: Classifier, anchors: Floats) -> Floats:
     """Return as many points as there are anchors: those in most doubt, of the anchors and of points between them."""
@@ -181,22 +198,36 @@ class _StackDraws:
 
     def evaluate(self, x: Floats, rough: bool) -> Floats:
         stack = self._stack
-        standard_errors = self._constant_errors[None] if self._field is None else self._field.evaluate(x)
+        if len(self._member_of_draw) == 0:
+            return stack.predict(x)[:, None]
+        heaviest_mean, of_heaviest = stack.heaviest.latent_with_factors(x)
+        field = self._constant_errors[None] if self._field is None else self._field.evaluate(x, of_heaviest)
         values = np.zeros((len(x), 1 + len(self._member_of_draw)))
         for k, (choice, member) in enumerate(zip(stack.choices, stack.members, strict=True)):
             draws = np.flatnonzero(self._member_of_draw == k)
-            mean, variance = member.latent(x, with_variance=len(draws) > 0)
-            prediction, _ = member.prediction(mean)
-            values[:, 0] += choice.weight * prediction
-            if len(draws) == 0:
-                continue
-            errors = (1 + choice.leverage) * np.sqrt(variance)[:, None] * standard_errors[:, draws]
+            if member is stack.heaviest:
+                mean = heaviest_mean
+                variance = member.process_variance * of_heaviest.variance
+            elif len(stack.x) > _MOST_RUNS_FOR_OWN_VARIANCE:
+                mean = member.latent_mean(x)
+                variance = self._variance_units[k] * of_heaviest.variance
+            else:
+                mean, variance = member.latent(x, with_variance=True)
+            values[:, 0] += choice.weight * member.prediction(mean)[0]
+            errors = (1 + choice.leverage) * np.sqrt(variance)[:, None] * field[:, draws]
             if rough and not stack.knows_noise:
-                normals = ndtri(self._rng.uniform(1e-9, 1, errors.shape))
-                errors += member.noise_std * np.sqrt(stack.data.relative_noise_at(x))[:, None] * self._detail_share[draws] * normals
-            outputs, _ = member.output(mean[:, None] + stack.calibration * errors)
-            values[:, 1 + draws] = outputs
+                noise = member.noise_std * np.sqrt(stack.data.relative_noise_at(x))
+                errors += np.outer(noise, self._detail_share[draws]) * self._rng.standard_normal(errors.shape)
+            values[:, 1 + draws] = member.drawn_outputs(mean, stack.calibration * errors)
         return values - stack.offset
+
+    @cached_property
+    def _variance_units(self) -> list[float]:
+        """What turns the heaviest member's relative variance into each member's own, as it does between the runs."""
+        stack = self._stack
+        between_runs = (stack.x[:_CALIBRATING_POINTS] + stack.x[-_CALIBRATING_POINTS:]) / 2
+        relative = stack.heaviest.latent_with_factors(between_runs)[1].variance
+        return [float(np.median(member.latent(between_runs, True)[1] / relative)) for member in stack.members]
 
 
 class _RandomField:
@@ -206,22 +237,22 @@ class _RandomField:
         self._member = member
         self._anchors = anchors
         self._of_anchors = factors(member, anchors)
-        self._to_features = _nystrom_map(self._covariance_with_anchors(anchors))
+        self._to_features = _nystrom_map(self._covariance_with_anchors(anchors, self._of_anchors))
         self._coefficients = rng.standard_normal((self._to_features.shape[1], count))
         self._common_errors = rng.standard_normal(count)
         self._scales = np.sqrt(FREEDOM / rng.chisquare(FREEDOM, count))
 
-    def _covariance_with_anchors(self, x: Floats) -> Floats:
-        prior = self._member.prior(x, self._anchors)
-        return posterior_covariance(prior, factors(self._member, x), self._of_anchors)
+    def _covariance_with_anchors(self, x: Floats, of_points: CovarianceFactors) -> Floats:
+        return posterior_covariance(self._member.prior(x, self._anchors), of_points, self._of_anchors)
 
-    def evaluate(self, x: Floats) -> Floats:
-        """Return the values, of shape (points, count)."""
-        features = self._covariance_with_anchors(x) @ self._to_features
+    def evaluate(self, x: Floats, of_points: CovarianceFactors | None = None) -> Floats:
+        """Return the values, of shape (points, count). `of_points` are the member's factors there, if at hand."""
+        features = self._covariance_with_anchors(x, of_points or factors(self._member, x)) @ self._to_features
         # With features of length 1, the variance is exact at every point, however far from the anchors.
-        features /= np.maximum(np.linalg.norm(features, axis=1, keepdims=True), 1e-300)
-        local = np.sqrt(1 - COMMON_SHARE) * features @ self._coefficients
-        return (local + np.sqrt(COMMON_SHARE) * self._common_errors) * self._scales
+        features /= np.sqrt(np.maximum(np.einsum("ij,ij->i", features, features), 1e-300))[:, None]
+        values = features @ (np.sqrt(1 - COMMON_SHARE) * self._scales * self._coefficients)
+        values += np.sqrt(COMMON_SHARE) * self._scales * self._common_errors
+        return values
 
 
 def _nystrom_map(covariance: Floats) -> Floats:

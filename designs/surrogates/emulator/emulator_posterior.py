@@ -30,8 +30,19 @@ class EmulatorPosterior(Posterior):
         _, std = self._model.predict(x, return_std=True)
         return std
 
-    def interval(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
-        return self._model.interval(x, level)
+    def interval(self, x: Floats, level: float, outputs: Sequence[int] | None = None) -> tuple[Outputs, Outputs]:
+        model = self._model
+        if outputs is None:
+            return model.interval(x, level)
+        if model.basis_:
+            low, high = np.real(model.interval(x, level))[..., list(outputs)]
+            return low, high
+        # Only the fits of these outputs are asked.
+        columns = [self._real_column(output) for output in outputs]
+        deviations = NormalDist().inv_cdf((1 + level) / 2)
+        ends = model._from_each_fit("interval", model.scaled(x), deviations, fits=[model.fits_[k] for k in columns])
+        ends = ends * model._std[columns] + model._mean[columns]
+        return ends[:, 0], ends[:, 1]
 
     def plausible_means(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
         model = self._model

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from designs.space.codes import codes_in
+from designs.support import progress
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import DesignError, listed, warn
 from designs.support.frames import as_numbers, check_same_rows
@@ -19,7 +21,7 @@ from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.single_output import fit_stack
 from designs.surrogates.emulator.structure import Fitter
 from designs.surrogates.emulator.training_data import TrainingData
-from designs.surrogates.emulator.wild_runs import Verdict, WildRun, codes_in, without_codes
+from designs.surrogates.emulator.wild_runs import Verdict, WildRun, without_codes
 from designs.surrogates.fits import Constant, Fit
 from designs.surrogates.posterior import Posterior
 
@@ -189,7 +191,9 @@ class Emulator(BasisSurrogate):
         """
         scaled = self._checked(x)
         stds = [
-            fit.noise_at(scaled) if isinstance(fit, OutputModel) else np.full(len(scaled), self._standardised_noise(fit))
+            fit.noise_at(scaled)
+            if isinstance(fit, OutputModel)
+            else np.full(len(scaled), self._standardised_noise(fit))
             for fit in self.fits_
         ]
         means = self._from_each_fit("predict", scaled)
@@ -246,6 +250,7 @@ class Emulator(BasisSurrogate):
         self._verdicts: list[dict[int, Verdict]] = []
         fits = []
         for k, runs in enumerate(columns.T):
+            progress.report(k / columns.shape[1])
             if self.basis_ is None or k == 0:
                 self._verdicts.append(dict.fromkeys(np.flatnonzero(is_code[:, k]).tolist(), "code"))
             run_variances = None if variances is None else variances[:, k]

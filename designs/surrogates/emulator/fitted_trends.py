@@ -102,7 +102,9 @@ def _candidate(form: Form, best: Member, trend: Trend, optimism: float) -> Candi
     for log_trend in (3.0, 10.0, 22.0):
         # Where the noise is given, the nugget is the output's variance over the process's, as the trend's is.
         log_nugget = -5.0 if best.data.noise is None else log_trend
-        named = Hyperparameters(np.zeros(d), log_nugget, power=best.hyperparameters.power, log_trend=np.full(1, log_trend))
+        named = Hyperparameters(
+            np.zeros(d), log_nugget, power=best.hyperparameters.power, log_trend=np.full(1, log_trend)
+        )
         starts.append(form.pack(named, d))
     member = find_mode(form, starts, best.data, steps=_STEPS)
     return Candidate(member, max(optimism - 1, 0.0), None)

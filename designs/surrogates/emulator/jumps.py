@@ -153,7 +153,9 @@ def _improved(labels: Mask, pulls: Floats, precision: Floats) -> tuple[float, Ma
         of_labels = precision @ labels
         pull = pulls @ labels
         roughness = max(of_labels @ labels, 1e-9)
-        gains = (pull + changes * pulls) ** 2 / np.maximum(roughness + 2 * changes * of_labels + precision.diagonal(), 1e-9)
+        gains = (pull + changes * pulls) ** 2 / np.maximum(
+            roughness + 2 * changes * of_labels + precision.diagonal(), 1e-9
+        )
         if not gains.max() > pull**2 / roughness * (1 + 1e-9):
             return float(pull**2 / roughness), labels
         labels[gains.argmax()] ^= True

@@ -19,7 +19,7 @@ from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.transforms import REACH, Transform
 from designs.surrogates.posterior import LatentProcess
 from designs.surrogates.scaled_distances import extended_if_needed
-from designs.surrogates.variance import Variance, factors
+from designs.surrogates.variance import CovarianceFactors, Variance, factors
 
 # Given noise may be zero, so this is added to the diagonal from the start.
 _JITTER_WITH_KNOWN_NOISE = 1e-11
@@ -28,6 +28,8 @@ _LEAST_JITTER = 1e-13
 # With this relative error in the output's logarithm, a member may predict one standard deviation beyond the runs.
 _TRUSTED_ERROR = 0.05
 _MAX_REACH = 1e6
+# Of the output's size. Less noise moves the mean by less than a hundred-millionth.
+_NEGLIGIBLE_NOISE = 1e-4
 # Of the prior variance. A posterior variance below this has been lost to rounding.
 ROUNDING = 1e-15
 
@@ -219,16 +221,37 @@ class Member(LatentProcess):
 
         Unless it is asked for, the variance is an empty array.
         """
+        if with_variance:
+            mean, of_points = self.latent_with_factors(x)
+            return mean, self.process_variance * of_points.variance
         points = self.covariance.embed(extended_if_needed(x, self.weights))
-        minus_one = self.covariance.minus_one_of(points, self._embedded_runs)
-        mean = (self.baseline + minus_one @ self.weights).astype(float, copy=False)
-        if not with_variance:
-            return mean, np.empty(0)
-        whitened = self.whiten(1 + minus_one.T.astype(float, copy=False))
-        explained = np.einsum("ij,ij->j", whitened, whitened)
-        of_mean = (1 - self.whitened_ones @ whitened) ** 2 / self.ones_norm
+        return self._mean_at(points, self._stationary_minus_one(points)), np.empty(0)
+
+    def latent_with_factors(self, x: Floats) -> tuple[Floats, CovarianceFactors]:
+        """Return the posterior mean of z, and the factors of its covariance. Their variance is without noise."""
+        points = self.covariance.embed(extended_if_needed(x, self.weights))
+        correlations = self._stationary_minus_one(points)
+        mean = self._mean_at(points, correlations)
+        correlations += 1
+        if self.form.trend is not None:
+            correlations += points.terms @ self._embedded_runs.terms.T
+        whitened = self.whiten(correlations.T.astype(float, copy=False))
+        of_mean = (1 - self.whitened_ones @ whitened) / np.sqrt(self.ones_norm)
         prior = points.variance
-        return mean, self.process_variance * np.maximum(prior - explained + of_mean, ROUNDING * prior)
+        variance = np.maximum(prior - np.einsum("ij,ij->j", whitened, whitened) + of_mean**2, ROUNDING * prior)
+        return mean, CovarianceFactors(of_mean, whitened, variance)
+
+    def _stationary_minus_one(self, points: Embedded) -> Floats:
+        return self.covariance.stationary_minus_one(points.features, self._embedded_runs.features)
+
+    def _mean_at(self, points: Embedded, stationary_minus_one: Floats) -> Floats:
+        mean = self.baseline + stationary_minus_one @ self.weights + points.terms @ self.trend_weights
+        return mean.astype(float, copy=False)
+
+    @cached_property
+    def trend_weights(self) -> Floats:
+        """The posterior mean of the weight of each of the trend's terms, in units of its prior deviation."""
+        return self.weights @ self._embedded_runs.terms
 
     def latent_mean(self, x: Floats) -> Floats:
         """Return the posterior mean of z."""
@@ -281,7 +304,7 @@ class Member(LatentProcess):
 
         Through a curved inverse, noise moves the mean.
         """
-        if self.form.family == "none":
+        if self.form.family == "none" or self.noise_std < _NEGLIGIBLE_NOISE * abs(self.transform.unit):
             return [0.0]
         return [-self.noise_std, self.noise_std]
 
@@ -296,7 +319,19 @@ class Member(LatentProcess):
         """Return y for any value of z, such as a band's end or a draw, and dy/dz."""
         return self._mean_of_inverse(z, self.band_reach, saturating=False)
 
+    def drawn_outputs(self, mean: Floats, errors: Floats) -> Floats:
+        """Return `output` for many errors about each latent mean, a row for each point.
+
+        Noise moves the mean by little, so that shift is taken at the latent mean alone.
+        """
+        outputs = self.transform.inverse_alone(mean[:, None] + errors, self.band_reach)
+        if len(self.noise_nodes) > 1:
+            outputs *= (self.output(mean)[0] / self.transform.inverse_alone(mean, self.band_reach))[:, None]
+        return outputs
+
     def _mean_of_inverse(self, z: Floats, reach: float, saturating: bool) -> tuple[Floats, Floats]:
+        if len(self.noise_nodes) == 1:
+            return self.transform.inverse(z, reach, saturating)
         y, slope = self.transform.inverse(np.add.outer(self.noise_nodes, z), reach, saturating)
         return y.mean(axis=0), slope.mean(axis=0)
 

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from designs.space.codes import are_codes, codes_in
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.basis import Basis
 from designs.surrogates.emulator.output_model import OutputModel
 from designs.surrogates.emulator.stack import Choice, Stack
 from designs.surrogates.emulator.structure import Fitter
 from designs.surrogates.emulator.training_data import TrainingData
-from designs.surrogates.emulator.wild_runs import are_codes, codes_in, without_codes
+from designs.surrogates.emulator.wild_runs import without_codes
 from designs.surrogates.posterior import OutputPosterior
 
 # An output whose standard deviation is a smaller share of its size varies by rounding alone.

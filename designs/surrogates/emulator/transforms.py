@@ -76,11 +76,20 @@ class Transform:
         sizes = np.abs(self.y)
         return np.array([sizes.min(), sizes.max()]) / abs(self.unit)
 
+    @cached_property
+    def _limits_by_reach(self) -> dict[float, tuple[float, float]]:
+        return {}
+
     def limits(self, reach: float) -> tuple[float, float]:
         """Return the range of z/g in which the inverse follows its formula, for outputs `reach` times beyond the runs.
 
         There has to be one, since the inverse of a negative power has a pole, and that of a positive one reaches zero.
         """
+        if reach not in self._limits_by_reach:
+            self._limits_by_reach[reach] = self._limits(reach)
+        return self._limits_by_reach[reach]
+
+    def _limits(self, reach: float) -> tuple[float, float]:
         factors = np.array([1 / max(reach, REACH), reach]) ** (1 / max(1, abs(self.power)))
         low, high = self.forward(self.unit * self._extremes * factors) / self.unit
         # Beyond this, 1 + λ·z/g has lost its digits.
@@ -88,6 +97,23 @@ class Transform:
         if self.power > 0:
             return max(float(low), singularity), float(high)
         return float(low), min(float(high), singularity)
+
+    def inverse_alone(self, z: Floats, reach: float) -> Floats:
+        """Return the first result of `inverse`, without saturation, in a fraction of the time for a large array."""
+        if self.family == "none":
+            return z + self.y.mean()
+        low, high = self.limits(reach)
+        y = z / self.unit
+        is_beyond = (y < low) | (y > high)
+        np.clip(y, low, high, out=y)
+        y *= self.power
+        np.log1p(y, out=y)
+        y /= self.power
+        np.exp(y, out=y)
+        y *= self.unit
+        if is_beyond.any():
+            y[is_beyond], _ = self.inverse(z[is_beyond], reach)
+        return y
 
     def inverse(self, z: Floats, reach: float = REACH, saturating: bool = False) -> tuple[Floats, Floats]:
         """Return the outputs y and their derivatives dy/dz.

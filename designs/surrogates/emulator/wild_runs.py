@@ -1,6 +1,6 @@
 """Finding the runs that no model of the others can explain, and telling them from real peaks.
 
-A solver's code for a failure is known by its size alone. Any other run is a suspect if the others predict its place
+A solver's code for a failure is known by its size alone: see `designs.space.codes`. Any other run is a suspect if the others predict its place
 well, and it lies far outside that prediction. It is a real peak if a neighbour leans the same way. It is surely wrong
 if a run very near it does not. With no run near it, nothing can tell.
 """
@@ -16,12 +16,6 @@ from designs.surrogates.emulator.output_model import OutputModel
 from designs.surrogates.emulator.training_data import TrainingData
 
 Verdict = Literal["code", "contradicted", "undecided"]
-
-# A code lies so many times farther from the median than any real value. One that several runs share needs less.
-_CODE_FACTOR = 1e5
-_SHARED_CODE_FACTOR = 300
-_FEWEST_REAL_VALUES = 4
-_MOST_UNRELATED_COLUMNS = 8
 
 _FEWEST_POINTS = 12
 # At most so many points are suspected, and at most this share of them.
@@ -81,43 +75,6 @@ def kept_runs(data: TrainingData, wild_runs: list[WildRun]) -> Mask:
     return ~np.isin(np.arange(len(data.y)), [run.row for run in wild_runs])
 
 
-def are_codes(y: Floats) -> Mask:
-    """Return which values lie so far beyond the rest that they can only be codes, such as 1e20 for a failure.
-
-    An output that spans many decades has no such gap: its largest values are not far apart in their logarithms.
-    """
-    none = np.zeros(len(y), dtype=bool)
-    # Codes may be the majority, so the middle is that of the distinct values.
-    values = np.unique(y)
-    if len(values) <= _FEWEST_REAL_VALUES:
-        return none
-    distances = np.abs(y / 2 - values[len(values) // 2] / 2)
-    levels = np.unique(distances)
-    first = max(len(levels) // 2, _FEWEST_REAL_VALUES - 1)
-    for gap in first + np.flatnonzero(levels[first + 1 :] / _SHARED_CODE_FACTOR > levels[first:-1]):
-        is_beyond = distances > levels[gap]
-        is_shared = is_beyond.sum() > 1 and np.ptp(y[is_beyond]) == 0
-        log_gap = np.log(levels[gap + 1]) - np.log(levels[gap])
-        rest = np.abs(y[~is_beyond])
-        decades_of_rest = np.log(rest.max()) - np.log(rest.min()) if np.all(y[~is_beyond] * np.sign(y[0]) > 0) else 0
-        is_few = len(levels) - gap - 1 <= _MOST_SUSPECTS
-        if is_shared or (is_few and log_gap > max(np.log(_CODE_FACTOR), decades_of_rest)):
-            return is_beyond
-    return none
-
-
-def codes_in(columns: Floats) -> Mask:
-    """Return which values of a table are codes.
-
-    Where a curve has not begun to move, a run that is early only looks like one. So among many columns, a value
-    counts only if it is also far larger than the typical value of all columns.
-    """
-    is_code = np.column_stack([are_codes(column) for column in columns.T])
-    if columns.shape[1] > _MOST_UNRELATED_COLUMNS and is_code.any():
-        is_code &= np.abs(columns) > _SHARED_CODE_FACTOR * np.median(np.abs(columns[~is_code]))
-    return is_code
-
-
 def without_codes(columns: Floats, is_code: Mask) -> Floats:
     """Return the columns with each code replaced by the median of the real values, so that it sets no scale."""
     cleaned = columns.copy()
@@ -154,7 +111,11 @@ def _outstanding_points(model: OutputModel) -> list[Ints]:
     if len(model.x) <= _MOST_SMOOTHED_POINTS:
         sets.add(_outstanding_of_smooth_process(model.x, model.y, least_error))
     most = min(_MOST_SUSPECTS, _MOST_SHARE * len(model.x))
-    return [np.array(points) for points in sorted(sets, key=lambda points: (-len(points), points)) if 0 < len(points) <= most]
+    return [
+        np.array(points)
+        for points in sorted(sets, key=lambda points: (-len(points), points))
+        if 0 < len(points) <= most
+    ]
 
 
 def _outstanding_of_smooth_process(x: Floats, y: Floats, least_error: float) -> tuple[int, ...]:

@@ -4,21 +4,25 @@
 around it: the inputs and outputs, their conditions and constraints, and the way from values to those coordinates.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from designs.space.distributed import Distributed
 from designs.space.inputs import Input, as_text
+from designs.space.model_coordinates import coordinates_of
 from designs.space.space import Space
 from designs.support.arrays import Floats
 from designs.support.errors import DesignError
 from designs.surrogates import portable
 from doebench import __version__
-from doebench.answers.export.symbols import condition_program, constraint_program
+from doebench.answers.export.symbols import condition_program, constraint_program, formula_program
 from doebench.campaign.groups import Group
 from doebench.campaign.model import Model
+
+_OPTIONAL_KEYS = ("min", "max", "formula")
 
 
 def described(model: Model, with_bands: bool = False) -> dict[str, Any]:
@@ -35,7 +39,8 @@ def described(model: Model, with_bands: bool = False) -> dict[str, Any]:
     -------
     dict
         "about", "inputs" and "outputs" are for people too. "conditions" and "constraints" hold programs, and "groups"
-        has a surrogate for each set of outputs that the same runs have.
+        has a surrogate for each set of outputs that the same runs have. "formulas" has the outputs that are computed
+        from those, and "failures" a classifier of the runs that failed, if any did.
 
     Raises
     ------
@@ -57,6 +62,8 @@ def described(model: Model, with_bands: bool = False) -> dict[str, Any]:
         "conditions": [_describe_condition(space, k) for k in space.conditions.rules],
         "constraints": constraints,
         "groups": [_describe_group(model, group, with_bands) for group in model.groups],
+        "formulas": _describe_formulas(model),
+        "failures": _describe_failures(model),
     }
     return portable.plain(description)
 
@@ -90,6 +97,7 @@ def _describe_range(input_: Input, runs: Any) -> dict[str, Any]:
         "max": float(high) if np.isfinite(high) else None,
         "runs_from": float(runs.min()),
         "runs_to": float(runs.max()),
+        **({"periodic": True} if input_.is_periodic else {}),
     }
 
 
@@ -99,15 +107,17 @@ def _describe_outputs(model: Model) -> dict[str, Any]:
     errors_by_name = check.get("outputs", {}) if check else {}
     units = model.campaign.units
     outputs = {}
-    for k in sorted(k for group in model.groups for k in group.columns):
-        name = model.outputs[k]
+    for name in model.modelled:
+        k = model.outputs.index(name)
+        declared = model.declared[k]
         errors = errors_by_name.get(name, {})
         outputs[name] = {
-            "unit": units.get(name),
+            "unit": units.get(name, declared.unit),
             "log": bool(model.logged[k]),
             "rmse": errors.get("rmse"),
             "rrse": errors.get("rrse"),
         }
+        outputs[name] |= {key: getattr(declared, key) for key in _OPTIONAL_KEYS if getattr(declared, key) is not None}
     return outputs
 
 
@@ -131,50 +141,43 @@ def _describe_group(model: Model, group: Group, with_bands: bool) -> dict[str, A
     return {
         "outputs": [model.outputs[k] for k in group.columns],
         "complex": is_complex,
-        "coordinates": _describe_coordinates(model.campaign.space, group),
+        "coordinates": _describe_coordinates(model.campaign.space, group.surrogate.scaled),
+        "untried": _describe_untried(model.campaign.space, group),
         **portable.described(group.surrogate, with_bands),
     }
 
 
-def _describe_coordinates(space: Space, group: Group) -> list[dict[str, Any]]:
-    """Describe each coordinate that the surrogate sees, as start + rise·(value − origin)/span.
-
-    The value is an input, its logarithm if "log" is true, or whether it is the category "level". Each coordinate is a
-    straight line in its value, so two reference points fix them all.
-    """
-    coordinates = []
-    references = np.full((2, space.d), 0.5)
-    for k, input_ in enumerate(space.inputs):
-        if input_.is_ordered:
-            (first, second), references[:, k] = _two_values(input_)
-            coordinates.append({"input": k, "log": input_.is_logarithmic, "origin": first, "span": second - first})
-
-    # The embedding has the ordered inputs first, and then a column for each level of each unordered one.
-    region = replace(space.region, canonical=None)
-    embedded = region.embed(references)
-    for k in sorted(region.categorical):
-        levels = region.levels[k]
-        columns = slice(len(coordinates), len(coordinates) + levels)
-        coordinates += [{"input": k, "level": level, "origin": 0.0, "span": 1.0} for level in range(levels)]
-        # The first reference stands for a level that is not taken, and the second for one that is.
-        embedded[0, columns] = 0
-        embedded[1, columns] = embedded[1, columns].max()
-
-    starts, ends = group.surrogate.scaled(embedded)
-    for coordinate, start, end in zip(coordinates, starts, ends, strict=True):
+def _describe_coordinates(space: Space, scaled: Callable[[Floats], Floats]) -> list[dict[str, Any]]:
+    """Describe each coordinate as `coordinates_of` does, but after a model has scaled it."""
+    coordinates = coordinates_of(space)
+    starts = np.array([coordinate["start"] for coordinate in coordinates])
+    rises = np.array([coordinate["rise"] for coordinate in coordinates])
+    scaled_starts, scaled_ends = scaled(np.array([starts, starts + rises]))
+    for coordinate, start, end in zip(coordinates, scaled_starts, scaled_ends, strict=True):
         coordinate["start"] = start
         coordinate["rise"] = end - start
     return coordinates
 
 
-def _two_values(input_: Input) -> tuple[Floats, Floats]:
-    """Return two different values of an ordered input, as logarithms if it has that scale, and their coordinates."""
-    if input_.categories:
-        return np.array([0.0, 1.0]), np.array([0.5, 1.5]) / input_.levels
-    # A distribution may have no ends.
-    low, high = input_.from_unit(np.array([0.001, 0.999])).astype(float)
-    if high <= low:
-        # The input is fixed, and any other value will do.
-        high = low + (abs(low) or 1)
-    values = np.array([low, high])
-    return np.log(values) if input_.is_logarithmic else values, input_.coordinate(values)
+def _describe_untried(space: Space, group: Group) -> dict[str, Any] | None:
+    """Describe the coordinates that no run has varied, less their one value, and the errors where they are not 0."""
+    if not group.has_untried_values:
+        return None
+    of_runs = group.places[group.data.done.argmax()]
+    coordinates = _describe_coordinates(space, lambda places: places - of_runs)
+    return {"coordinates": list(compress(coordinates, group.unvaried)), "errors": group.untried_error}
+
+
+def _describe_formulas(model: Model) -> dict[str, Any]:
+    """Describe each formula as a program of the inputs and then its parts."""
+    space = model.campaign.space
+    names = [name for name in space.formulas.declared if name in model.modelled]
+    return {name: {"parts": space.formulas.parts(name), "value": formula_program(space, name)} for name in names}
+
+
+def _describe_failures(model: Model) -> dict[str, Any] | None:
+    failures = model.failures()
+    if failures is None:
+        return None
+    coordinates = _describe_coordinates(model.campaign.space, failures.scaled)
+    return {"coordinates": coordinates, **portable.describe_classifier(failures.classifier)}

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from doebench.answers.export import standalone
 _OPSET = 17
 _ML_OPSET = 2
 _IR_VERSION = 8
+_BAND_DEVIATIONS = NormalDist().inv_cdf(0.975)
 # The codes of onnx.TensorProto. The package is optional, so it is imported only where it is used.
 _STRING = 8
 _BOOL = 9
@@ -106,7 +108,7 @@ def require_onnx() -> None:
         raise DesignError("An .onnx file needs the package onnx: pip install onnx. A .py file does not.")
 
 
-def as_onnx(model: dict[str, Any]) -> bytes:
+def as_onnx(model: dict[str, Any], with_bands: bool = False) -> bytes:
     """Return the contents of an ONNX file for the model that `model_data.described` gave.
 
     Each input and output is a vector under its own name: of doubles, or of strings for a category.
@@ -121,6 +123,8 @@ def as_onnx(model: dict[str, Any]) -> bytes:
         labels = [name] if len(parts) == 1 else [f"{name} (real)", f"{name} (imaginary)"]
         for label, part in zip(labels, parts, strict=True):
             graph.add_output(label, part)
+    if with_bands:
+        _add_bands(graph, model, columns)
 
     onnx_model = helper.make_model(
         helper.make_graph(graph.nodes, "model", graph.inputs, graph.outputs, list(graph.constants.values())),
@@ -133,6 +137,14 @@ def as_onnx(model: dict[str, Any]) -> bytes:
     helper.set_model_props(onnx_model, {key: json.dumps(value) for key, value in metadata.items()})
     checker.check_model(onnx_model)
     return onnx_model.SerializeToString()
+
+
+def _add_bands(graph: "_Graph", model: dict[str, Any], columns: list[Symbol]) -> None:
+    for name, (low, high) in standalone.evaluate_bands(model, columns, _BAND_DEVIATIONS).items():
+        graph.add_output(f"{name} (low)", low)
+        graph.add_output(f"{name} (high)", high)
+    if model["failures"]:
+        graph.add_output("chance of failure", standalone.evaluate_failure(model, columns))
 
 
 def _unused_prefix(names: list[str]) -> str:

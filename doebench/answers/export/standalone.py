@@ -1,6 +1,8 @@
 """A model of a simulator, written by doebench. It needs only NumPy.
 
     predict(width=2, depth=4)["stress"]
+    low, high = interval(width=2, depth=4)["stress"]
+    chance_of_failure(width=2, depth=4)
 
 Inputs are numbers or arrays, by name; or one dict or DataFrame. INPUTS has their bounds and units, and OUTPUTS the
 estimated errors, which for an output with `log` are relative. Both stand at the end of this file.
@@ -15,7 +17,9 @@ from __future__ import annotations
 
 import json
 import warnings
-from typing import Any
+from functools import partial, reduce
+from statistics import NormalDist
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,10 +29,34 @@ _BLOCK_SIZE = 250_000
 _MARGIN = 0.15
 # The exponential of more than this would overflow.
 _MAX_LOGARITHM = 700
+# Coordinates that differ by less are the same.
+_ROUNDING = 1e-9
 
 
 def predict_with(model: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     """Return each output by name, for the inputs that are given by name. Arrays are broadcast against each other."""
+    outputs = {}
+    for name, parts in _evaluate_given(model, given, evaluate).items():
+        outputs[name] = parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
+    return outputs
+
+
+def interval_with(model: dict[str, Any], given: dict[str, Any], level: float) -> dict[str, Any]:
+    """Return the lower and the upper end of each real output's band, which holds it with the probability `level`."""
+    if not 0 < level < 1:
+        raise ValueError(f"level is a probability between 0 and 1, such as 0.95; got {level!r}.")
+    deviations = NormalDist().inv_cdf((1 + level) / 2)
+    bands = _evaluate_given(model, given, partial(evaluate_bands, deviations=deviations))
+    return {name: tuple(ends) for name, ends in bands.items()}
+
+
+def chance_of_failure_with(model: dict[str, Any], given: dict[str, Any]) -> Any:
+    """Return the chance that a run fails. It is 0 if no run has."""
+    return _evaluate_given(model, given, lambda *arguments: {"": [evaluate_failure(*arguments)]})[""][0]
+
+
+def _evaluate_given(model: dict[str, Any], given: dict[str, Any], function: Any) -> dict[str, list[Any]]:
+    """Check the inputs, call `evaluate` or its like on a block of points at a time, and shape its results as they."""
     inputs = model["inputs"]
     for name in given:
         if name not in inputs:
@@ -36,17 +64,18 @@ def predict_with(model: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]
     arrays = np.broadcast_arrays(*[_as_numbers(name, about, given.get(name)) for name, about in inputs.items()])
     shape = arrays[0].shape
     columns = [array.reshape(-1, 1) for array in arrays]
+    block_rows = max(_BLOCK_SIZE // model["about"]["runs"], 1)
     with np.errstate(all="ignore"):
         _check_bounds(model, columns)
         _check_constraints(model, columns)
-
-    blocks = _evaluate_in_blocks(model, columns)
-    outputs = {}
-    for name in model["outputs"]:
+        # Even with no points there is one block, which gives the outputs their shape.
+        starts = range(0, max(len(columns[0]), 1), block_rows)
+        blocks = [function(model, [column[start : start + block_rows] for column in columns]) for start in starts]
+    results = {}
+    for name in blocks[0]:
         parts = np.concatenate([block[name] for block in blocks], axis=1)
-        values = parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
-        outputs[name] = values.reshape(shape) if shape else values.item()
-    return outputs
+        results[name] = [part.reshape(shape) if shape else part.item() for part in parts]
+    return results
 
 
 def loaded(text: str) -> dict[str, Any]:
@@ -95,20 +124,20 @@ def _check_bounds(model: dict[str, Any], columns: list[Any]) -> None:
         values = columns[k][applies]
         if not np.isfinite(values).all():
             raise ValueError(f"{name!r} needs a finite value.")
-        if "categories" in about or len(values) == 0:
+        if "categories" in about or "periodic" in about or len(values) == 0:
             continue
         margin = _MARGIN * (about["runs_to"] - about["runs_from"])
         low = about["runs_from"] - margin if about["min"] is None else about["min"]
         high = about["runs_to"] + margin if about["max"] is None else about["max"]
         if values.min() < low or values.max() > high:
-            warnings.warn(f"{name!r} is outside {low:g} to {high:g}, where the model extrapolates.", stacklevel=4)
+            warnings.warn(f"{name!r} is outside {low:g} to {high:g}, where the model extrapolates.", stacklevel=5)
 
 
 def _check_constraints(model: dict[str, Any], columns: list[Any]) -> None:
     values = _with_idle_inputs_at(model, columns, "otherwise")
     for constraint in model["constraints"]:
         if not np.all(_run(constraint["violation"], *values) <= 0):
-            warnings.warn(f"A point breaks {constraint['text']!r}, and the model extrapolates there.", stacklevel=4)
+            warnings.warn(f"A point breaks {constraint['text']!r}, and the model extrapolates there.", stacklevel=5)
 
 
 def _idle_inputs(model: dict[str, Any], columns: list[Any]) -> dict[int, Any]:
@@ -137,17 +166,17 @@ def _with_idle_inputs_at(model: dict[str, Any], columns: list[Any], key: str) ->
     return values
 
 
-# Evaluating the model. doebench traces `evaluate` to write ONNX files, so on the inputs' columns it only applies
-# arithmetic and NumPy's functions: no indexing, and no branches.
+# Evaluating the model. doebench traces `evaluate` and its like to write ONNX files, so on the inputs' columns they
+# only apply arithmetic and NumPy's functions: no indexing, and no branches.
 
 
-def _evaluate_in_blocks(model: dict[str, Any], columns: list[Any]) -> list[dict[str, list[Any]]]:
-    block_rows = max(_BLOCK_SIZE // model["about"]["runs"], 1)
-    blocks = []
-    # Even with no points there is one block, which gives the outputs their shape.
-    for start in range(0, max(len(columns[0]), 1), block_rows):
-        blocks.append(evaluate(model, [column[start : start + block_rows] for column in columns]))
-    return blocks
+class _Estimate(NamedTuple):
+    """A prediction, the ends of its band, and its standard deviation. Without bands, the last three are None."""
+
+    value: Any
+    low: Any = None
+    high: Any = None
+    std: Any = None
 
 
 def evaluate(model: dict[str, Any], columns: list[Any]) -> dict[str, list[Any]]:
@@ -155,66 +184,248 @@ def evaluate(model: dict[str, Any], columns: list[Any]) -> dict[str, list[Any]]:
 
     `columns` has an array of shape (points, 1) for each input, and the results have that shape too.
     """
+    estimates = _estimate_outputs(model, columns, None)
+    return {name: [part.value for part in estimates[name]] for name in model["outputs"]}
+
+
+def evaluate_bands(model: dict[str, Any], columns: list[Any], deviations: float) -> dict[str, list[Any]]:
+    """Return the lower and the upper end of each real output's band of so many standard deviations."""
+    estimates = _estimate_outputs(model, columns, deviations)
+    real = {name: estimates[name][0] for name in model["outputs"] if len(estimates[name]) == 1}
+    return {name: [estimate.low, estimate.high] for name, estimate in real.items()}
+
+
+def evaluate_failure(model: dict[str, Any], columns: list[Any]) -> Any:
+    """Return the column of the chances that a run fails."""
+    failures = model["failures"]
+    values = _with_idle_inputs_at(model, columns, "middle")
+    if failures is None:
+        return 0.0 * values[0]
+    return _normal_probability(_scores(failures, _coordinates(failures, values)))
+
+
+def _estimate_outputs(model: dict[str, Any], columns: list[Any], deviations: float | None) -> dict[str, Any]:
+    """Return a list for each output: of its estimate, or of those of its real and its imaginary part."""
     values = _with_idle_inputs_at(model, columns, "middle")
     outputs = {}
     for group in model["groups"]:
-        real_columns = _predict_group(group, values)
+        real_columns = _estimate_group(group, values, deviations)
         for k, name in enumerate(group["outputs"]):
-            if not group["complex"]:
-                parts = [real_columns[k]]
-            elif group["complex"][k]:
-                parts = [real_columns[2 * k], real_columns[2 * k + 1]]
-            else:
-                parts = [real_columns[2 * k]]
-            outputs[name] = [_exp(parts[0])] if model["outputs"][name]["log"] else parts
+            if group["complex"] and group["complex"][k]:
+                outputs[name] = real_columns[2 * k : 2 * k + 2]
+                continue
+            estimate = real_columns[2 * k if group["complex"] else k]
+            if group["untried"] and deviations:
+                widening = deviations * group["untried"]["errors"][k] * _is_untried(group["untried"], values)
+                estimate = estimate._replace(low=estimate.low - widening, high=estimate.high + widening)
+            outputs[name] = [_each_end(partial(_in_units, model["outputs"][name]), estimate)]
+    inputs = _with_idle_inputs_at(model, columns, "otherwise")
+    for name, formula in model["formulas"].items():
+        parts = [outputs[part][0] for part in formula["parts"]]
+        outputs[name] = [_estimate_formula(formula["value"], inputs, parts, deviations)]
     return outputs
 
 
-def _predict_group(group: dict[str, Any], values: list[Any]) -> list[Any]:
+def _each_end(function: Any, estimate: _Estimate) -> _Estimate:
+    """Apply a rising function to an estimate's value and to the ends of its band."""
+    return _Estimate(*[None if end is None else function(end) for end in estimate[:3]])
+
+
+def _in_units(about: dict[str, Any], values: Any) -> Any:
+    values = _exp(values) if about["log"] else values
+    values = np.maximum(values, about["min"]) if "min" in about else values
+    return np.minimum(values, about["max"]) if "max" in about else values
+
+
+def _is_untried(untried: dict[str, Any], values: list[Any]) -> Any:
+    """Return 1 where an input has a value that no run has, and 0 elsewhere."""
+    return np.where(sum(map(abs, _coordinates(untried, values))) > _ROUNDING, 1.0, 0.0)
+
+
+def _estimate_formula(program: Any, inputs: list[Any], parts: list[_Estimate], deviations: float | None) -> _Estimate:
+    """Return a formula's value. Its band takes the worst case of its parts' bands."""
+
+    def at(values: list[Any]) -> Any:
+        return _run(program, *inputs, *values) + 0.0 * inputs[0]
+
+    middle = [part.value for part in parts]
+    if not deviations:
+        return _Estimate(at(middle))
+    trials = [at(middle), at([part.low for part in parts]), at([part.high for part in parts])]
+    lowering = []
+    raising = []
+    for k, part in enumerate(parts):
+        trials += [at([*middle[:k], end, *middle[k + 1 :]]) for end in (part.low, part.high)]
+        rises = trials[-1] >= trials[-2]
+        lowering.append(np.where(rises, part.low, part.high))
+        raising.append(np.where(rises, part.high, part.low))
+    trials += [at(lowering), at(raising)]
+    return _Estimate(trials[0], reduce(np.fmin, trials), -reduce(np.fmin, [-trial for trial in trials]))
+
+
+def _estimate_group(group: dict[str, Any], values: list[Any], deviations: float | None) -> list[_Estimate]:
     """Return the real columns of a group of outputs, which share their runs."""
-    x = [_coordinate(about, values[about["input"]]) for about in group["coordinates"]]
-    runs = [np.array(row) for row in group["runs"]]
-    predictions = [_predict_fit(fit, x, runs) for fit in group["fits"]]
+    x = _coordinates(group, values)
+    estimates = []
+    for fit in group["fits"]:
+        estimate = _estimate_fit(fit, x, group["runs"], deviations)
+        scaled = _each_end(lambda end, fit=fit: fit["mean"] + fit["deviation"] * end, estimate)
+        estimates.append(scaled._replace(std=fit["deviation"] * estimate.std) if deviations else scaled)
     basis = group["basis"]
     if not basis:
-        return predictions
+        return estimates
 
-    # The predictions are the scores of principal components.
+    # The estimates are the scores of principal components.
     real_columns = []
     for k, centre in enumerate(basis["centre"]):
-        column = centre + sum(score * loadings[k] for score, loadings in zip(predictions, basis["loadings"]))
-        real_columns.append(_exp(column) if basis["logged"][k] else column)
+        loadings = [row[k] for row in basis["loadings"]]
+        column = _Estimate(centre + sum(score.value * loading for score, loading in zip(estimates, loadings)))
+        if deviations:
+            variance = sum(np.square(score.std * loading) for score, loading in zip(estimates, loadings))
+            half_width = deviations * np.sqrt(variance + basis["residual_std"][k] ** 2)
+            column = _Estimate(column.value, column.value - half_width, column.value + half_width)
+        real_columns.append(_each_end(_exp, column) if basis["logged"][k] else column)
     return real_columns
 
 
-def _coordinate(about: dict[str, Any], values: Any) -> Any:
-    """Return one of the scaled coordinates that the members see, from the values of its input."""
-    if "level" in about:
-        # Multiplying by 0 keeps the NaN of an unknown category.
-        values = np.where(values == about["level"], 1.0, 0.0 * values)
-    elif about["log"]:
-        values = np.log(np.maximum(values, 1e-300))
-    return about["start"] + about["rise"] * ((values - about["origin"]) / about["span"])
+def _coordinates(owner: dict[str, Any], values: list[Any]) -> list[Any]:
+    """Return the scaled coordinates that a group's members see, from the inputs' values."""
+    coordinates = []
+    for about in owner["coordinates"]:
+        value = values[about["input"]]
+        if "level" in about:
+            # Multiplying by 0 keeps the NaN of an unknown category.
+            value = np.where(value == about["level"], 1.0, 0.0 * value)
+        elif about["log"]:
+            value = np.log(np.maximum(value, 1e-300))
+        share = (value - about["origin"]) / about["span"]
+        if "phase" in about:
+            share = np.sin(2 * np.pi * share + about["phase"])
+        coordinates.append(about["start"] + about["rise"] * share)
+    return coordinates
 
 
-def _predict_fit(fit: dict[str, Any], x: list[Any], runs: list[Any]) -> Any:
-    """Return the weighted mean of the members' predictions. A constant output has no members."""
-    total = 0.0 * x[0]
-    for member in fit["members"]:
-        minus_one = _correlations_minus_one(member, _features(member, x), _features(member, runs))
-        latent = member["baseline"] + minus_one @ np.array(member["weights"])[:, None]
-        total = total + member["weight"] * _run(member["to_prediction"], latent)
-    return fit["mean"] + fit["deviation"] * (total - fit["offset"])
+def _estimate_fit(fit: dict[str, Any], x: list[Any], runs: list[Any], deviations: float | None) -> _Estimate:
+    """Return the standardised estimate of one real column."""
+    if "border" in fit:
+        sides = [_estimate_fit(fit[side], x, runs, deviations) for side in ("below", "above")]
+        return _estimate_regimes(fit["border"], _scores(fit["border"], x), *sides, deviations)
+    if fit["members"]:
+        return _estimate_members(fit, x, fit.get("runs", runs), deviations)
+    constant = 0.0 * x[0]
+    half_width = (deviations or 0) * fit["std"]
+    return _Estimate(constant, constant - half_width, constant + half_width, constant + fit["std"])
 
 
-def _features(member: dict[str, Any], x: list[Any]) -> list[Any]:
-    """Return the warped coordinates in units of the length scales, and last the one along the member's ridge."""
+def _estimate_regimes(
+    border: dict[str, Any], scores: Any, below: _Estimate, above: _Estimate, deviations: float | None
+) -> _Estimate:
+    """Join the two sides of a jump. Near the border the prediction blends them, and the band spans both."""
+    share = np.clip(0.5 + scores / (2 * border["blended_scores"]), 0, 1)
+    value = (1 - share) * below.value + share * above.value
+    if not deviations:
+        return _Estimate(value)
+    spans = np.clip(1 + (max(deviations, border["blended_scores"]) - abs(scores)) / border["ramp"], 0, 1)
+    low = (1 - spans) * np.where(scores > 0, above.low, below.low) + spans * np.minimum(above.low, below.low)
+    high = (1 - spans) * np.where(scores > 0, above.high, below.high) + spans * np.maximum(above.high, below.high)
+    variance = _normal_probability(-scores) * (np.square(below.std) + np.square(below.value - value))
+    variance = variance + _normal_probability(scores) * (np.square(above.std) + np.square(above.value - value))
+    return _Estimate(value, low, high, np.sqrt(variance))
+
+
+def _scores(classifier: dict[str, Any], x: list[Any]) -> Any:
+    """Return by how many standard deviations each point lies on a classifier's marked side."""
+    mean, std = _latent(classifier["member"], x, classifier["runs"], 1.0)
+    return _run(classifier["member"]["to_prediction"], mean) / std
+
+
+def _normal_probability(scores: Any) -> Any:
+    """Return the standard normal distribution function, to 1e-7: Abramowitz and Stegun's formula 26.2.17."""
+    t = 1 / (1 + 0.2316419 * abs(scores))
+    series = t * (0.319381530 + t * (-0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))))
+    tail = np.exp(-np.square(scores) / 2) / np.sqrt(2 * np.pi) * series
+    return np.where(scores > 0, 1 - tail, tail)
+
+
+def _estimate_members(fit: dict[str, Any], x: list[Any], runs: list[Any], deviations: float | None) -> _Estimate:
+    """Return the weighted mean of the members' predictions and bands, widened for their disagreement."""
+    members = fit["members"]
+    relative_noise = None
+    if deviations:
+        relative_noise = _run(fit["relative_noise"], *x) if "relative_noise" in fit else 1.0
+    latents = [_latent(member, x, runs, relative_noise) for member in members]
+    predictions = [_run(member["to_prediction"], mean) for member, (mean, _) in zip(members, latents)]
+    value = sum(member["weight"] * prediction for member, prediction in zip(members, predictions))
+    if not deviations:
+        return _Estimate(value - fit["offset"])
+
+    def mean_band(width: Any) -> tuple[Any, Any]:
+        low: Any = 0.0
+        high: Any = 0.0
+        for member, (mean, std), prediction in zip(members, latents, predictions):
+            ends = [prediction, *[_run(member["bands"]["to_output"], mean + sign * width * std) for sign in (-1, 1)]]
+            low = low + member["weight"] * reduce(np.minimum, ends)
+            high = high + member["weight"] * reduce(np.maximum, ends)
+        return low, high
+
+    # The members' own deviation is a quarter of the width of a band of two deviations.
+    low, high = mean_band(2)
+    own_std = (high - low) / 4
+    disagreement = sum(member["weight"] * np.square(each - value) for member, each in zip(members, predictions))
+    std = fit["calibration"] * np.sqrt(np.square(own_std) + disagreement)
+    low, high = mean_band(deviations * std / np.maximum(own_std, 1e-300))
+    return _Estimate(value - fit["offset"], low - fit["offset"], high - fit["offset"], std)
+
+
+def _latent(member: dict[str, Any], x: list[Any], runs: list[Any], relative_noise: Any) -> tuple[Any, Any]:
+    """Return the mean of a member's process, and its standard deviation unless `relative_noise` is None."""
+    if "embedded_runs" not in member:
+        member["embedded_runs"] = _embedded(member, [np.array(row) for row in runs])
+    run_features, run_terms = member["embedded_runs"]
+    features, terms = _embedded(member, x)
+    minus_one = _correlations_minus_one(member, features, run_features)
+    mean = member["baseline"] + minus_one @ np.array(member["weights"])[:, None]
+    mean = mean + sum(term * weight for term, weight in zip(terms, member.get("trend_weights", ())))
+    if relative_noise is None:
+        return mean, None
+
+    whitening = _whitening(member)
+    whitened = (1 + minus_one + sum(a * b for a, b in zip(terms, run_terms))) @ whitening
+    ones = whitening.sum(axis=0)[:, None]
+    of_unknown_mean = np.square(1 - whitened @ ones) / np.square(ones).sum()
+    prior = 1 + sum(np.square(term) for term in terms)
+    unexplained = np.maximum(prior - np.square(whitened) @ np.ones_like(ones) + of_unknown_mean, 1e-15 * prior)
+    bands = member["bands"]
+    variance = bands["process_variance"] * unexplained + bands["unresolved_variance"] * relative_noise
+    return mean, (1 + bands["leverage"]) * np.sqrt(variance)
+
+
+def _whitening(member: dict[str, Any]) -> Any:
+    """Return the transposed inverse of the Cholesky factor of the runs' correlations, which is made once."""
+    features, terms = member["embedded_runs"]
+    jitter = 0.0
+    while "whitening" not in member:
+        matrix = 1 + _correlations_minus_one(member, [feature[:, None] for feature in features], features)
+        matrix = matrix + sum(np.outer(term, term) for term in terms)
+        np.fill_diagonal(matrix, np.array(member["bands"]["diagonal"]) * (1 + jitter))
+        try:
+            member["whitening"] = np.linalg.inv(np.linalg.cholesky(matrix).T)
+        except np.linalg.LinAlgError:
+            jitter = max(10 * jitter, 1e-15)
+    return member["whitening"]
+
+
+def _embedded(member: dict[str, Any], x: list[Any]) -> tuple[list[Any], list[Any]]:
+    """Return the features and the trend's terms.
+
+    The features are the warped coordinates in units of the length scales, and last the one along the member's ridge.
+    """
     if "warps" in member:
         x = [_run(warp, coordinate) for warp, coordinate in zip(member["warps"], x)]
     features = [coordinate * factor for coordinate, factor in zip(x, member["inverse_lengths"])]
     if "ridge" in member:
         features.append(sum(coordinate * factor for coordinate, factor in zip(x, member["ridge"])))
-    return features
+    return features, [_run(term, *x) for term in member.get("trend", ())]
 
 
 def _correlations_minus_one(member: dict[str, Any], of_points: list[Any], of_runs: list[Any]) -> Any:

@@ -1,4 +1,4 @@
-"""A problem's conditions and constraints as programs, by evaluating them on symbols in place of numbers."""
+"""A problem's conditions, constraints and formulas as programs, by evaluating them on symbols in place of numbers."""
 
 from typing import Any
 
@@ -46,6 +46,12 @@ def constraint_program(space: Space, text: str) -> Program:
     sample = np.random.default_rng(0).random((_TOLERANCE_SAMPLE, space.d))
     tolerance = _EQUATION_TOLERANCE * np.ptp(difference(space.columns(sample)))
     return program(abs(difference(_input_symbols(space))) - tolerance)
+
+
+def formula_program(space: Space, name: str) -> Program:
+    """Return the program of an output that has a formula. It takes the inputs, and then the formula's parts."""
+    parts = {part: Symbol("input", k) for k, part in enumerate(space.formulas.parts(name), space.d)}
+    return program(space.formulas.evaluate(name, _input_symbols(space) | parts))
 
 
 def _input_symbols(space: Space) -> dict[str, Any]:

@@ -17,22 +17,36 @@ from doebench.campaign.model import Model
 _READABLE_PARTS = ("about", "inputs", "outputs")
 
 # This follows the source of `standalone` in an exported file.
-_PREDICT_FUNCTION = '''
+_FUNCTIONS = '''
 
 def predict(points: Any = None, /, **inputs: Any) -> dict[str, Any]:
     """Return each output by name. Columns of a dict or a DataFrame that are not inputs are ignored."""
+    return predict_with(_MODEL, _by_name(points, inputs))
+
+
+def interval(points: Any = None, level: float = 0.95, /, **inputs: Any) -> dict[str, Any]:
+    """Return the lower and the upper end of each real output's band, by name: `interval(table, 0.9)`."""
+    return interval_with(_MODEL, _by_name(points, inputs), level)
+
+
+def chance_of_failure(points: Any = None, /, **inputs: Any) -> Any:
+    """Return the chance that a run of the simulator fails. It is 0 if no run has failed."""
+    return chance_of_failure_with(_MODEL, _by_name(points, inputs))
+
+
+def _by_name(points: Any, inputs: dict[str, Any]) -> dict[str, Any]:
     named = {} if points is None else {name: points[name] for name in INPUTS if name in points}
-    return predict_with(_MODEL, {**named, **inputs})
+    return {**named, **inputs}
 
 
 '''
 
 
-def export_model(source: Campaign | Model, path: str | Path) -> None:
+def export_model(source: Campaign | Model, path: str | Path, bands: bool = False) -> None:
     """Write a campaign's model to a file that works without doebench.
 
-    A Python file needs only NumPy, and has a function `predict` that takes the inputs by name. An ONNX file has a
-    vector for each input and each output. Both work in your units, and neither gives bands.
+    A Python file needs only NumPy. Its functions `predict`, `interval` and `chance_of_failure` take the inputs by
+    name. An ONNX file has a vector for each input and each output. Both work in your units.
 
     Parameters
     ----------
@@ -40,6 +54,10 @@ def export_model(source: Campaign | Model, path: str | Path) -> None:
         The campaign, or a model of it. The model must be the emulator or Kriging.
     path : str or Path
         The file to write, which ends in .py or .onnx. If it exists, it is replaced.
+    bands : bool, default False
+        Whether an ONNX file also gives the ends of each real output's 95% band, such as "stress (low)" and
+        "stress (high)", and "chance of failure" if a run has failed. It then grows with the square of the runs. A
+        Python file always has them.
 
     Raises
     ------
@@ -73,8 +91,8 @@ def export_model(source: Campaign | Model, path: str | Path) -> None:
         # Before the fit, which may take a while.
         require_onnx()
     model = source if isinstance(source, Model) else Model(source)
-    description = described(model)
-    contents = as_onnx(description) if suffix == ".onnx" else as_python(description).encode()
+    description = described(model, with_bands=bands or suffix == ".py")
+    contents = as_onnx(description, bands) if suffix == ".onnx" else as_python(description).encode()
     with replacing(path) as temporary:
         temporary.write_bytes(contents)
 
@@ -88,4 +106,4 @@ def as_python(model: dict[str, Any]) -> str:
     rest = {key: value for key, value in model.items() if key not in _READABLE_PARTS}
     rest_as_json = json.dumps(rest, separators=(",", ":"))
     lines.append(f'_MODEL = {{"about": ABOUT, "inputs": INPUTS, "outputs": OUTPUTS, **loaded({rest_as_json!r})}}\n')
-    return Path(standalone.__file__).read_text(encoding="utf-8") + _PREDICT_FUNCTION + "\n".join(lines)
+    return Path(standalone.__file__).read_text(encoding="utf-8") + _FUNCTIONS + "\n".join(lines)

@@ -1,8 +1,8 @@
 "use strict";
 // The model, evaluated as doebench does it, with its 95% bands. designs/surrogates/portable.py describes the data.
-// doebench/answers/export/standalone.py does the same in Python, without bands.
-// The page's sliders call `predict`, `whyOutside` and `idleInputs`. There, `values` has a number for each input, and a
-// category's number is its place in the list.
+// doebench/answers/export/standalone.py does the same in Python.
+// The page's sliders call `predict`, `chanceOfFailure`, `whyOutside` and `idleInputs`. There, `values` has a number
+// for each input, and a category's number is its place in the list.
 
 // A band of so many standard deviations holds 95% of a normal distribution.
 const DEVIATIONS = 1.959963984540054;
@@ -106,12 +106,13 @@ function isOutOfBounds(value, { min, max }) {
 // One member: a Gaussian process of a transformed, "latent" output. This is Algorithm 2.1 of Rasmussen and Williams
 // (2006). What is computed once for all points is kept on the member.
 
-// Returns the warped coordinates in units of the length scales, and last the one along the member's ridge.
-function features(member, x) {
+// Returns a point's features, and the terms of the member's trend. The features are the warped coordinates in units of
+// the length scales, and last the one along the member's ridge.
+function embedded(member, x) {
   const warped = member.warps ? x.map((value, k) => compiled(member.warps[k])(value)) : x;
-  const scaled = warped.map((value, k) => value * member.inverse_lengths[k]);
-  if (member.ridge) scaled.push(dot(warped, member.ridge));
-  return scaled;
+  const features = warped.map((value, k) => value * member.inverse_lengths[k]);
+  if (member.ridge) features.push(dot(warped, member.ridge));
+  return { features, terms: (member.trend ?? []).map(term => compiled(term)(...warped)) };
 }
 
 // Returns the correlations minus 1 between the features u and each of the others. Near 1, that has more digits.
@@ -145,50 +146,99 @@ function forwardSubstitution(rows, rightSide) {
   return solution;
 }
 
+// Returns the covariances of a point with the first runs, from its correlations minus 1 with them.
+function withTrend(member, point, minusOne) {
+  return minusOne.map((value, i) => 1 + value + dot(point.terms, member.embeddedRuns[i].terms));
+}
+
 // Returns the rows of the Cholesky factor of the runs' correlations, with as much jitter as that takes.
 function cholesky(member, jitter = 0) {
   const rows = [];
-  for (const [i, run] of member.runFeatures.entries()) {
-    const withEarlier = correlationsMinusOne(member, run, member.runFeatures.slice(0, i)).map(value => 1 + value);
-    const row = forwardSubstitution(rows, withEarlier);
-    const pivot = member.bands.diagonal[i] + jitter - dot(row, row);
-    if (!(pivot > 0) && jitter < 1) return cholesky(member, Math.max(10 * jitter, 1e-14));
+  for (const [i, run] of member.embeddedRuns.entries()) {
+    const minusOne = correlationsMinusOne(member, run.features, member.runFeatures.slice(0, i));
+    const row = forwardSubstitution(rows, withTrend(member, run, minusOne));
+    const pivot = member.bands.diagonal[i] * (1 + jitter) - dot(row, row);
+    if (!(pivot > 0) && jitter < 1) return cholesky(member, Math.max(10 * jitter, 1e-15));
     rows.push(Float64Array.of(...row, Math.sqrt(pivot)));
   }
   return rows;
 }
 
 // Returns the latent output's mean and standard deviation at x. `runs` has a row for each coordinate.
-function latentPosterior(member, runs, x) {
-  member.runFeatures ??= runs[0].map((_, i) => features(member, runs.map(row => row[i])));
-  const minusOne = correlationsMinusOne(member, features(member, x), member.runFeatures);
-  const mean = member.baseline + dot(minusOne, member.weights);
-  const std = member.bands ? latentStd(member, minusOne.map(value => 1 + value)) : 0;
+function latentPosterior(member, runs, x, relativeNoise = 1) {
+  member.embeddedRuns ??= runs[0].map((_, i) => embedded(member, runs.map(row => row[i])));
+  member.runFeatures ??= member.embeddedRuns.map(run => run.features);
+  const point = embedded(member, x);
+  const minusOne = correlationsMinusOne(member, point.features, member.runFeatures);
+  const mean = member.baseline + dot(minusOne, member.weights) + dot(point.terms, member.trend_weights);
+  const std = member.bands ? latentStd(member, point, minusOne, relativeNoise) : 0;
   return { mean, std };
 }
 
-function latentStd(member, correlations) {
+function latentStd(member, point, minusOne, relativeNoise) {
   member.cholesky ??= cholesky(member);
-  member.whitenedOnes ??= forwardSubstitution(member.cholesky, correlations.map(() => 1));
+  member.whitenedOnes ??= forwardSubstitution(member.cholesky, minusOne.map(() => 1));
   const ones = member.whitenedOnes;
-  const whitened = forwardSubstitution(member.cholesky, correlations);
+  const whitened = forwardSubstitution(member.cholesky, withTrend(member, point, minusOne));
   const ofUnknownMean = (1 - dot(ones, whitened)) ** 2 / dot(ones, ones);
-  const unexplained = Math.max(1 - dot(whitened, whitened) + ofUnknownMean, 0);
+  const prior = 1 + dot(point.terms, point.terms);
+  const unexplained = Math.max(prior - dot(whitened, whitened) + ofUnknownMean, 1e-15 * prior);
   const { process_variance, unresolved_variance, leverage } = member.bands;
-  return (1 + leverage) * Math.sqrt(process_variance * unexplained + unresolved_variance);
+  return (1 + leverage) * Math.sqrt(process_variance * unexplained + unresolved_variance * relativeNoise);
+}
+
+// A classifier: of the two sides of a jump, or of the runs that fail
+
+// Returns by how many standard deviations x lies on the marked side.
+function score({ member, runs }, x) {
+  const { mean, std } = latentPosterior(member, runs, x);
+  return compiled(member.to_prediction)(mean) / std;
+}
+
+// The standard normal distribution function, to 1e-7: Abramowitz and Stegun's formula 26.2.17.
+function normalProbability(z) {
+  const t = 1 / (1 + 0.2316419 * Math.abs(z));
+  const series = t * (0.31938153 + t * (-0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))));
+  const tail = (Math.exp(-z * z / 2) / Math.sqrt(2 * Math.PI)) * series;
+  return z > 0 ? 1 - tail : tail;
+}
+
+function chanceOfFailure(model, values) {
+  const used = withIdleInputsAt(model, values, "middle");
+  return normalProbability(score(model.failures, scaledCoordinates(model.failures, used)));
 }
 
 // One fit: a weighted mean of members, as in designs/surrogates/emulator/stack.py. An estimate is an object with a
 // value, the low and the high end of its band, and a standard deviation.
 
 function estimateOfFit(fit, runs, x) {
-  const standardised = fit.members.length ? estimateOfMembers(fit, runs, x) : estimateOfConstant(fit);
-  const inUnits = value => fit.mean + fit.deviation * (value - fit.offset);
+  const { value, low, high, std } = standardisedEstimate(fit, runs, x);
+  const inUnits = end => fit.mean + fit.deviation * end;
+  return { value: inUnits(value), low: inUnits(low), high: inUnits(high), std: std * fit.deviation };
+}
+
+function standardisedEstimate(fit, runs, x) {
+  if (fit.border) return estimateOfRegimes(fit, runs, x);
+  if (!fit.members.length) return estimateOfConstant(fit);
+  const { value, low, high, std } = estimateOfMembers(fit, fit.runs ?? runs, x);
+  return { value: value - fit.offset, low: low - fit.offset, high: high - fit.offset, std };
+}
+
+// Near the border of a jump the prediction blends the two sides, and the band spans both.
+function estimateOfRegimes(fit, runs, x) {
+  const below = standardisedEstimate(fit.below, runs, x);
+  const above = standardisedEstimate(fit.above, runs, x);
+  const z = score(fit.border, x);
+  const mixed = (from, to, share) => from + (to - from) * clamp(share, 0, 1);
+  const value = mixed(below.value, above.value, 0.5 + z / (2 * fit.border.blended_scores));
+  const own = z > 0 ? above : below;
+  const spans = 1 + (DEVIATIONS - Math.abs(z)) / fit.border.ramp;
+  const squaredError = side => side.std ** 2 + (side.value - value) ** 2;
   return {
-    value: inUnits(standardised.value),
-    low: inUnits(standardised.low),
-    high: inUnits(standardised.high),
-    std: standardised.std * fit.deviation,
+    value,
+    low: mixed(own.low, Math.min(below.low, above.low), spans),
+    high: mixed(own.high, Math.max(below.high, above.high), spans),
+    std: Math.sqrt(mixed(squaredError(below), squaredError(above), normalProbability(z))),
   };
 }
 
@@ -198,7 +248,8 @@ function estimateOfConstant({ std }) {
 
 function estimateOfMembers(fit, runs, x) {
   const weights = fit.members.map(member => member.weight);
-  const latents = fit.members.map(member => latentPosterior(member, runs, x));
+  const relativeNoise = fit.relative_noise ? compiled(fit.relative_noise)(...x) : 1;
+  const latents = fit.members.map(member => latentPosterior(member, runs, x, relativeNoise));
   const predictions = fit.members.map((member, k) => compiled(member.to_prediction)(latents[k].mean));
   const value = dot(weights, predictions);
   if (!fit.members[0].bands) return { value, low: value, high: value, std: 0 };
@@ -226,12 +277,21 @@ function estimateOfMembers(fit, runs, x) {
 
 // A group of outputs, which share their runs
 
-// Returns one of the scaled coordinates that the members see.
-function scaledCoordinate(about, values) {
-  let value = values[about.input];
-  if ("level" in about) value = Number(value === about.level);
-  else if (about.log) value = Math.log(Math.max(value, 1e-300));
-  return about.start + about.rise * ((value - about.origin) / about.span);
+// Returns the scaled coordinates that a group's members see.
+function scaledCoordinates({ coordinates }, values) {
+  return coordinates.map(about => {
+    let value = values[about.input];
+    if ("level" in about) value = Number(value === about.level);
+    else if (about.log) value = Math.log(Math.max(value, 1e-300));
+    const share = (value - about.origin) / about.span;
+    return about.start + about.rise * ("phase" in about ? Math.sin(2 * Math.PI * share + about.phase) : share);
+  });
+}
+
+// Returns by how much output k's band widens, where an input has a value that no run has.
+function untriedWidening({ untried }, values, k) {
+  const isUntried = untried && scaledCoordinates(untried, values).some(offset => Math.abs(offset) > 1e-9);
+  return isUntried ? DEVIATIONS * untried.errors[k] : 0;
 }
 
 // Returns [value, low, high] of column k, from the estimates of the principal components' scores.
@@ -243,12 +303,30 @@ function columnOfBasis(basis, scores, k) {
   return basis.logged[k] ? modelled.map(Math.exp) : modelled;
 }
 
-// Returns [value, low, high] for each of these outputs, which must be of one group. A complex output gives its
-// magnitude, with no band.
+// Returns [value, low, high] of an output that has a formula. Its band takes the worst case of its parts' bands.
+function predictFormula(model, values, formula) {
+  const inputs = withIdleInputsAt(model, values, "otherwise");
+  const parts = formula.parts.map(part => predict(model, values, [part])[0]);
+  // `ends` says for each part whether it is at its value (0), at its lower end (1) or at its upper end (2).
+  const at = ends => compiled(formula.value)(...inputs, ...parts.map((part, k) => part[ends[k]]));
+  const alone = (k, end) => at(parts.map((_, other) => (other === k ? end : 0)));
+  const lowering = parts.map((_, k) => (alone(k, 2) >= alone(k, 1) ? 1 : 2));
+  const together = [0, 1, 2].map(end => at(parts.map(() => end)));
+  const trials = [...together, ...parts.flatMap((_, k) => [alone(k, 1), alone(k, 2)])];
+  trials.push(at(lowering), at(lowering.map(end => 3 - end)));
+  const defined = trials.filter(trial => !Number.isNaN(trial));
+  return [together[0], Math.min(...defined), Math.max(...defined)];
+}
+
+// Returns [value, low, high] for each of these outputs, which must be of one group or have a formula. A complex output
+// gives its magnitude, with no band.
 function predict(model, values, names) {
+  if (Object.hasOwn(model.formulas, names[0])) {
+    return names.map(name => predictFormula(model, values, model.formulas[name]));
+  }
   const group = model.groups.find(candidate => candidate.outputs.includes(names[0]));
   const used = withIdleInputsAt(model, values, "middle");
-  const x = group.coordinates.map(about => scaledCoordinate(about, used));
+  const x = scaledCoordinates(group, used);
   const scores = group.basis ? group.fits.map(fit => estimateOfFit(fit, group.runs, x)) : null;
 
   function realColumn(k) {
@@ -265,6 +343,9 @@ function predict(model, values, names) {
       const imaginary = realColumn(2 * k + 1);
       return Array(3).fill(Math.hypot(real[0], imaginary[0]));
     }
-    return model.outputs[name].log ? real.map(Math.exp) : real;
+    const { log, min, max } = model.outputs[name];
+    const widening = untriedWidening(group, used, k);
+    const widened = [real[0], real[1] - widening, real[2] + widening];
+    return widened.map(end => clamp(log ? Math.exp(end) : end, min ?? -Infinity, max ?? Infinity));
   });
 }

@@ -1,0 +1,56 @@
+"""What `Model.predict` warns of: points at which the runs cannot speak for the model."""
+
+import numpy as np
+
+from designs.space.inputs import Input
+from designs.space.space import Values
+from designs.support.arrays import Mask
+from designs.support.errors import warn
+
+# A point further beyond the runs than this share of their range is extrapolated. Even a good design leaves this much
+# beyond its outermost runs.
+BEYOND_THE_RUNS = 0.15
+
+
+def is_beyond_the_runs(input_: Input, values: Values, run_values: Values) -> Mask:
+    """Return which values of one input lie well beyond the runs', or are a category that no run has."""
+    if input_.categories:
+        return ~np.isin(input_.to_unit(values), input_.to_unit(run_values))
+    new = input_.coordinate(values.astype(float))
+    old = input_.coordinate(run_values.astype(float))
+    if input_.is_periodic:
+        # The circle is cut open in the middle of the widest gap between runs.
+        ordered = np.sort(old % 1)
+        gaps = np.diff(ordered, append=ordered[0] + 1)
+        cut = ordered[gaps.argmax()] + gaps.max() / 2
+        new = (new - cut) % 1
+        old = (old - cut) % 1
+    margin = BEYOND_THE_RUNS * np.ptp(old) + 1e-9 * np.abs(old).max()
+    return (new < old.min() - margin) | (new > old.max() + margin)
+
+
+def warn_of_extrapolation(input_: Input, values: Values, run_values: Values, is_outside: Mask) -> None:
+    """Warn of values of one input that lie well beyond the runs'. Those outside the problem have had a warning."""
+    is_beyond = is_beyond_the_runs(input_, values, run_values) & ~is_outside
+    if not is_beyond.any():
+        return
+    where = "a value that no run has"
+    if not input_.categories:
+        where = f"beyond the runs, which span {run_values.min():.4g} to {run_values.max():.4g}"
+    warn(
+        f"{input_.name!r} is {where}, {_which_points(is_beyond)}. "
+        "The model extrapolates there, and its error may be larger than it says."
+    )
+
+
+def warn_of_missing_values(what: str, is_likely: Mask) -> None:
+    """Warn of points that lie where runs have failed to give some outputs."""
+    if is_likely.any():
+        warn(
+            f"The simulator would probably give no value of {what} {_which_points(is_likely)}: runs near there gave "
+            "none. The model's values there are a guess."
+        )
+
+
+def _which_points(marked: Mask) -> str:
+    return f"in {marked.sum()} of the points, first in point {marked.argmax() + 1}"

@@ -1,0 +1,135 @@
+"""Predictions of all a campaign's outputs, in the user's units, from the surrogates of its groups."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from designs.space.model_coordinates import inputs_at
+from designs.space.outputs import Output
+from designs.space.space import Space, Values
+from designs.support.arrays import Floats, Mask
+from designs.surrogates.base import Outputs
+from doebench.campaign import formula_outputs
+from doebench.campaign.groups import Group
+
+# The exponential overflows a little above this.
+_LARGEST_EXPONENT = 700
+# A formula's standard deviation is its band of this level, over that band's width in standard deviations.
+_LEVEL_FOR_STD = 0.95
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """Joins the groups' predictions, and adds what the problem knows: logarithms, bounds and formulas.
+
+    Points, called places, are in the coordinates of `Space.for_model`. Results have a column for each of `outputs`,
+    which is NaN for one that has no model.
+    """
+
+    space: Space
+    outputs: Sequence[Output]
+    groups: Sequence[Group]
+    logged: Mask
+    dtype: Any
+
+    @property
+    def _names(self) -> list[str]:
+        return [output.name for output in self.outputs]
+
+    @property
+    def _formula_columns(self) -> list[tuple[int, str]]:
+        return [(k, output.name) for k, output in enumerate(self.outputs) if output.formula]
+
+    def _inputs(self, places: Floats) -> dict[str, Any]:
+        needs_inputs = any(self.space.formulas.inputs_of(name) for _, name in self._formula_columns)
+        return inputs_at(self.space, places) if needs_inputs else {}
+
+    def mean(self, places: Floats) -> Outputs:
+        """Return the predictions."""
+        (mean,) = self._from_all_groups(lambda group: [group.surrogate.predict(places)])
+        return self.with_formulas(self.in_units(mean), self._inputs(places))
+
+    def mean_and_std(self, places: Floats) -> tuple[Outputs, Floats]:
+        """Return the predictions and their standard deviations."""
+
+        def of_group(group: Group) -> Sequence[Outputs]:
+            mean, std = group.surrogate.predict(places, return_std=True)
+            return mean, np.hypot(std, group.untried_std(places)) if group.has_untried_values else std
+
+        modelled, std = self._from_all_groups(of_group)
+        mean = self.with_formulas(self.in_units(modelled), self._inputs(places))
+        # To first order, the standard deviation of y is y times that of log y.
+        std = std.real * np.where(self.logged, mean.real, 1)
+        if self._formula_columns:
+            low, high = self.interval(places, _LEVEL_FOR_STD)
+            columns = [k for k, _ in self._formula_columns]
+            std[:, columns] = (high - low).real[:, columns] / (2 * _deviations(_LEVEL_FOR_STD))
+        return mean, std
+
+    def interval(self, places: Floats, level: float) -> tuple[Outputs, Outputs]:
+        """Return the ends of the bands of this level."""
+
+        def of_group(group: Group) -> Sequence[Outputs]:
+            low, high = group.surrogate.interval(places, level)
+            widening = _deviations(level) * group.untried_std(places)
+            return low - widening, high + widening
+
+        low, high = map(self.in_units, self._from_all_groups(of_group))
+        if self._formula_columns:
+            tables = [self.mean(places), low.copy(), high.copy()]
+            inputs = self._inputs(places)
+            for k, name in self._formula_columns:
+                low[:, k], high[:, k] = formula_outputs.band(self.space.formulas, name, tables, self._names, inputs)
+        return low, high
+
+    def gradient(self, points: Values) -> Outputs:
+        """Return the derivatives at points in the user's units, of shape (points, outputs, inputs)."""
+        places = self.space.for_model(points)
+        slopes, modelled = self._from_all_groups(
+            lambda group: (group.surrogate.gradient(places), group.surrogate.predict(places))
+        )
+        mean = self.in_units(modelled)
+        # The chain rule: first through a bound and a logarithm, and then through the model's coordinates.
+        is_at_a_bound = np.column_stack([np.isin(mean[:, k], output.bounds) for k, output in enumerate(self.outputs)])
+        slopes *= (np.where(self.logged, mean, 1) * ~is_at_a_bound)[:, :, None]
+        slopes = np.einsum("nkp,npi->nki", slopes, self.space.model_jacobian(points))
+        for k, name in self._formula_columns:
+            inputs = inputs_at(self.space, places)
+            for j, by in enumerate(self.space.names):
+                tables = [mean, slopes[:, :, j]]
+                slopes[:, k, j] = formula_outputs.derivative(self.space.formulas, name, tables, self._names, inputs, by)
+        return slopes
+
+    def in_units(self, values: Outputs) -> Outputs:
+        """Take values from the model's scale to the outputs' units, and keep them within any declared bounds."""
+        values = np.array(values)
+        values[..., self.logged] = np.exp(np.minimum(values[..., self.logged].real, _LARGEST_EXPONENT))
+        for k, output in enumerate(self.outputs):
+            if output.is_bounded:
+                values.real[..., k] = output.clipped(values.real[..., k])
+        return values
+
+    def with_formulas(self, table: Outputs, inputs: dict[str, Any]) -> Outputs:
+        """Fill in the formulas' columns of a table of all outputs in their units, and return it."""
+        for k, name in self._formula_columns:
+            table[:, k] = formula_outputs.values(self.space.formulas, name, table, self._names, inputs)
+        return table
+
+    def _from_all_groups(self, query: Callable[[Group], Sequence[Outputs]]) -> list[Outputs]:
+        """Ask each group for some arrays, and join each array along the outputs, its second axis."""
+        joined: list[Outputs] = []
+        for group in self.groups:
+            parts = query(group)
+            if not joined:
+                shapes = [(len(part), len(self.outputs), *part.shape[2:]) for part in parts]
+                joined = [np.full(shape, np.nan, self.dtype) for shape in shapes]
+            for whole, part in zip(joined, parts, strict=True):
+                whole[:, group.columns] = part
+        return joined
+
+
+def _deviations(level: float) -> float:
+    return NormalDist().inv_cdf((1 + level) / 2)
