@@ -70,7 +70,7 @@ def _gentlest_partner(columns: Floats, fixed: int, k: int, a: int, count_draw: f
 
 @compiled_fastmath
 def _crowding(
-    columns: Floats, weights: Floats, categorical: Mask, i: int, scale: float, row: Floats, periodic: Mask | None
+    columns: Floats, weights: Floats, categorical: Mask, i: int, scale: float, row: Floats, periodic: Mask | None = None
 ) -> float:
     """Return the sum of (scale / distance²)^8 from point i to all others. `row` is scratch space."""
     d, n = columns.shape

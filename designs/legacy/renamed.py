@@ -165,7 +165,7 @@ RENAMED = {
     "doebench.answers.answer:Answer(doubts)": "warnings",
     "doebench.answers.answer:Answer.doubts": "warnings",
     "doebench.answers.answer:Estimate": "doebench.answers.estimate:Estimate",
-    "doebench.answers.answer:in_batches": "doebench.answers.monte_carlo:in_batches",
+    "doebench.answers.answer:in_batches": "doebench.retired.emulator_fits:in_batches",
     "doebench.answers.answer:table": "doebench.answers.answer:format_table",
     "doebench.answers.check_runs:made_at": "doebench.answers.check_runs:make_check_runs",
     "doebench.answers.estimate:Estimate.of": "from_draws",

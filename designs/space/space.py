@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from designs.space.computed_outputs import FormulaOutputs
 from designs.space.constraints import Values, compiled, stacked
 from designs.space.correlation import checked_correlation
 from designs.space.description import arguments_from, description_of
 from designs.space.equations import Equations
 from designs.space.feasible import Constraint
-from designs.space.formulas import FormulaOutputs
 from designs.space.input_base import Input
 from designs.space.inputs import Continuous, Integer
 from designs.space.outputs import Output

@@ -81,13 +81,13 @@ def sparse_expansion(x: Floats, y: Floats) -> Expansion:
     first = _first_candidates(x, y)
     degrees = np.vstack([first, np.zeros((_LATER_CANDIDATES, d), dtype=np.int64)])
     tables = np.ascontiguousarray(polynomials(x.T, _MAX_DEGREE))
-    input_keys = stream(0).integers(2**56, size=d)
+    input_keys = stream(0).integers(2**56, size=(d,))
     most_terms = max(min(int(_TERMS_PER_RUN * n), n - 3, _MOST_TERMS), 0)
     rows = select(tables, y - y.mean(), degrees, len(first), input_keys, most_terms)
 
     chosen = np.vstack([np.zeros(d, dtype=np.int64), degrees[rows]])
     terms = Expansion(chosen, np.ones(len(chosen))).terms(x)
-    return Expansion(chosen, np.linalg.lstsq(terms, y, rcond=None)[0])
+    return Expansion(chosen, np.linalg.lstsq(terms, y, rcond=None)[0].astype(float))
 
 
 def _first_candidates(x: Floats, y: Floats) -> Ints:

@@ -81,7 +81,7 @@ class Expansion:
         terms = []
         for degrees in self.degrees:
             term = 1.0
-            for k in np.flatnonzero(degrees):
+            for k in np.flatnonzero(degrees).tolist():
                 term = term * tables[k][degrees[k]]
             terms.append(term)
         return terms

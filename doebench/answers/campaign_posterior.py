@@ -1,7 +1,7 @@
 """The posterior of a campaign's outputs, by name and in the user's units.
 
 A campaign fits one model to each group of outputs, some of them on a log scale, and computes others by formulas.
-This module hides that from the answers. It sees each of those models through `designs.surrogates.posterior.Posterior` alone.
+This module hides that from the answers. It sees each of those models through the interface `Posterior` alone.
 """
 
 from collections.abc import Callable, Sequence

@@ -61,7 +61,7 @@ class Design:
     def as_dict(self) -> dict[str, Any]:
         """Return the design as plain data, with the intervals of outputs and objectives under "intervals"."""
         estimates = self.outputs | self.objectives
-        result = {
+        result: dict[str, Any] = {
             "inputs": self.inputs,
             "outputs": {name: estimate.value for name, estimate in self.outputs.items()},
             "intervals": {name: [estimate.low, estimate.high] for name, estimate in estimates.items()},

@@ -210,11 +210,15 @@ def _analysed(
 def _without_evidence(indices: SobolIndices, unexplored: Collection[str]) -> SobolIndices:
     """Widen the intervals for inputs that the runs have not explored. Those may cause any share, and the rest none."""
 
-    def widened(name: Any, index: Estimate) -> Estimate:
-        is_unexplored = any(each in unexplored for each in ([name] if isinstance(name, str) else name))
+    def widened(index: Estimate, *inputs: str) -> Estimate:
+        is_unexplored = any(name in unexplored for name in inputs)
         return Estimate(index.value, 0.0, 1.0 if is_unexplored else index.high)
 
-    return SobolIndices(*({name: widened(name, index) for name, index in kind.items()} for kind in indices))
+    return SobolIndices(
+        first={name: widened(index, name) for name, index in indices.first.items()},
+        total={name: widened(index, name) for name, index in indices.total.items()},
+        second={pair: widened(index, *pair) for pair, index in indices.second.items()},
+    )
 
 
 def _ranked_effects(indices: SobolIndices, main_effects: dict[str, MainEffect]) -> dict[str, Effect]:

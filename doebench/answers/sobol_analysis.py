@@ -230,7 +230,7 @@ class SobolAnalysis:
         x = population.sample(_CURVE_SAMPLE_SIZE, 0)
         # So few points would misplace the whole curve.
         shift = self._overall_sample[1].mean(axis=0) - self._predicted(x).mean(axis=0)
-        curves = []
+        curves: list[tuple[Floats, Floats]] = []
         for k in self.axes:
             progress.report(len(curves) / len(self.axes))
             input_ = population.space.inputs[k]

@@ -83,8 +83,8 @@ class Task:
     def scores(self, unit: Floats, confidence: float) -> tuple[Floats, Floats]:
         """Return the predicted objectives, and each limit's violation at this confidence, with a row for each point.
 
-        A limit is judged at the worst ends of its outputs' intervals. An objective that jumps is judged on the worst side
-        that a point may lie on. Where runs have failed, keeping away from them gives the last limits.
+        A limit is judged at the worst ends of its outputs' intervals. An objective that jumps is judged on the worst
+        side that a point may lie on. Where runs have failed, keeping away from them gives the last limits.
         """
         x = self.population.for_model(unit)
         objectives, violations = self.evaluate(unit, self._predict(x))

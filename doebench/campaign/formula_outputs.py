@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from designs.space.formulas import FormulaOutputs
+from designs.space.computed_outputs import FormulaOutputs
 from designs.support.arrays import Floats
 
 # Of the size of an input.

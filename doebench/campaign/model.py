@@ -25,7 +25,7 @@ from designs.surrogates.base import Outputs, Surrogate
 from doebench.campaign import formula_outputs
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.error_checks import errors_of_formulas, make_check
-from doebench.campaign.failures import Failures
+from doebench.campaign.failure_model import Failures
 from doebench.campaign.groups import MODEL_VERSION, Group
 from doebench.campaign.prediction_warnings import warn_of_extrapolation, warn_of_missing_values
 from doebench.campaign.predictions import Predictor

@@ -31,13 +31,13 @@ def predict(
         typer.Option(help="Add the two ends of a band that holds the output with this probability, such as 0.95."),
     ] = None,
     output: Output = None,
+    failure: Annotated[bool, typer.Option("--failure", help="Add the chance that a run at the point fails.")] = False,
     *,
     table: TableOptions,
 ) -> None:
     """Predict the outputs at new points.
 
-    It writes the inputs, each output, and each output's standard deviation if the model has one. Once a run has
-    failed, a last column gives the chance of that. For example:
+    It writes the inputs, each output, and each output's standard deviation if the model has one. For example:
 
         doebench predict beam.db points.csv --interval 0.95 -o predicted.csv
     """
@@ -57,10 +57,12 @@ def predict(
     output_names = campaign.outputs
     check_units(campaign.units, {name: unit for name, unit in units.items() if name not in output_names})
     with progress_bar("predict", in_logs=True):
-        emit(*_prediction_table(Model(campaign, model), x, interval), output)
+        emit(*_prediction_table(Model(campaign, model), x, interval, failure), output)
 
 
-def _prediction_table(model: "Model", x: "Values", level: float | None) -> tuple[list[str], Iterator[list[Any]]]:
+def _prediction_table(
+    model: "Model", x: "Values", level: float | None, failure: bool
+) -> tuple[list[str], Iterator[list[Any]]]:
     """Return the header and rows: inputs, predictions, any standard deviations, and a band if `level` is given."""
     from designs.support import progress
 
@@ -77,7 +79,7 @@ def _prediction_table(model: "Model", x: "Values", level: float | None) -> tuple
         header += [f"{name}_{end}" for end in ("low", "high") for name in model.outputs]
         with progress.part(0.4, 0.7):
             blocks += [end.real for end in model.interval(x, level)]
-    if model.failures():
+    if failure:
         header.append("chance_of_failure")
         blocks.append(model.chance_of_failure(x)[:, None])
 

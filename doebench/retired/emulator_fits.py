@@ -1,10 +1,12 @@
-"""The method `stacks` of the campaign's posterior in the second release, which gave the emulator's own fits."""
+"""Helpers of the answers in the second release: the emulator's own fits, and batches of outputs."""
 
 from typing import Any
 
 import numpy as np
 
 from designs.surrogates.emulator.stack import Stack
+
+_OUTPUTS_AT_ONCE = 12
 
 
 def stacks(self: Any, name: str) -> tuple[Any, list[Stack]]:
@@ -16,3 +18,8 @@ def stacks(self: Any, name: str) -> tuple[Any, list[Stack]]:
     model = group.surrogate
     fits = model.fits_[:2] if model.basis_ else [model.fits_[column]]
     return model, [fit for fit in fits if isinstance(fit, Stack)]
+
+
+def in_batches(names: list[str]) -> list[list[str]]:
+    """Split outputs into batches whose draws fit in memory together."""
+    return [names[start : start + _OUTPUTS_AT_ONCE] for start in range(0, len(names), _OUTPUTS_AT_ONCE)]

@@ -24,7 +24,7 @@ class Exact(Posterior):
     def std(self, x):
         return np.zeros((len(x), 1))
 
-    def interval(self, x, level):
+    def interval(self, x, level, outputs=None):
         return self.mean(x), self.mean(x)
 
     def function_draws(self, anchors, count, rng):

@@ -60,7 +60,7 @@ def model(registered, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(model_selection, "FORMS", forms)
         # All of them are kept, with the same weight.
-        patch.setattr(model_selection, "_weights", lambda members, _: np.full(len(members), 1 / len(members)))
+        patch.setattr(model_selection, "weights_of", lambda members: np.full(len(members), 1 / len(members)))
         model = Model(campaign_of(tmp_path_factory.mktemp("new"), box("ab"), simulator, 30))
         assert {form.name for form in forms} < set(model.surrogate.members_[0])
     return model

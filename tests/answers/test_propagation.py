@@ -122,7 +122,7 @@ def test_extrapolation_and_failed_runs_are_warned_of(small_samples, tmp_path):
     with pytest.warns(DesignWarning) as warned:
         propagate(campaign, inputs={"b": stats.norm(0.9, 0.1)})
     assert "16% of the sample lies outside" in str(warned[0].message)
-    assert "a run that failed" in str(warned[1].message)
+    assert "gives no value of y" in str(warned[1].message)
 
 
 def test_a_question_or_an_event_beyond_the_runs_needs_more(linear, small_samples):

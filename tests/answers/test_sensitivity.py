@@ -24,7 +24,6 @@ def ishigami(a, b, c):
 @pytest.fixture
 def small_samples(monkeypatch):
     monkeypatch.setattr("doebench.answers.sobol_analysis._MOST_SAMPLE_SIZE", 1024)
-    monkeypatch.setattr("doebench.answers.sobol_analysis._SAMPLE_SIZE_FOR_DRAWS", 128)
 
 
 def test_the_estimators_give_ishigamis_indices_as_scipy_does():

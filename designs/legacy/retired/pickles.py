@@ -36,6 +36,9 @@ def restore_model(model: Any, state: State) -> None:
     if "fits_" not in state:
         return
     restored = [_restored_fit(fit) for fit in model.fits_]
+    for k, fit in enumerate(model.fits_):
+        if type(fit).__name__ == "_Ensemble":
+            restored[k] = _rebuilt_ensemble(fit, model, k)
     if None in restored:
         restored = _fitted_again(model, _points_of(model.fits_[restored.index(None)]))
     model.fits_ = restored
@@ -74,6 +77,24 @@ def _rebuilt_stack(old: State) -> Any:
         choices.append(Choice(new_form, choice["vector"], choice["weight"], choice["doubt"]))
     data = old["data"]
     return Stack(TrainingData(data.x, data.y, data.counts, data.noise), choices, old["offset"])
+
+
+def _rebuilt_ensemble(old: Any, model: Any, k: int) -> Any:
+    """Build `Auto`'s fit of column k with the members and the weights that it had chosen."""
+    from designs.surrogates.auto import _candidate_models, _Ensemble
+
+    state = vars(old)
+    y = (model._point_means[:, k] - model._mean[k]) / model._std[k]
+    old_fits = {name: fit for name, (fit, _) in zip(state["weights"], state["members"], strict=True)}
+    process = next((name for name, fit in old_fits.items() if fit is state["kriging"]), None)
+    if process is None:
+        # It has no weight, and gives only the standard deviation.
+        kernel = getattr(state["kriging"], "kernel", None)
+        process = {None: "emulator", "gaussian": "kriging"}.get(kernel, "kriging-matern")
+    fits = {}
+    for name, fit in (old_fits | {process: state["kriging"]}).items():
+        fits[name] = _restored_fit(fit) or _candidate_models(0.0)[name].fit_output(_points_of(old), y, None)
+    return _Ensemble(fits, state["weights"], process, state["held_out"], state["fold_disagreement"])
 
 
 def _points_of(fit: Any) -> Any:

@@ -42,7 +42,7 @@ def random_theta(region: Region, n: int, rng: np.random.Generator) -> Floats:
 
 
 def axes_of_columns(region: Region) -> list[int]:
-    """Return the axis behind each column of the embedding: the ordered axes, the periodic ones again, and each category."""
+    """Return the axis behind each column of the embedding: ordered axes, periodic ones again, and each category."""
     axes = [axis for axis in range(region.d) if axis not in region.categorical]
     axes += sorted(region.periodic)
     for axis in sorted(region.categorical):

@@ -98,7 +98,7 @@ def _with_ridge(
     covariance: Covariance, warped: Floats, by_warp: Floats, of_inputs: Contractions, along: Callable[..., Contractions]
 ) -> Contractions:
     """Add what a ridge contributes. `along` is `_along_gaps` with the derivatives by the gap along the ridge."""
-    if covariance.warps is not None:
+    if covariance.warps is not None and covariance.ridge is not None:
         of_warps = along(by_warp * covariance.ridge)
         rows = _rows_of_warps(covariance)
         of_inputs.traces[rows] += of_warps.traces

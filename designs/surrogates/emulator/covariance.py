@@ -120,6 +120,11 @@ class Covariance:
         """The covariance function k."""
         return covariance_function(self.kernel)
 
+    @property
+    def _stds(self) -> Floats:
+        assert self.trend_stds is not None, "A trend needs its prior deviations."
+        return self.trend_stds
+
     def warped(self, x: Floats) -> Floats:
         """Return the points after each input's warp."""
         return x if self.warps is None else _warped(x, self.warps)
@@ -137,7 +142,7 @@ class Covariance:
         features = warped * np.sqrt(self.theta)
         if self.ridge is not None:
             features = np.column_stack([features, warped @ self.ridge])
-        terms = x[:, :0] if self.trend is None else self.trend.terms(warped) * self.trend_stds
+        terms = x[:, :0] if self.trend is None else self.trend.terms(warped) * self._stds
         return Embedded(warped, features, terms)
 
     def features(self, x: Floats) -> Floats:
@@ -215,7 +220,7 @@ class Covariance:
 
     def terms_by_warp(self, warp_derivatives: Floats) -> Floats:
         """Return the derivative of each input's term in a linear trend by that input's warp."""
-        return warp_derivatives * LinearTrend.slope(len(self.theta)) * self.trend_stds
+        return warp_derivatives * LinearTrend.slope(len(self.theta)) * self._stds
 
     def _by_feature_gaps(self, gaps: Floats) -> tuple[Floats, Floats]:
         """Return the correlations' derivatives by the gap along each feature, and by each ANOVA logit, if any."""
@@ -254,7 +259,7 @@ class Covariance:
         if self.ridge is not None:
             by_warped += by_feature[:, d:] * self.ridge
         if self.trend is not None:
-            by_warped += self.trend.gradient(points.warped, weights @ runs.terms * self.trend_stds)
+            by_warped += self.trend.gradient(points.warped, weights @ runs.terms * self._stds)
         if self.warps is None:
             return by_warped
         _, warp_slopes = warp(at, self.warps)

@@ -61,8 +61,9 @@ class Emulator(BasisSurrogate):
 
     Those learn a power of the output, a warp of each input, a linear trend, how additive the function is, and a
     ridge's direction. A sparse polynomial chaos and a small network join them where cross-validation favours it. An
-    output that jumps gets a model on each side, and a wild run is left out: see `suspects_`. More than eight outputs that move together, such as the points of a
-    curve, are modelled through their principal components. It fits up to 5,000 points.
+    output that jumps gets a model on each side, and a wild run is left out: see `suspects_`. More than eight outputs
+    that move together, such as the points of a curve, are modelled through their principal components. It fits up to
+    5,000 points.
 
     Parameters
     ----------
@@ -144,7 +145,7 @@ class Emulator(BasisSurrogate):
         """
         self._require_fit()
         count = self._outputs[0].size
-        suspects = {}
+        suspects: dict[tuple[int, tuple[int, ...]], Suspect] = {}
         # An earlier release's pickle has no verdicts.
         for k, verdicts in enumerate(getattr(self, "_verdicts", ())):
             # A complex output has two real columns.
@@ -238,7 +239,7 @@ class Emulator(BasisSurrogate):
         columns = without_codes(columns, is_code)
         self.basis_ = None
         if columns.shape[1] > MOST_SEPARATE and variances is None and are_related(columns):
-            is_code = is_code.any(axis=1, keepdims=True)
+            is_code = np.any(is_code, axis=1)[:, None]
             self.basis_, columns = Basis.fit(x[self._group], columns, log)
             log = np.zeros(columns.shape[1], dtype=bool)
         self._summarise(columns)

@@ -14,6 +14,7 @@ from designs.surrogates.chaos import cross_validation_errors, fold_of_each, spar
 from designs.surrogates.emulator.forms import Form, Hyperparameters
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.posterior_mode import find_mode
+from designs.surrogates.emulator.transforms import Family
 from designs.surrogates.emulator.trends import ChaosTrend, NetworkTrend, Trend
 from designs.surrogates.emulator.weighting import Candidate
 from designs.surrogates.legendre import Expansion
@@ -52,7 +53,7 @@ def _chaos(best: Member, useful_errors: Floats) -> Candidate | None:
         targets["none"] = best.data.means(best.data.y)
     expansions = {family: sparse_expansion(x, z) for family, z in targets.items()}
 
-    def error_of(family: str) -> float:
+    def error_of(family: Family) -> float:
         """Return the mean residual, raised as generalised cross-validation raises it."""
         expansion = expansions[family]
         residuals = targets[family] - expansion.predict(x)

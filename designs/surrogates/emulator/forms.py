@@ -92,7 +92,7 @@ class Form:
             "warped": self.warped,
             "tilted": self.has_ridge,
             "family": self.family,
-            "trend": self.trend.describe() if self.trend else None,
+            **({"trend": self.trend.describe()} if self.trend else {}),
         }
 
     @classmethod
@@ -103,9 +103,10 @@ class Form:
             fields["trend"] = trend_from(fields["trend"])
         return cls(**fields)
 
-    def prior(self, d: int) -> JointPrior:
+    def prior(self, d: int, has_few_runs: bool = False) -> JointPrior:
         """Return the prior of this form's vector of hyperparameters, for d inputs."""
         return joint_prior(
+            has_few_runs,
             log_theta=d,
             anova_logits=d + self.has_ridge if self.additive else 0,
             warps=d if self.warped else 0,
@@ -153,7 +154,7 @@ class Form:
         theta = np.exp(named.log_theta)
         return Covariance(self.kernel, theta, anova_weights, named.warps, named.ridge, self.trend, trend_stds)
 
-    def negative_log_prior(self, parameters: Floats, d: int) -> NegativeLogPrior:
+    def negative_log_prior(self, parameters: Floats, d: int, has_few_runs: bool = False) -> NegativeLogPrior:
         """Return minus the log prior of a vector of hyperparameters, with its derivatives."""
-        prior = self.prior(d)
+        prior = self.prior(d, has_few_runs)
         return NegativeLogPrior(prior.negative_log_density(parameters), *prior.derivatives(parameters))

@@ -129,7 +129,7 @@ def _best_step(x: Floats, z: Floats, precision: Floats) -> tuple[float, Mask]:
     pulls = precision @ z
     cuts = sorted((_best_cut(key, pulls, precision) for key in keys), key=lambda cut: -cut[0])
     gain, is_above = max((_improved(labels, pulls, precision) for _, labels in cuts[:3]), key=lambda cut: cut[0])
-    return gain / max(z @ pulls, 1e-300), is_above if pulls @ is_above > 0 else ~is_above
+    return gain / max(float(z @ pulls), 1e-300), is_above if pulls @ is_above > 0 else ~is_above
 
 
 def _best_cut(key: Floats, pulls: Floats, precision: Floats) -> tuple[float, Mask]:
@@ -152,7 +152,7 @@ def _improved(labels: Mask, pulls: Floats, precision: Floats) -> tuple[float, Ma
         changes = np.where(labels, -1, 1)
         of_labels = precision @ labels
         pull = pulls @ labels
-        roughness = max(of_labels @ labels, 1e-9)
+        roughness = max(float(of_labels @ labels), 1e-9)
         gains = (pull + changes * pulls) ** 2 / np.maximum(
             roughness + 2 * changes * of_labels + precision.diagonal(), 1e-9
         )

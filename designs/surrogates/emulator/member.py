@@ -14,7 +14,7 @@ from scipy.linalg import blas, lapack
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.covariance import Embedded
 from designs.surrogates.emulator.forms import Form
-from designs.surrogates.emulator.priors import NegativeLogPrior
+from designs.surrogates.emulator.priors import FEWEST_RUNS_FOR_NOISE, NegativeLogPrior
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.transforms import REACH, Transform
 from designs.surrogates.posterior import LatentProcess
@@ -90,7 +90,8 @@ class Member(LatentProcess):
         self.cholesky = self._factorise(correlations)
         self._estimate_mean(transformed_runs)
         self.process_variance = self._estimate_variance()
-        self.loss = self.negative_log_likelihood() + form.prior(d).negative_log_density(parameters)
+        self._has_few_runs = len(data.y) < FEWEST_RUNS_FOR_NOISE and not data.knows_noise
+        self.loss = self.negative_log_likelihood() + form.prior(d, self._has_few_runs).negative_log_density(parameters)
 
     # The steps of conditioning on the runs
 
@@ -144,7 +145,7 @@ class Member(LatentProcess):
     @cached_property
     def negative_log_prior(self) -> NegativeLogPrior:
         """The prior's part of the loss, with its derivatives."""
-        return self.form.negative_log_prior(self.parameters, self.data.x.shape[1])
+        return self.form.negative_log_prior(self.parameters, self.data.x.shape[1], self._has_few_runs)
 
     # Linear algebra
 

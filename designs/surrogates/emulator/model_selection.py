@@ -41,8 +41,9 @@ _QUICK_FORM = Form("matern52", additive=True, warped=True, trend=LinearTrend())
 _FEWEST_POINTS = 8
 # With fewer, a ridge can pass through every run, whatever the function.
 _POINTS_PER_INPUT_FOR_RIDGE = 3
-# All forms are searched on at most so many points.
+# All forms are searched on at most so many points, with at most so many steps.
 _FIRST_SAMPLE = 300
+_FIRST_STEPS = 18
 # Those that matter then take so many steps on a larger sample. It is limited in points, and in pairs times inputs.
 _FURTHER_STEPS = 8
 _MOST_REFINED = 4
@@ -87,19 +88,14 @@ def choose(data: TrainingData, log: bool, plain: bool = False) -> list[Choice]:
     weights = weights_of(candidates)
     weights = np.where(weights > _LEAST_WEIGHT, weights, 0.0)
     weights /= weights.sum()
-    return [
-        Choice(candidate.member.form, candidate.member.parameters, weight, candidate.leverage)
-        for candidate, weight in zip(candidates, weights, strict=True)
-        if weight != 0
-    ]
+    return [candidate.chosen(weight) for candidate, weight in zip(candidates, weights, strict=True) if weight != 0]
 
 
 def choose_quickly(data: TrainingData, log: bool) -> list[Choice]:
     """Return one member that suits most outputs, in a tenth of the time that `choose` takes."""
     sample = _sample(data, _FIRST_SAMPLE)
     form = replace(_QUICK_FORM, family=_transform_family(data, log))
-    member, leverage, _ = assessed(search(form, starts_at_common_scales(form, sample), sample, steps=_FURTHER_STEPS))
-    return [Choice(form, member.parameters, 1.0, leverage)]
+    return [assessed(search(form, starts_at_common_scales(form, sample), sample, steps=_FURTHER_STEPS)).chosen(1.0)]
 
 
 def adjusted(choices: list[Choice], data: TrainingData) -> list[Choice]:
@@ -152,7 +148,7 @@ def _with_all_forms(ordinary: Candidate, family: Family) -> list[Candidate]:
             continue
         form = replace(form, family=family)
         starts = _starts(form, [candidate.member for candidate in candidates])
-        candidates.append(assessed(search(form, starts, data, useful_loss(candidates))))
+        candidates.append(assessed(search(form, starts, data, useful_loss(candidates), _FIRST_STEPS)))
     return candidates
 
 

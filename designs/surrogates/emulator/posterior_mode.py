@@ -16,7 +16,7 @@ from designs.surrogates.emulator.member_derivatives import loss_derivatives
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.process import LossDerivatives
 
-_MAX_STEPS = 20
+_MAX_STEPS = 25
 # In any one parameter.
 _LONGEST_STEP = 2.0
 _FIRST_DAMPING = 0.3

@@ -50,8 +50,12 @@ PRIOR_OF_GROUP = {
     "ridge": Prior(lower=-300, upper=300, centre=0, std_of_mean=0, scale=1.5),
     "log_trend": Prior(lower=-12, upper=25, centre=0, std_of_mean=4, scale=1.0),
     "power": Prior(lower=-3, upper=4, centre=0.7, std_of_mean=0, scale=0.7),
-    "log_nugget": Prior(lower=-29, upper=3, centre=-6, std_of_mean=0, scale=3),
+    "log_nugget": Prior(lower=-29, upper=3, centre=-8, std_of_mean=0, scale=3),
 }
+# A small nugget keeps many hyperparameters from fitting what is only rounding. But fewer runs than this cannot tell
+# noise from a rough function, so their prior has the model pass through them, as a simulator's user expects.
+FEWEST_RUNS_FOR_NOISE = 30
+_NUGGET_OF_FEW_RUNS = Prior(lower=-29, upper=3, centre=-18, std_of_mean=0, scale=3)
 
 
 class JointPrior:
@@ -65,7 +69,7 @@ class JointPrior:
         The vectors of the bounds.
     """
 
-    def __init__(self, sizes: dict[str, int]) -> None:
+    def __init__(self, sizes: dict[str, int], has_few_runs: bool) -> None:
         total = sum(sizes.values())
         self.layout: dict[str, slice] = {}
         self.lower, self.upper, self._centres = np.empty((3, total))
@@ -74,7 +78,7 @@ class JointPrior:
         self._to_means = np.zeros((len(sizes), total))
         start = 0
         for row, (group, size) in enumerate(sizes.items()):
-            prior = PRIOR_OF_GROUP[group]
+            prior = _NUGGET_OF_FEW_RUNS if has_few_runs and group == "log_nugget" else PRIOR_OF_GROUP[group]
             place = slice(start, start + size)
             self.layout[group] = place
             self.lower[place] = prior.lower
@@ -105,6 +109,6 @@ class JointPrior:
 
 
 @cache
-def joint_prior(**sizes: int) -> JointPrior:
+def joint_prior(has_few_runs: bool, **sizes: int) -> JointPrior:
     """Return the prior of these groups, in this order. Those of size 0 are left out."""
-    return JointPrior({group: size for group, size in sizes.items() if size > 0})
+    return JointPrior({group: size for group, size in sizes.items() if size > 0}, has_few_runs)

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.forms import Form
@@ -22,7 +21,6 @@ _MAX_CALIBRATING_ERROR = 6
 _MAX_STANDARDISED_ERROR = 1e3
 # Fewer replicates say less about the noise than the likelihood, which also sees how smooth the means are.
 _FEWEST_REPLICATES = 10
-_LEAST_FREEDOM = 2
 
 
 @dataclass(frozen=True)
@@ -39,22 +37,26 @@ class Choice:
         Its weight in the stack.
     leverage : float
         The share by which the uncertainty of its hyperparameters raises its errors.
+    margin : float
+        The factor by which its bands widen further, since the size of its errors is itself uncertain.
     """
 
     form: Form
     parameters: Floats
     weight: float
     leverage: float
+    margin: float = 1.0
 
     def describe(self) -> list[Any]:
         """Return the choice as data that JSON can hold, as campaign files store it."""
-        return [self.form.describe(), self.parameters.tolist(), float(self.weight), self.leverage]
+        margin = [] if self.margin == 1 else [self.margin]
+        return [self.form.describe(), self.parameters.tolist(), float(self.weight), self.leverage, *margin]
 
     @classmethod
     def from_description(cls, description: list[Any]) -> "Choice":
         """Return the choice that `describe` gave this for."""
-        form, parameters, weight, leverage = description
-        return cls(Form.from_description(form), np.array(parameters), weight, leverage)
+        form, parameters, *numbers = description
+        return cls(Form.from_description(form), np.array(parameters), *numbers)
 
 
 class Mixture(NamedTuple):
@@ -215,14 +217,11 @@ class Stack(OutputModel):
     def calibration(self) -> float:
         """The factor by which bands are widened, which is at least 1.
 
-        They widen where the leave-one-out errors are larger than they should be. The size of the errors is itself
-        uncertain: the more so with fewer runs, as in Student's distribution, and with more settled hyperparameters.
+        They widen by the members' margins, and where the leave-one-out errors are larger than they should be.
         """
         standardised = self._standardised_errors(_MAX_CALIBRATING_ERROR)
         of_errors = max(float(np.sqrt(np.mean(standardised**2))), 1.0)
-        of_runs = stdtrit(max(len(self.data.y) - 1, _LEAST_FREEDOM), 0.975) / ndtri(0.975)
-        leverage = self.weights @ [min(choice.leverage, 1.0) for choice in self.choices]
-        return float(of_errors * of_runs * np.sqrt(1 + leverage))
+        return float(of_errors * (self.weights @ [choice.margin for choice in self.choices]))
 
     def _standardised_errors(self, limit: float) -> Floats:
         """Return the size of each leave-one-out error in standard deviations, up to a limit."""

@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh
 from scipy.optimize import nnls
+from scipy.special import ndtri, stdtrit
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.posterior_mode import Mode
+from designs.surrogates.emulator.stack import Choice
 
 # The constants were set on the development data of docs/emulator-evidence.md.
 # A member's errors at new points exceed its leave-one-out errors by about exp(this · settled hyperparameters / runs).
@@ -28,6 +30,7 @@ _STACKED_POINTS = (40, 140)
 _STACKED_SHARE = 0.5
 # It keeps a Hessian's inverse finite.
 _RIDGE = 1e-6
+_LEAST_FREEDOM = 2
 
 
 class Candidate(NamedTuple):
@@ -38,6 +41,17 @@ class Candidate(NamedTuple):
     leverage: float
     # Minus the logarithm of the share of its prior that the runs leave: the Occam factor. None for a fitted trend.
     complexity: float | None
+
+    def chosen(self, weight: float) -> Choice:
+        """Return what a stack keeps of it.
+
+        The size of its errors is uncertain: the more so with fewer runs, as in Student's distribution, and the more
+        its hyperparameters have adapted to them. That gives its margin.
+        """
+        member = self.member
+        of_runs = stdtrit(max(len(member.data.y) - 1, _LEAST_FREEDOM), 0.975) / ndtri(0.975)
+        margin = of_runs * np.sqrt(1 + min(self.leverage, 1))
+        return Choice(member.form, member.parameters, weight, self.leverage, float(margin))
 
     def leave_one_out_errors(self) -> Floats:
         """Return each point's error in the output's units, raised by the leverage."""

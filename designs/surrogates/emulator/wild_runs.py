@@ -1,8 +1,8 @@
 """Finding the runs that no model of the others can explain, and telling them from real peaks.
 
-A solver's code for a failure is known by its size alone: see `designs.space.codes`. Any other run is a suspect if the others predict its place
-well, and it lies far outside that prediction. It is a real peak if a neighbour leans the same way. It is surely wrong
-if a run very near it does not. With no run near it, nothing can tell.
+A solver's code for a failure is known by its size alone: see `designs.space.codes`. Any other run is a suspect if
+the others predict its place well, and it lies far outside that prediction. It is a real peak if a neighbour leans the
+same way. It is surely wrong if a run very near it does not. With no run near it, nothing can tell.
 """
 
 from collections.abc import Callable
@@ -107,7 +107,7 @@ def _outstanding_points(model: OutputModel) -> list[Ints]:
     sizes = np.sqrt(model.squared_standardised_errors())
     is_large = np.abs(model.leave_one_out()) > least_error
     stands_out = is_large & (sizes > _TRIAL_RATIO * np.quantile(sizes, _ORDINARY_SHARE))
-    sets = {tuple(np.flatnonzero(stands_out))}
+    sets = {tuple(np.flatnonzero(stands_out).tolist())}
     if len(model.x) <= _MOST_SMOOTHED_POINTS:
         sets.add(_outstanding_of_smooth_process(model.x, model.y, least_error))
     most = min(_MOST_SUSPECTS, _MOST_SHARE * len(model.x))

@@ -308,8 +308,8 @@ def _coordinates(owner: dict[str, Any], values: list[Any]) -> list[Any]:
 def _estimate_fit(fit: dict[str, Any], x: list[Any], runs: list[Any], deviations: float | None) -> _Estimate:
     """Return the standardised estimate of one real column."""
     if "border" in fit:
-        sides = [_estimate_fit(fit[side], x, runs, deviations) for side in ("below", "above")]
-        return _estimate_regimes(fit["border"], _scores(fit["border"], x), *sides, deviations)
+        below, above = (_estimate_fit(fit[side], x, runs, deviations) for side in ("below", "above"))
+        return _estimate_regimes(fit["border"], _scores(fit["border"], x), below, above, deviations)
     if fit["members"]:
         return _estimate_members(fit, x, fit.get("runs", runs), deviations)
     constant = 0.0 * x[0]

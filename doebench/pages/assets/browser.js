@@ -32,7 +32,8 @@ function setInput(k, value) {
 // Draws everything anew, for the chosen output at the current point.
 function draw() {
   const name = model.order.outputs[chooser.value];
-  const group = model.groups.find(candidate => candidate.outputs.includes(name));
+  // An output that has a formula is in no group.
+  const group = model.groups.find(candidate => candidate.outputs.includes(name)) ?? { outputs: [] };
   const [here] = predict(model, point, [name]);
   const broken = whyOutside(model, point);
   showPrediction(name, group, here);
@@ -60,6 +61,9 @@ function showPrediction(name, group, values) {
     text = `magnitude ${text}`;
   } else if (model.has_bands) {
     text += ` (95% band: ${formatNumber(low, digits)} to ${formatNumber(high, digits)})`;
+  }
+  if (model.failures) {
+    text += `. Chance that a run fails here: ${Math.round(100 * chanceOfFailure(model, point))}%`;
   }
   const readout = document.getElementById("prediction");
   readout.textContent = text;
