@@ -23,6 +23,9 @@ _VOLUME_SAMPLE = 20_000
 _MAX_RUNS_FOR_FOLDS = 500
 # Models of these shares of the runs predict the runs that came next.
 _EARLIER_SHARES = (0.7, 0.85)
+# An earlier model of a curve lacks components that the last one has, so its forecasts can be worse by far. The stated
+# error is at most so many times the leave-one-out one.
+_MOST_OPTIMISM_ON_A_CURVE = 4.0
 
 
 @dataclass(frozen=True)
@@ -129,8 +132,16 @@ def assess_in_order(
     # An output that had never varied was expected to have no error at all.
     has_ratio = expected > 0
     ratio = actual / np.where(has_ratio, expected, 1)
+    is_curve = bool(getattr(model, "basis_", None))
+    if is_curve and has_ratio.any():
+        # The points of a curve share their components, and so their bands are wrong alike. A few runs tell that of
+        # the whole curve, while the ratio of one point among hundreds is large by chance.
+        ratio = np.full(len(ratio), np.median(ratio[has_ratio]))
     calibrated = np.where(has_ratio, own_error * ratio, actual)
-    least = np.sqrt(own_error) * np.sqrt(weighted_rms(y - left_out, shares))
+    left_out_error = weighted_rms(y - left_out, shares)
+    if is_curve:
+        calibrated = np.minimum(calibrated, _MOST_OPTIMISM_ON_A_CURVE * left_out_error)
+    least = np.sqrt(own_error) * np.sqrt(left_out_error)
     return Assessment(np.maximum(calibrated, least), _weighted_std(y, shares), left_out)
 
 

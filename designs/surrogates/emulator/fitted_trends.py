@@ -31,6 +31,8 @@ _WEIGHTS_PER_POINT = 0.8
 _USEFUL_ERROR_RATIO = 1.2
 # An expansion is cross-validated only if its own, flattering estimate is below this share of that.
 _CHAOS_TRIAL_SHARE = 0.75
+# In standard deviations of the output.
+_PRECISE_ERROR = 0.005
 # The process only has to fit what the trend leaves, so its search is short.
 _STEPS = 6
 
@@ -41,8 +43,13 @@ def candidates_beside(best: Candidate) -> list[Candidate]:
         return []
     left_out, _ = best.member.leave_one_out(best.leverage)
     useful_errors = _USEFUL_ERROR_RATIO * np.abs(best.member.z - left_out)
-    found = [_chaos(best.member, useful_errors), _network(best.member, useful_errors)]
+    found = [_chaos(best.member, useful_errors), None if _is_precise(best) else _network(best.member, useful_errors)]
     return [candidate for candidate in found if candidate is not None]
+
+
+def _is_precise(candidate: Candidate) -> bool:
+    """Return whether a member's errors are already smaller than a small network's would be."""
+    return bool(np.abs(candidate.leave_one_out_errors()).mean() < _PRECISE_ERROR * candidate.member.data.y.std())
 
 
 def _chaos(best: Member, useful_errors: Floats) -> Candidate | None:

@@ -10,6 +10,7 @@ from designs.surrogates.emulator import fitted_trends
 from designs.surrogates.emulator.forms import Form, Hyperparameters
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.posterior_mode import (
+    NEGLIGIBLE_GAIN,
     find_mode,
     search,
     starts_along_ridge,
@@ -44,6 +45,8 @@ _POINTS_PER_INPUT_FOR_RIDGE = 3
 # All forms are searched on at most so many points, with at most so many steps.
 _FIRST_SAMPLE = 300
 _FIRST_STEPS = 18
+# The first form is searched more closely, since others start from it.
+_NEGLIGIBLE_GAIN_OF_FIRST_FORM = 0.08
 # Those that matter then take so many steps on a larger sample. It is limited in points, and in pairs times inputs.
 _FURTHER_STEPS = 8
 _MOST_REFINED = 4
@@ -148,7 +151,8 @@ def _with_all_forms(ordinary: Candidate, family: Family) -> list[Candidate]:
             continue
         form = replace(form, family=family)
         starts = _starts(form, [candidate.member for candidate in candidates])
-        candidates.append(assessed(search(form, starts, data, useful_loss(candidates), _FIRST_STEPS)))
+        negligible_gain = _NEGLIGIBLE_GAIN_OF_FIRST_FORM if len(candidates) == 1 else NEGLIGIBLE_GAIN
+        candidates.append(assessed(search(form, starts, data, useful_loss(candidates), _FIRST_STEPS, negligible_gain)))
     return candidates
 
 

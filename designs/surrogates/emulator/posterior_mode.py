@@ -22,9 +22,9 @@ _LONGEST_STEP = 2.0
 _FIRST_DAMPING = 0.3
 _LEAST_DAMPING = 1e-3
 # In log posterior.
-_NEGLIGIBLE_GAIN = 0.3
+NEGLIGIBLE_GAIN = 0.3
 # After the first so many steps, a search is given up if so many more like its last would still leave it useless.
-_FEWEST_STEPS = 3
+_FEWEST_STEPS = 2
 _PATIENCE = 8
 
 # A search that knows nothing starts with no transform, and both without noise and with some.
@@ -61,7 +61,12 @@ def find_mode(
 
 
 def search(
-    form: Form, starts: Iterable[Floats], data: TrainingData, useful_loss: float = np.inf, steps: int = _MAX_STEPS
+    form: Form,
+    starts: Iterable[Floats],
+    data: TrainingData,
+    useful_loss: float = np.inf,
+    steps: int = _MAX_STEPS,
+    negligible_gain: float = NEGLIGIBLE_GAIN,
 ) -> Mode:
     """Find a mode of the posterior, by Newton steps with Levenberg-Marquardt damping.
 
@@ -77,6 +82,8 @@ def search(
         The search ends early once it has no prospect of a loss below this.
     steps : int
         The most steps to take.
+    negligible_gain : float
+        The search ends once a step would raise the log posterior by less.
     """
     best = min((_evaluate(form, start, data) for start in starts), key=lambda trial: trial.member.loss)
     damping = _FIRST_DAMPING
@@ -89,7 +96,7 @@ def search(
         # Damp the step more and more, until it lowers the loss or is no longer worth taking.
         while True:
             step, predicted_gain = _damped_step(gradient, hessian, damping)
-            if not predicted_gain > _NEGLIGIBLE_GAIN:
+            if not predicted_gain > negligible_gain:
                 return Mode(best.member, derivatives.hessian)
             trial = _evaluate(form, best.member.parameters + step, data)
             if trial.member.loss < best.member.loss:

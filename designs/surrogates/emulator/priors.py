@@ -54,7 +54,7 @@ PRIOR_OF_GROUP = {
 }
 # A small nugget keeps many hyperparameters from fitting what is only rounding. But fewer runs than this cannot tell
 # noise from a rough function, so their prior has the model pass through them, as a simulator's user expects.
-FEWEST_RUNS_FOR_NOISE = 30
+FEWEST_RUNS_FOR_NOISE = 36
 _NUGGET_OF_FEW_RUNS = Prior(lower=-29, upper=3, centre=-18, std_of_mean=0, scale=3)
 
 
