@@ -14,6 +14,7 @@ import numpy as np
 from designs.space.space import Space
 from designs.support.arrays import Floats
 from designs.support.errors import DesignError, quietly
+from doebench.io.grids import MAX_BYTES, MAX_CELLS, MAX_ROWS
 from doebench.io.run_files import read_runs
 
 _LARGE_BYTES = 2_000_000
@@ -25,7 +26,7 @@ _NOT_PLAIN = re.compile(rb"[^0-9eE+\-.,\r\n]")
 
 def read_plain_points(path: Path, space: Space) -> tuple[Floats, dict[str, str]] | None:
     """Return the points in a large, plain CSV file and the units that it states; or None for any other file."""
-    if path.suffix.lower() != ".csv" or not path.is_file() or path.stat().st_size < _LARGE_BYTES:
+    if path.suffix.lower() != ".csv" or not path.is_file() or not _LARGE_BYTES <= path.stat().st_size <= MAX_BYTES:
         return None
     if any(input_.categories for input_ in space.inputs) or not _has_plain_rows(path):
         return None
@@ -45,11 +46,15 @@ def read_plain_points(path: Path, space: Space) -> tuple[Floats, dict[str, str]]
 
 
 def _has_plain_rows(path: Path) -> bool:
-    """Return whether all after the first line is numbers and commas, and the last line is complete."""
+    """Return whether all after the first line is numbers and commas, within the limits, and the last line is complete."""
+    lines = 0
+    commas = 0
     with path.open("rb") as file:
         last = file.readline(_BYTES_AT_ONCE)
         while block := file.read(_BYTES_AT_ONCE):
-            if _NOT_PLAIN.search(block):
+            lines += block.count(b"\n")
+            commas += block.count(b",")
+            if _NOT_PLAIN.search(block) or lines > MAX_ROWS or lines + commas > MAX_CELLS:
                 return False
             last = block
     return last.endswith(b"\n")

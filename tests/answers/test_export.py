@@ -43,7 +43,30 @@ def sweep(a, b):
     return {f"v@{k}": (1 + a) / (1 + k / (3 + 9 * b)) ** 2 for k in range(1, 13)}
 
 
+DECLARED = """[inputs]
+angle = {min = 0, max = 360, periodic = true}
+b = {min = 0, max = 1}
+[outputs]
+share = {min = 0, max = 1}
+rough = {}
+peak = {formula = "max(share, rough) + b"}"""
+
+
+def declared(angle, b):
+    """It fails in one corner, and has noise that varies."""
+    noise = 0.01 * np.exp(4 * b) * np.random.default_rng(0).standard_normal(len(b))
+    fails = np.where((b < 0.3) & (angle > 250), np.nan, 0)
+    return {"share": np.sin(np.radians(angle) / 2) ** 4 * b + fails, "rough": b / 2 + noise + fails}
+
+
+def fitted_trends(a, b, c):
+    return {"polynomial": 9 * a**3 * b**4 - c**2 * a + b * c, "network": np.tanh(9 * (a - b)) + np.tanh(7 * (b + c - 1))}
+
+
 CASES = {
+    "declared": (DECLARED, declared, 90, "emulator"),
+    "trends": (box("abc", outputs=["polynomial", "network"]), fitted_trends, 70, "emulator"),
+    "wild": (box("ab"), lambda a, b: np.where(np.arange(len(a)) == 5, 9, np.sin(3 * a) + b), 30, "emulator"),
     "mixed": (MIXED, mixed, 60, "emulator"),
     "kriging": (MIXED, mixed, 40, "kriging"),
     "smooth": (box("ab", 1, 2), lambda a, b: a**2 + a * b, 40, "emulator"),
@@ -88,6 +111,16 @@ def assert_equal_to_1e8_of_the_spread(found, wanted):
     assert (np.abs(found - wanted).max(axis=0) <= 1e-8 * wanted.std(axis=0) + 1e-14).all()
 
 
+def assert_same_bands(model, x, bands, level):
+    ends = np.array(model.interval(x, level))
+    real = [name for k, name in enumerate(model.outputs) if not ends[..., k].imag.any()]
+    assert list(bands) == real
+    for name in real:
+        wanted = ends[..., model.outputs.index(name)].real
+        # A variance is the difference of nearly equal numbers, so it keeps fewer digits than a prediction.
+        assert (np.abs(bands[name] - wanted) <= 0.02 * np.ptp(wanted, axis=0) + 3e-4 * wanted.std() + 1e-12).all()
+
+
 @pytest.mark.filterwarnings("ignore:.*extrapolates")
 def test_the_python_file(case, tmp_path):
     model, x, wanted = case
@@ -95,10 +128,12 @@ def test_the_python_file(case, tmp_path):
     export_model(model, tmp_path / "model.py")
     module = runpy.run_path(tmp_path / "model.py")
     frame = campaign.space.frame(x)
-    assert list(module["INPUTS"]) == campaign.space.names and list(module["OUTPUTS"]) == campaign.outputs
+    assert list(module["INPUTS"]) == campaign.space.names and list(module["OUTPUTS"]) == model.outputs
     assert_equal_to_1e8_of_the_spread(np.column_stack(list(module["predict"](frame).values())), wanted)
     one = module["predict"](**dict(zip(campaign.space.names, campaign.space.typed_rows(x)[0], strict=True)))
     assert list(one.values()) == pytest.approx(wanted[0], rel=1e-7) and type(one[campaign.outputs[-1]]) is float
+    assert_same_bands(model, x, module["interval"](frame, 0.8), 0.8)
+    assert module["chance_of_failure"](frame) == pytest.approx(model.chance_of_failure(x), abs=1e-4)
 
 
 def test_the_onnx_file(case, tmp_path):
@@ -106,7 +141,7 @@ def test_the_onnx_file(case, tmp_path):
 
     model, x, wanted = case
     campaign = model.campaign
-    export_model(model, tmp_path / "m.onnx")
+    export_model(model, tmp_path / "m.onnx", bands=True)
     session = onnxruntime.InferenceSession(tmp_path / "m.onnx")
     frame = campaign.space.frame(x)
     feed = {}
@@ -118,10 +153,12 @@ def test_the_onnx_file(case, tmp_path):
     names = [output.name for output in session.get_outputs()]
     found = dict(zip(names, session.run(None, feed), strict=True))
     columns = [
-        found[k] if k in found else found[f"{k} (real)"] + 1j * found[f"{k} (imaginary)"] for k in campaign.outputs
+        found[k] if k in found else found[f"{k} (real)"] + 1j * found[f"{k} (imaginary)"] for k in model.outputs
     ]
     assert_equal_to_1e8_of_the_spread(np.column_stack(columns), wanted)
-    assert list(json.loads(session.get_modelmeta().custom_metadata_map["outputs"])) == campaign.outputs
+    assert list(json.loads(session.get_modelmeta().custom_metadata_map["outputs"])) == model.outputs
+    assert_same_bands(model, x, {k: [found[f"{k} (low)"], found[f"{k} (high)"]] for k in model.outputs if k in found}, 0.95)
+    assert found.get("chance of failure", np.zeros(len(x))) == pytest.approx(model.chance_of_failure(x), abs=1e-4)
 
 
 @pytest.mark.slow

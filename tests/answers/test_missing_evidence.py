@@ -1,0 +1,122 @@
+"""No evidence, no confidence: untried values, wild runs, constant outputs, jumps and regions that fail."""
+
+import json
+
+import numpy as np
+import pytest
+from campaigns import add_runs, box, campaign_of, holds
+from helpers import doebench
+
+from designs.support.errors import DesignWarning
+from doebench import Campaign, Choice, Continuous, Goal, Model, SequentialDesign, Space, optimize, propagate, sensitivity
+from doebench.answers.population import sobol_points
+
+
+def told(folder, space, x, y):
+    campaign = Campaign.create(folder / "c.db", SequentialDesign(space, "sobol", 1))
+    campaign.tell(x, y)
+    return campaign
+
+
+def bowl(a, b):
+    return 2 + (a - 0.3) ** 2 + np.sin(2 * b)
+
+
+def test_an_input_that_no_run_has_varied_may_cause_any_share(tmp_path):
+    x = np.column_stack([sobol_points(30, 2, 0), np.full(30, 0.5)])
+    model = Model(told(tmp_path, box("abc"), x, bowl(*x.T[:2])))
+    answer = sensitivity(model)
+    index = answer.effects["y"]["c"].total
+    assert (index.low, index.high) == (0, 1)
+    assert "no run has varied c" in answer.warnings
+    low, high = model.interval([[0.5, 0.5, 0.5], [0.5, 0.5, 0.9]])
+    assert high[0] - low[0] < 0.01 < np.ptp(bowl(*x.T[:2])) < high[1] - low[1]
+
+
+def test_an_untried_category_calls_for_a_run_and_gets_it(tmp_path):
+    space = Space([Continuous("a", 0, 1), Choice("alloy", ["steel", "brass", "tin"])], outputs=["y"])
+    x = [[a, alloy] for a in np.linspace(0, 1, 12) for alloy in ("steel", "brass")]
+    campaign = told(tmp_path, space, x, [(a - 0.4) ** 2 + (alloy == "brass") for a, alloy in x])
+    assert "no run has alloy = tin" in optimize(campaign, "y").warnings
+    assert campaign.ask(1, Goal(minimize="y"))[0, 1] == "tin"
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(1e20, "code"), (-3.0, "undecided")])
+def test_a_wild_run_is_named_everywhere_and_moves_no_answer(tmp_path, value, verdict):
+    x = sobol_points(30, 2, 0)
+    y = bowl(*x.T)
+    y[4] = value
+    campaign = told(tmp_path, box("ab"), x, y)
+    status = doebench("status", campaign.path, "--json")
+    assert json.loads(status.stdout)["suspects"] == [{"id": 5, "output": "y", "value": value, "verdict": verdict}]
+    assert json.loads(status.stdout)["relative_error"] < 0.01
+    assert f"doebench set-aside {campaign.path} 5 --reason" in status.stderr
+    with pytest.warns(DesignWarning, match="Run 5 has y = "):
+        answer = optimize(campaign, "y")
+    assert answer.best.outputs["y"].value == pytest.approx(2, abs=0.02)
+    assert any("may be a real peak" in reason for reason in answer.warnings) == (verdict == "undecided")
+    campaign.set_aside([5], "wrong")
+    assert Model(campaign).suspects == []
+
+
+def test_a_goals_next_run_settles_a_suspect(tmp_path):
+    x = sobol_points(30, 2, 0)
+    y = bowl(*x.T)
+    y[4] *= 3
+    campaign = told(tmp_path, box("ab"), x, y)
+    add_runs(campaign, bowl, 1, Goal(minimize="y"))
+    assert [(suspect.id, suspect.verdict) for suspect in Model(campaign).suspects] == [(5, "contradicted")]
+
+
+@pytest.mark.slow
+def test_the_page_names_a_wild_run(tmp_path):
+    x = sobol_points(20, 2, 0)
+    campaign = told(tmp_path, box("ab"), x, np.where(np.arange(20) == 4, 1e20, bowl(*x.T)))
+    assert doebench("report", campaign.path, "-o", tmp_path / "c.html").returncode == 0
+    assert "Run 5 has y = 1e+20" in (tmp_path / "c.html").read_text(encoding="utf-8")
+
+
+def test_a_constant_output_has_no_error(tmp_path):
+    space = box("ab", outputs=["y", "flat"])
+    check = Model(campaign_of(tmp_path, space, lambda a, b: {"y": bowl(a, b), "flat": 0 * a + 192.53}, 21)).check()
+    assert check["outputs"]["flat"]["rrse"] == 0
+    assert check["rrse"] == check["outputs"]["y"]["rrse"]
+
+
+def test_answers_keep_to_where_an_output_exists(tmp_path):
+    def simulator(a, b):
+        return {"y": np.where(a > 0.7, np.nan, a + b), "z": a - b}
+
+    model = Model(campaign_of(tmp_path, box("ab", outputs=["y", "z"]), simulator, 48))
+    with pytest.warns(DesignWarning, match="no value of y in 1 of the points"):
+        model.predict([[0.2, 0.5], [0.95, 0.5]])
+    with pytest.warns(DesignWarning, match="no value of y for about"):
+        answer = propagate(model)
+    assert holds(answer.outputs["y"].failing, 0.3)
+    assert answer.outputs["y"].mean.value == pytest.approx(0.85, abs=0.03)
+    assert answer.outputs["z"].failing is None and answer.outputs["z"].mean.value == pytest.approx(0, abs=0.01)
+    best = optimize(model, maximize="y").best
+    assert 0.55 < best.inputs["a"] < 0.7 and best.chance_of_failure < 0.1
+
+
+def test_predict_gives_the_chance_of_failure(tmp_path):
+    campaign = campaign_of(tmp_path, box("ab"), lambda a, b: np.where(a > 0.7, np.nan, a + b), 32)
+    lines = doebench("predict", campaign.path, "-", "--failure", input="a,b\n0.1,0.5\n0.95,0.5\n").stdout.split()
+    assert lines[0].endswith(",chance_of_failure")
+    assert [float(line.split(",")[-1]) for line in lines[1:]] == pytest.approx([0, 1], abs=0.05)
+
+
+@pytest.mark.slow
+def test_answers_across_a_jump_are_possible_and_safe(tmp_path):
+    def simulator(a, b):
+        return {"heat": np.where(a + b > 1.25, 1500 + 100 * a, 300 + 50 * b), "gain": a + b}
+
+    model = Model(campaign_of(tmp_path, box("ab", outputs=["heat", "gain"]), simulator, 60))
+    answer = propagate(model, "heat > 1000", ["heat"])
+    assert holds(answer.probability, 0.75**2 / 2)
+    quantiles = np.array([quantile.value for quantile in answer.outputs["heat"].curve.values()])
+    assert ((quantiles < 351) & (quantiles > 299) | (quantiles > 1499) & (quantiles < 1601)).all()
+    limited = optimize(model, maximize="gain", subject_to="heat <= 500").inputs
+    assert 1.1 < limited["a"] + limited["b"] < 1.25
+    of_objective = optimize(model, minimize="heat - 1000 * gain").inputs
+    assert 1.1 < of_objective["a"] + of_objective["b"] < 1.25 or of_objective["a"] + of_objective["b"] > 1.9
