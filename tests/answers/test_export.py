@@ -60,7 +60,10 @@ def declared(angle, b):
 
 
 def fitted_trends(a, b, c):
-    return {"polynomial": 9 * a**3 * b**4 - c**2 * a + b * c, "network": np.tanh(9 * (a - b)) + np.tanh(7 * (b + c - 1))}
+    return {
+        "polynomial": 9 * a**3 * b**4 - c**2 * a + b * c,
+        "network": np.tanh(9 * (a - b)) + np.tanh(7 * (b + c - 1)),
+    }
 
 
 CASES = {
@@ -152,12 +155,12 @@ def test_the_onnx_file(case, tmp_path):
         )
     names = [output.name for output in session.get_outputs()]
     found = dict(zip(names, session.run(None, feed), strict=True))
-    columns = [
-        found[k] if k in found else found[f"{k} (real)"] + 1j * found[f"{k} (imaginary)"] for k in model.outputs
-    ]
+    columns = [found[k] if k in found else found[f"{k} (real)"] + 1j * found[f"{k} (imaginary)"] for k in model.outputs]
     assert_equal_to_1e8_of_the_spread(np.column_stack(columns), wanted)
     assert list(json.loads(session.get_modelmeta().custom_metadata_map["outputs"])) == model.outputs
-    assert_same_bands(model, x, {k: [found[f"{k} (low)"], found[f"{k} (high)"]] for k in model.outputs if k in found}, 0.95)
+    assert_same_bands(
+        model, x, {k: [found[f"{k} (low)"], found[f"{k} (high)"]] for k in model.outputs if k in found}, 0.95
+    )
     assert found.get("chance of failure", np.zeros(len(x))) == pytest.approx(model.chance_of_failure(x), abs=1e-4)
 
 

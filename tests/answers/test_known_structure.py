@@ -77,7 +77,9 @@ def test_an_output_stays_within_its_bounds_and_a_run_beyond_them_is_named(tmp_pa
     def share(a):
         return np.where(np.arange(len(a)) == 3, 7.0, np.sin(np.pi * a) ** 8)
 
-    model = Model(campaign_of(tmp_path, "[inputs]\na = {min = 0, max = 1}\n[outputs]\ny = {min = 0, max = 1}", share, 9))
+    model = Model(
+        campaign_of(tmp_path, "[inputs]\na = {min = 0, max = 1}\n[outputs]\ny = {min = 0, max = 1}", share, 9)
+    )
     low, high = model.interval(np.linspace(0, 1, 50)[:, None])
     assert low.min() >= 0 and high.max() == 1
     assert [(suspect.id, suspect.verdict) for suspect in model.suspects] == [(4, "impossible")]

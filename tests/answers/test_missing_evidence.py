@@ -8,7 +8,18 @@ from campaigns import add_runs, box, campaign_of, holds
 from helpers import doebench
 
 from designs.support.errors import DesignWarning
-from doebench import Campaign, Choice, Continuous, Goal, Model, SequentialDesign, Space, optimize, propagate, sensitivity
+from doebench import (
+    Campaign,
+    Choice,
+    Continuous,
+    Goal,
+    Model,
+    SequentialDesign,
+    Space,
+    optimize,
+    propagate,
+    sensitivity,
+)
 from doebench.answers.population import sobol_points
 
 

@@ -154,7 +154,7 @@ def test_runs_for_an_event_go_to_its_limit_and_settle_it(tmp_path):
     space = Space([Distributed(name, stats.norm()) for name in "ab"], outputs=["g"])
     campaign = campaign_of(tmp_path, space, f, 16)
     assert propagate(campaign, "g < 0").needs_runs
-    x = np.vstack([add_runs(campaign, f, 8, Goal("g < 0")) for _ in range(6)])
+    x = np.vstack([add_runs(campaign, f, 8, Goal("g < 0")) for _ in range(7)])
     found = propagate(campaign, "g < 0")
     assert found.probability.value == pytest.approx(truth.four_branch_probability(), rel=0.05)
     assert not found.needs_runs

@@ -121,7 +121,9 @@ def test_a_jump_gets_a_model_on_each_side():
     x = points(60, 2)
     test = RNG(0).random((500, 2))
     model = Emulator().fit(x, ignition(x))
-    errors, of_kriging = (np.abs(each.predict(test) - ignition(test)) for each in (model, Kriging().fit(x, ignition(x))))
+    errors, of_kriging = (
+        np.abs(each.predict(test) - ignition(test)) for each in (model, Kriging().fit(x, ignition(x)))
+    )
     assert np.median(errors) < np.median(of_kriging) / 100
     assert coverage(model, test, ignition(test)) > 0.93
     # No draw has a value between the two regimes.
