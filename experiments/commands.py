@@ -197,6 +197,9 @@ def accuracy(
     duqling: Annotated[
         Path | None, typer.Option(help="A CSV file of duqling's scores, to rank the emulator on the folder pbx9501.")
     ] = None,
+    answer_costs: Annotated[
+        bool, typer.Option("--answer-costs", help="Measure the time and memory of slow questions, beside --release.")
+    ] = False,
 ) -> None:
     """Measure the emulator's errors on data from outside this project.
 
@@ -211,11 +214,14 @@ def accuracy(
 
     from designs.support.errors import DesignError
     from experiments.analysis.tidy import write_table
+    from experiments.benchmarks.accuracy import answer_costs as costs
     from experiments.benchmarks.accuracy import cylinder_tests, published_errors
     from experiments.benchmarks.accuracy import simulators as simulator_runs
 
-    if not (simulators or published):
-        raise DesignError("Give --simulators, --published, or both.")
+    if not (simulators or published or answer_costs):
+        raise DesignError("Give --simulators, --published or --answer-costs.")
+    if answer_costs and not release:
+        raise DesignError("--answer-costs needs --release, the Python of the installation to compare with.")
     if duqling and not simulators:
         raise DesignError("--duqling needs --simulators, whose subfolder pbx9501 has the runs.")
     out.mkdir(parents=True, exist_ok=True)
@@ -230,6 +236,10 @@ def accuracy(
         table = pd.DataFrame(cylinder_tests.ranks(simulators / "pbx9501", duqling))
         write_table(table, out / "duqling.csv")
         print(table.to_string(index=False, float_format="%.4g"))
+    if answer_costs and release:
+        table = pd.DataFrame(costs.rows(release))
+        write_table(table, out / "answer-costs.csv")
+        print(table.to_string(index=False, float_format="%.3g"))
     if published:
         table = pd.DataFrame(published_errors.rows(published))
         write_table(table, out / "published.csv")

@@ -64,9 +64,11 @@ def impossible_in(y: NDArray[Any], outputs: Sequence[Output]) -> Mask:
     """Return which values of a table lie clearly beyond the `min` or the `max` that their output declares."""
     is_impossible = np.zeros(y.shape, dtype=bool)
     for k, (column, output) in enumerate(zip(y.real.T, outputs, strict=False)):
+        if not output.is_bounded:
+            continue
         low, high = output.bounds
         inside = column[(low <= column) & (column <= high)]
-        tolerance = _BOUND_TOLERANCE * (inside.max() - inside.min()) if len(inside) and output.is_bounded else 0
+        tolerance = _BOUND_TOLERANCE * np.ptp(inside[~are_codes(inside)]) if len(inside) else 0
         is_impossible[:, k] = (column < low - tolerance) | (column > high + tolerance)
     return is_impossible
 

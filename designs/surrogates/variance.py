@@ -103,7 +103,9 @@ class Variance(VarianceReduction):
         std = np.sqrt(self.at_candidates[row])
         prior = self.process.prior(self.candidates[[row]], self.candidates)[0]
         covariances = prior + self._of_mean[row] * self._of_mean - self._whitened[:, row] @ self._whitened
-        new_row = covariances / std
+        # No correlation exceeds 1. Where the variances are mostly rounding, each update would magnify one that did.
+        stds = np.sqrt(self.at_candidates)
+        new_row = np.clip(covariances / std, -stds, stds)
         self.cross -= np.outer(self.cross[:, row] / std, new_row)
         self._whitened = np.vstack([self._whitened, new_row])
         self.at_candidates = np.maximum(self.at_candidates - new_row**2, self._noise)

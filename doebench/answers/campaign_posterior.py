@@ -33,6 +33,8 @@ DRAWS = 200
 ANCHORS = 192
 # A logarithm is capped here, so that even the square of the output stays finite.
 _LARGEST_LOGARITHM = 300
+# In radians over an input's range: how fast an unknown effect is taken to vary.
+_UNTRIED_WAVES = 3.0
 
 # From points in the model's coordinates to an array of shape (points, paths, outputs). The first path is the
 # prediction, and each further one is a function drawn from the posterior.
@@ -182,13 +184,16 @@ class CampaignPosterior:
         parts = self.parts(names)
         shares = self._shares(parts)
         draws = [share.posterior.function_draws(anchors, count, stream(0, k)) for k, share in enumerate(shares)]
-        # In deviations: by how much each draw of each output is off wherever an input has a value that no run has.
-        untried_errors = np.vstack([np.zeros(len(parts)), stream(0, len(shares)).standard_normal((count, len(parts)))])
+        # Wherever an input has a value that no run has, each draw of each output is off by a wave of its own.
+        sines, cosines = stream(0, len(shares)).standard_normal((2, count, len(parts)))
 
         def of_share(share: _Share, functions: FunctionDraws, x: Floats) -> Floats:
             values = functions(x, share.columns, rough)
             if count and share.group.has_untried_values:
-                values += share.group.untried_std(x)[:, None, share.columns] * untried_errors[:, share.positions]
+                group = share.group
+                phases = (x[:, group.unvaried] @ (_UNTRIED_WAVES + np.arange(group.unvaried.sum())))[:, None, None]
+                waves = np.sin(phases) * sines[:, share.positions] + np.cos(phases) * cosines[:, share.positions]
+                values[:, 1:] += group.untried_std(x)[:, None, share.columns] * waves
             return values
 
         def evaluate(x: Floats) -> Floats:
@@ -203,7 +208,9 @@ class CampaignPosterior:
                 return values
             inputs = {name: column[:, None] for name, column in self._inputs_for(names, x).items()}
             columns = [formula_outputs.values(self.space.formulas, name, values, parts, inputs) for name in names]
-            return np.stack(columns, axis=-1)
+            values = np.stack(columns, axis=-1)
+            # A draw may stray to where a formula is undefined, though the prediction does not.
+            return np.where(np.isnan(values), values[:, :1], values)
 
         return evaluate
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from designs.support import progress
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import note
 from designs.support.seeds import stream
@@ -63,7 +64,8 @@ class Event:
         paths = self.posterior.sample_paths(names, None, _SCREENING_DRAWS, rough=True)
         happens = []
         misclassification = []
-        for unit in samples:
+        for k, unit in enumerate(samples):
+            progress.report(0.7 * k / len(samples))
             values = paths(self.population.for_model(unit))
             holds = self.formula(self.population, unit, values, names) <= 0
             happens.append(holds[:, 0])

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designs.support.arrays import Floats, Mask
 from designs.support.errors import DesignError, listed, warn
 from designs.support.seeds import stream
 from doebench.answers.campaign_posterior import DRAWS, CampaignPosterior
@@ -28,16 +29,23 @@ class Working(NamedTuple):
     # Whether a region was cut out. Failures at random leave the population as it is.
     is_cut: bool
 
+    def failing_paths(self, posterior: CampaignPosterior, whole: Population, names: list[str], x: Floats) -> Mask:
+        """Return whether each point lies in the region that was cut out: as predicted, and then in each draw."""
+        failures = posterior.model.failures(posterior.parts(names))
+        assert failures is not None
+        return failures.regions(x, anchors_in(whole), DRAWS, stream(1))
+
 
 def where_it_works(posterior: CampaignPosterior, population: Population, names: list[str]) -> Working:
     """Return the population without the region in which runs lack any of these outputs, and warn if there is one."""
     failures = posterior.model.failures(posterior.parts(names))
-    if failures is None:
+    if failures is None or not posterior.parts(names):
         return Working(population, None, False)
     x = population.for_model(population.sample(_SAMPLE_SIZE, 0))
     failing = Estimate.from_draws(*failures.shares(x, anchors_in(population), DRAWS, stream(0))).clipped(0, 1)
     region = np.mean(failures.is_likely(x))
-    if region < _LEAST_REGION:
+    # One failure alone may as well be a crash.
+    if region < _LEAST_REGION or failures.count == 1:
         return Working(population, failing, False)
     what = listed(names, 3) or "anything"
     if region > _MOST_REGION:
@@ -51,6 +59,25 @@ def where_it_works(posterior: CampaignPosterior, population: Population, names: 
     )
     works = population.where(lambda unit: ~failures.is_likely(population.for_model(unit)))
     return Working(works, failing, True)
+
+
+def defined_outputs(posterior: CampaignPosterior, population: Population, names: list[str]) -> list[str]:
+    """Return the outputs without those whose formula is undefined for some of the inputs, such as a negative root."""
+    formulas = [name for name in names if name in posterior.space.formulas.declared]
+    if not formulas:
+        return names
+    values = posterior.predictor(formulas)(population.for_model(population.sample(_SAMPLE_SIZE, 0)))[:, 0]
+    shares = dict(zip(formulas, np.mean(~np.isfinite(values), axis=0), strict=True))
+    undefined = [name for name in formulas if shares[name] > 0]
+    if not undefined:
+        return names
+    reason = listed(
+        f"the formula of {name} is undefined for {100 * shares[name]:.2g}% of the inputs" for name in undefined
+    )
+    if len(undefined) == len(names):
+        raise DesignError(f"There is no answer, since {reason}. Narrow the inputs, or give the formula a value there.")
+    warn(f"{listed(undefined)} is left out, since {reason}.")
+    return [name for name in names if name not in undefined]
 
 
 def in_batches(

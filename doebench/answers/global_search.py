@@ -17,6 +17,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from designs.space.region import Region
+from designs.support import progress
 from designs.support.arrays import Floats, Ints
 from designs.support.seeds import stream
 
@@ -126,7 +127,8 @@ class Search:
     def _evolve(self, x: Floats, scores: Floats, generations: int) -> Floats:
         """Return the population after differential evolution, with the best point first."""
         n = len(x)
-        for _ in range(generations):
+        for generation in range(generations):
+            progress.report(generation / generations)
             trials = self._trial_points(x, scores)
             trial_scores = self._score(trials)
             ranks = np.argsort(_ranking(np.vstack([scores, trial_scores])))

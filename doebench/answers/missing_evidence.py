@@ -61,7 +61,7 @@ def check_suspects(posterior: CampaignPosterior, names: list[str]) -> list[str]:
     if suspects:
         warn(advice(suspects, posterior.model.campaign.path))
     undecided = dict.fromkeys(suspect.id for suspect in suspects if suspect.is_undecided)
-    return [f"run {listed(undecided)} is left out, but may be a real peak"] if undecided else []
+    return [f"the model leaves out run {listed(undecided)}, where there may be a real peak"] if undecided else []
 
 
 def runs_for_evidence(posterior: CampaignPosterior, population: Population, names: list[str], count: int) -> Floats:

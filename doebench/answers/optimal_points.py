@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from designs.support import progress
 from designs.support.arrays import Floats
 from doebench.answers.global_search import refined
 from doebench.answers.task import Task
@@ -62,9 +63,10 @@ def pareto_front(task: Task, confidence: float, best_in_first: Floats) -> Floats
         soft_maximum = np.logaddexp(first, second) / _SHARPNESS
         return np.column_stack([soft_maximum + _TIE_BREAKING_WEIGHT * scaled.sum(axis=1), violations])
 
-    for position in np.linspace(0, 1, _FRONT_POINTS):
-        search = task.search(partial(scalarised, position=position), np.array(points))
-        point, is_feasible = search.best(_FRONT_GENERATIONS)
+    for position, part in progress.each(np.linspace(0, 1, _FRONT_POINTS).tolist()):
+        with part:
+            search = task.search(partial(scalarised, position=position), np.array(points))
+            point, is_feasible = search.best(_FRONT_GENERATIONS)
         if is_feasible:
             points.append(point)
     x = np.array(points)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from designs.support import progress
 from designs.support.arrays import Floats
-from designs.support.errors import DesignError, listed, note
+from designs.support.errors import DesignError, listed, note, warn
 from designs.support.seeds import stream
 from doebench.answers.campaign_posterior import ANCHORS, CampaignPosterior
 from doebench.answers.estimate import Estimate
@@ -74,16 +75,20 @@ def optimize(
     """
     if not TRUST_THE_PREDICTION <= confidence < 1:
         raise DesignError(f"The confidence lies from 0.5 to below 1, such as 0.95; got {confidence!r}.")
-    task = Task(CampaignPosterior(source), minimize, maximize, subject_to, inputs)
+    with progress.part(0, 0.2):
+        task = Task(CampaignPosterior(source), minimize, maximize, subject_to, inputs)
     if task.posterior.model.failures(task.posterior.parts(task.names)):
         note(
             "The search keeps away from the runs that failed or gave no value. A better design may lie nearer to them."
         )
-    point, reached_confidence = _best_feasible_point(task, confidence)
-    points = pareto_front(task, reached_confidence, point) if task.is_trade_off else point[None]
+    with progress.part(0.2, 0.5):
+        point, reached_confidence = _best_feasible_point(task, confidence)
+    with progress.part(0.5, 0.9):
+        points = pareto_front(task, reached_confidence, point) if task.is_trade_off else point[None]
     designs = [_design_at(task, unit) for unit in points]
     spreads, regret = _spreads_and_regret(task, point)
 
+    _warn_of_missing_outputs(task, points)
     warnings = []
     if reached_confidence < confidence:
         warnings.append(
@@ -97,6 +102,18 @@ def optimize(
     if regret > TOLERANCE * spreads[0]:
         warnings.append(f"another design may be better by {regret:.2g}")
     return Optimum(designs, designs[0], regret, task, point, warnings=warnings)
+
+
+def _warn_of_missing_outputs(task: Task, points: Floats) -> None:
+    """Warn of outputs beside the question's that the simulator would probably not give at these designs."""
+    model = task.posterior.model
+    for group in model.groups:
+        names = [model.outputs[column] for column in group.columns]
+        failures = model.failures(names)
+        if failures and failures.is_likely(task.population.for_model(points)).any():
+            warn(
+                f"The simulator would probably give no value of {listed(names, 3)} here, so its prediction is a guess."
+            )
 
 
 def _best_feasible_point(task: Task, confidence: float) -> tuple[Floats, float]:
@@ -163,7 +180,9 @@ def _spreads_and_regret(task: Task, point: Floats) -> tuple[Floats, float]:
     predicted_anywhere = objectives[len(unit) // 2 :, 0]
     spreads = np.array([column[np.isfinite(column)].std() for column in predicted_anywhere.T])
 
-    is_clear_of_failures = np.max([-np.ones(len(x)), *task.failure_violations(x, CONFIDENCE)], axis=0) <= 0
+    # The design keeps well back from failures, so a rival counts wherever it is more likely to work than not.
+    failures = task.posterior.model.failures(task.posterior.parts(task.names))
+    is_clear_of_failures = np.ones(len(x), dtype=bool) if failures is None else ~failures.is_likely(x)
     is_allowed = (violations <= 0).all(axis=2) & is_clear_of_failures[:, None]
     first_objective = objectives[..., 0]
     best_by_draw = np.where(is_allowed, first_objective, np.inf)[:, 1:].min(axis=0)

@@ -16,7 +16,7 @@ from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.estimate import Estimate
 from doebench.answers.events import Event
 from doebench.answers.extrapolation import check_population, check_tails
-from doebench.answers.failing_runs import Working, in_batches, where_it_works
+from doebench.answers.failing_runs import Working, defined_outputs, in_batches, where_it_works
 from doebench.answers.formulas import Formula
 from doebench.answers.monte_carlo import SAMPLES, Statistics, anchors_in, standard_error
 from doebench.answers.population import Given, Population
@@ -191,6 +191,9 @@ def propagate(
     formula = None if event is None else Formula(event, posterior, is_condition=True)
     if not population.varying:
         raise DesignError("Every input is fixed, so nothing varies. Use `predict`.")
+    names = defined_outputs(posterior, population, names)
+    for name in formula.outputs if formula else ():
+        defined_outputs(posterior, population, [name])
     _note_uniform_inputs(population)
     checked_outputs = formula.outputs if formula and formula.outputs else names
     with progress.part(0, 0.3):
@@ -198,7 +201,7 @@ def propagate(
     found: dict[str, Spread] = {}
     for (working, batch), part in progress.each(in_batches(posterior, population, names), 0.3, 0.6 if formula else 1):
         with part:
-            by_name = _spreads(posterior, working.population, batch, list(quantiles))
+            by_name = _spreads(posterior, population, working, batch, list(quantiles))
         found |= {name: replace(spread, failing=working.failing) for name, spread in by_name.items()}
     spreads = {name: found[name] for name in names}
     if formula is None:
@@ -221,9 +224,10 @@ def _note_uniform_inputs(population: Population) -> None:
 
 
 def _spreads(
-    posterior: CampaignPosterior, population: Population, names: list[str], levels: list[float]
+    posterior: CampaignPosterior, whole: Population, working: Working, names: list[str], levels: list[float]
 ) -> dict[str, Spread]:
     """Return the distribution of each of these outputs, with its quantiles at these levels."""
+    population = working.population
     all_levels = [*levels, *_CURVE_LEVELS]
     predict = posterior.predictor(names)
     samples = []
@@ -232,11 +236,19 @@ def _spreads(
         samples.append(predict(x)[:, 0])
     by_sample = np.array([_summarise(y, all_levels) for y in samples])
     paths = posterior.sample_paths(names, anchors_in(population), rough=True)
-    drawn = paths(population.for_model(population.sample(_SAMPLE_SIZE, 0)))
+    x = whole.for_model(whole.sample(_SAMPLE_SIZE, 0))
+    drawn = paths(x)
+    if working.is_cut:
+        # The border of the region that fails is uncertain too, so each draw has its own.
+        works = ~working.failing_paths(posterior, whole, names, x)
+        rows = [is_kept if is_kept.any() else slice(None) for is_kept in works.T]
+        by_path = np.stack([_summarise(drawn[kept, path], all_levels) for path, kept in enumerate(rows)], axis=1)
+    else:
+        by_path = _summarise(drawn, all_levels)
     statistics = Statistics(
         values=_summarise(np.concatenate(samples), all_levels),
         sampling_errors=standard_error(by_sample),
-        by_path=_summarise(drawn, all_levels),
+        by_path=by_path,
     )
     spreads = {}
     for position, name in enumerate(names):

@@ -13,7 +13,7 @@ from doebench.answers.answer import Answer, format_table
 from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.estimate import Estimate
 from doebench.answers.extrapolation import check_population
-from doebench.answers.failing_runs import in_batches
+from doebench.answers.failing_runs import defined_outputs, in_batches
 from doebench.answers.missing_evidence import unexplored_inputs
 from doebench.answers.population import Given, Population
 from doebench.answers.sobol_analysis import MainEffect, SobolAnalysis, SobolIndices
@@ -174,7 +174,7 @@ def sensitivity(source: Campaign | Model, outputs: Sequence[str] | None = None, 
     """
     posterior = CampaignPosterior(source)
     population = Population(posterior.space, inputs)
-    names = posterior.select_outputs(outputs)
+    names = defined_outputs(posterior, population, posterior.select_outputs(outputs))
     varying = {population.space.names[k]: population.space.inputs[k] for k in population.varying}
     if not 1 <= len(varying) <= MAX_INPUTS:
         raise DesignError(f"Sensitivity needs 1 to {MAX_INPUTS} inputs that vary; there are {len(varying)}.")

@@ -47,6 +47,10 @@ class Failures:
         blocks = np.array_split(self.scaled(places), 1 + len(places) // _BLOCK_SIZE)
         return np.concatenate([self.classifier.is_likelier(block) for block in blocks])
 
+    def regions(self, places: Floats, anchors: Floats, count: int, rng: np.random.Generator) -> Mask:
+        """Return whether each point fails: on its likelier side, and then in each of `count` posterior draws."""
+        return BorderDraws(self.classifier, self.scaled(anchors), count, rng).evaluate(self.scaled(places))
+
     def depth(self, places: Floats) -> Floats:
         """Return by how many standard deviations each point lies within the region where most runs fail.
 

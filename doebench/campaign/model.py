@@ -485,7 +485,13 @@ class Model:
             recorded = [check for check in transaction.checks(self.name) if check["digest"] == digest]
         if recorded:
             return recorded[0]
-        check = make_check(groups, self.declared, runs_per_output, self.runs, digest, self._errors_of_formulas(groups))
+        for group, part in progress.each(groups, 0, 0.5):
+            with part:
+                _ = group.surrogate
+        with progress.part(0.5, 1):
+            check = make_check(
+                groups, self.declared, runs_per_output, self.runs, digest, self._errors_of_formulas(groups)
+            )
         return check | {"suspects": [suspect._asdict() for suspect in self.suspects]}
 
     def _errors_of_formulas(self, assessed: list[Group]) -> dict[int, dict[str, Any]]:

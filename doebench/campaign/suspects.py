@@ -56,7 +56,14 @@ def advice(suspects: Sequence[SuspectRun], campaign_file: Path | str) -> str:
     sentences = [f"{str(suspect)[0].upper()}{str(suspect)[1:]}." for suspect in first_of_each_run[:_MOST_DESCRIBED]]
     ids = [suspect.id for suspect in first_of_each_run]
     if len(ids) > _MOST_DESCRIBED:
-        sentences.append(f"Run {listed(ids[_MOST_DESCRIBED:])} is suspect too.")
+        sentences.append(f"Further suspects are run {listed(ids[_MOST_DESCRIBED:])}.")
     command = shlex.join(["doebench", "set-aside", str(campaign_file), *map(str, ids), "--reason", "a wild value"])
-    sentences.append(f"The model leaves out such values. Look at the runs, and if they are wrong, say so: {command}")
+    if any(suspect.verdict in ("code", "impossible") for suspect in suspects):
+        # Setting such runs aside would hide a region of failure from the answers.
+        sentences.append("The model leaves out such values, and learns from them where the simulator gives no result.")
+        sentences.append(f"Only if they went wrong for a reason other than their inputs, set them aside: {command}")
+    else:
+        sentences.append(
+            f"The model leaves out such values. Look at the runs, and if they are wrong, say so: {command}"
+        )
     return " ".join(sentences)

@@ -155,10 +155,14 @@ def _progress_lines(label: str, clock: Callable[[], float]) -> Callable[[float],
     """Return a listener that prints a line once the work has taken a while, and then at longer intervals."""
     due = clock() + _FIRST_LINE_SECONDS
 
+    most = 0.0
+
     def show(share: float) -> None:
-        nonlocal due
+        nonlocal due, most
+        # A step that is repeated, such as a fit, reports from its start again.
+        most = max(most, share)
         if clock() > due:
-            say(f"{label}: {share:.0%} done")
+            say(f"{label}: {most:.0%} done")
             due = clock() + _SECONDS_BETWEEN_LINES
 
     return show

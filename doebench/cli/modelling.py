@@ -31,9 +31,9 @@ def predict(
         typer.Option(help="Add the two ends of a band that holds the output with this probability, such as 0.95."),
     ] = None,
     output: Output = None,
-    failure: Annotated[bool, typer.Option("--failure", help="Add the chance that a run at the point fails.")] = False,
     *,
     table: TableOptions,
+    failure: Annotated[bool, typer.Option("--failure", help="Add the chance that a run at the point fails.")] = False,
 ) -> None:
     """Predict the outputs at new points.
 

@@ -46,7 +46,7 @@ def read_plain_points(path: Path, space: Space) -> tuple[Floats, dict[str, str]]
 
 
 def _has_plain_rows(path: Path) -> bool:
-    """Return whether all after the first line is numbers and commas, within the limits, and the last line is complete."""
+    """Return whether all after the first line is numbers and commas, within the limits and in complete lines."""
     lines = 0
     commas = 0
     with path.open("rb") as file:

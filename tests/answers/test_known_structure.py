@@ -8,8 +8,9 @@ from campaigns import campaign_of, holds
 from scipy import stats
 
 import designs
+from designs.space.codes import impossible_in
 from designs.space.model_coordinates import inputs_at
-from designs.support.errors import DesignError
+from designs.support.errors import DesignError, DesignWarning
 from designs.surrogates import rrse
 from doebench import Choice, Continuous, Distributed, Integer, Model, Output, Space, optimize, propagate, validate
 
@@ -53,6 +54,20 @@ def test_answers_take_a_formula(model):
     assert optimize(model, "cost").best.outputs["cost"].value == pytest.approx(cost.min(), abs=0.005)
 
 
+def test_a_formula_that_is_undefined_in_places_is_left_out_with_the_reason(tmp_path):
+    problem = '[inputs]\na = {min = 0, max = 1}\n[outputs]\ny = {}\nroot = {formula = "sqrt(y)"}'
+    model = Model(campaign_of(tmp_path, problem, lambda a: a - 0.25, 16))
+    with pytest.warns(DesignWarning, match="root is undefined for 25% of the inputs"):
+        assert list(propagate(model).outputs) == ["y"]
+    with pytest.raises(DesignError, match="root is undefined"):
+        propagate(model, "root > 0.5", ["y"])
+
+
+def test_a_code_does_not_hide_an_impossible_value():
+    y = np.append(np.linspace(2, 4, 20), [1e20, -999])[:, None]
+    assert np.flatnonzero(impossible_in(y, [Output("y", min=0)])).tolist() == [21]
+
+
 def test_a_problem_keeps_its_formulas_when_it_is_stored_or_pickled(model):
     space = model.campaign.space
     for again in (Space.from_description(space.describe()), pickle.loads(pickle.dumps(space))):
@@ -75,7 +90,7 @@ def test_a_wrong_declaration_is_refused(outputs, message):
 
 def test_an_output_stays_within_its_bounds_and_a_run_beyond_them_is_named(tmp_path):
     def share(a):
-        return np.where(np.arange(len(a)) == 3, 7.0, np.sin(np.pi * a) ** 8)
+        return np.where(np.arange(len(a)) == 3, 7.0, np.abs(np.sin(9 * a)))
 
     model = Model(
         campaign_of(tmp_path, "[inputs]\na = {min = 0, max = 1}\n[outputs]\ny = {min = 0, max = 1}", share, 9)

@@ -40,6 +40,8 @@ def test_an_input_that_no_run_has_varied_may_cause_any_share(tmp_path):
     index = answer.effects["y"]["c"].total
     assert (index.low, index.high) == (0, 1)
     assert "no run has varied c" in answer.warnings
+    std = propagate(model).outputs["y"].std
+    assert std.high > 2 * std.value
     low, high = model.interval([[0.5, 0.5, 0.5], [0.5, 0.5, 0.9]])
     assert high[0] - low[0] < 0.01 < np.ptp(bowl(*x.T[:2])) < high[1] - low[1]
 
@@ -104,10 +106,13 @@ def test_answers_keep_to_where_an_output_exists(tmp_path):
     with pytest.warns(DesignWarning, match="no value of y for about"):
         answer = propagate(model)
     assert holds(answer.outputs["y"].failing, 0.3)
-    assert answer.outputs["y"].mean.value == pytest.approx(0.85, abs=0.03)
+    assert holds(answer.outputs["y"].mean, 0.85) and answer.outputs["y"].mean.margin_of_error < 0.05
     assert answer.outputs["z"].failing is None and answer.outputs["z"].mean.value == pytest.approx(0, abs=0.01)
-    best = optimize(model, maximize="y").best
-    assert 0.55 < best.inputs["a"] < 0.7 and best.chance_of_failure < 0.1
+    optimum = optimize(model, maximize="y")
+    assert 0.55 < optimum.inputs["a"] < 0.7 and optimum.best.chance_of_failure < 0.1
+    assert optimum.regret > 0
+    with pytest.warns(DesignWarning, match="no value of y here"):
+        optimize(model, maximize="z")
 
 
 def test_predict_gives_the_chance_of_failure(tmp_path):

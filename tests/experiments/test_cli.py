@@ -178,3 +178,15 @@ def test_a_question_is_written_as_the_options_that_put_it():
     question = Question("optimize", objective=objective, conditions=InputOptions(["k=p"]))
     words = "--for optimize --minimize mass --subject-to 'a < 1' --subject-to 'b < 2' --input k=p"
     assert question.as_words() == shlex.split(words)
+
+
+def test_long_work_prints_its_progress_where_there_is_no_terminal(capsys):
+    from designs.support import progress
+    from doebench.cli.console import progress_bar
+
+    now = 0.0
+    with progress_bar("sensitivity", lambda: now, in_logs=True):
+        for now, share in [(1.0, 0.1), (2.5, 0.2), (3.0, 0.3), (8.0, 0.0)]:  # noqa: B007
+            with progress.part(0.5, 1):
+                progress.report(share)
+    assert capsys.readouterr().err.splitlines() == ["sensitivity: 55% done", "sensitivity: 65% done"]

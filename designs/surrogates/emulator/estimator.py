@@ -250,12 +250,12 @@ class Emulator(BasisSurrogate):
         # For each real column, or once for a basis: why each wild run is left out.
         self._verdicts: list[dict[int, Verdict]] = []
         fits = []
-        for k, runs in enumerate(columns.T):
-            progress.report(k / columns.shape[1])
+        for k, part in progress.each(range(columns.shape[1])):
             if self.basis_ is None or k == 0:
                 self._verdicts.append(dict.fromkeys(np.flatnonzero(is_code[:, k]).tolist(), "code"))
             run_variances = None if variances is None else variances[:, k]
-            fits.append(self._fit_real_column(x, k, runs, log[k], run_variances, found[k]))
+            with part:
+                fits.append(self._fit_real_column(x, k, columns[:, k], log[k], run_variances, found[k]))
         return fits
 
     def _fit_real_column(self, x: Floats, k: int, runs: Floats, log: bool, variances: Floats | None, found: Any) -> Fit:

@@ -196,11 +196,11 @@ class Member(LatentProcess):
     def run_noise(self, x: Floats) -> Floats:
         """Return the noise variance of a new run at each point, over the process variance.
 
-        Where the runs' noise was given, a new run is taken to be as noisy as a typical one of them.
+        Where the runs' noise was given, a new run is taken to be as noisy as a typical one of them. It is never
+        below the rounding errors of the covariances, which a planned run would otherwise magnify.
         """
-        if self.data.noise is not None:
-            return np.full(len(x), np.median(self.noise))
-        return self.nugget * self.data.relative_noise_at(x)
+        noise = self.nugget * self.data.relative_noise_at(x) if self.data.noise is None else np.median(self.noise)
+        return np.maximum(noise, ROUNDING * len(self.z) * self.prior_variance(x))
 
     def correlations(self, x: Floats) -> Floats:
         """Return the prior correlations with the points that were run, of shape (len(x), points)."""

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from designs.support import progress
 from designs.support.arrays import Floats
 from designs.support.seeds import stream
 from designs.surrogates.emulator import fitted_trends
@@ -50,6 +51,8 @@ _NEGLIGIBLE_GAIN_OF_FIRST_FORM = 0.08
 # Those that matter then take so many steps on a larger sample. It is limited in points, and in pairs times inputs.
 _FURTHER_STEPS = 8
 _MOST_REFINED = 4
+# Of a large fit's time, roughly.
+_SHARE_OF_FIRST_SEARCH = 0.5
 _SECOND_SAMPLE = 1000
 _MAX_PAIRS = 6e6
 # A member with no more weight than this is dropped from the final model.
@@ -119,6 +122,7 @@ def _sample(data: TrainingData, size: int) -> TrainingData:
 
 def _refined(candidate: Candidate, sample: TrainingData, data: TrainingData) -> Candidate:
     """Return the candidate after a few more steps on a larger sample, conditioned on all the data."""
+    progress.report(_SHARE_OF_FIRST_SEARCH)
     earlier = candidate.member
     member = find_mode(earlier.form, [earlier.parameters], sample, steps=_FURTHER_STEPS)
     if len(sample.x) < len(data.x):
@@ -146,7 +150,8 @@ def _with_all_forms(ordinary: Candidate, family: Family) -> list[Candidate]:
     data = ordinary.member.data
     n, d = data.x.shape
     candidates = [ordinary]
-    for form in FORMS:
+    for k, form in enumerate(FORMS):
+        progress.report(_SHARE_OF_FIRST_SEARCH * k / len(FORMS))
         if form.has_ridge and (d == 1 or n < _POINTS_PER_INPUT_FOR_RIDGE * d):
             continue
         form = replace(form, family=family)

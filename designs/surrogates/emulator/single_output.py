@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from designs.space.codes import are_codes, codes_in
+from designs.support import progress
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.basis import Basis
 from designs.surrogates.emulator.output_model import OutputModel
@@ -64,7 +65,9 @@ def fit_single_output(x: Floats, y: Floats, hyperparameters: Any) -> OutputPoste
 def _fitted(x: Floats, y: Floats, found: Any) -> OutputModel | None:
     is_real = ~are_codes(y)
     data = _standardised_runs(x[is_real], y[is_real])
-    return None if data is None else Fitter(0.0, keeps_undecided=True).fit(data, found)
+    # The method reports its own progress, of which this fit is a small part.
+    with progress.listening(None):
+        return None if data is None else Fitter(0.0, keeps_undecided=True).fit(data, found)
 
 
 def principal_components(x: Floats, y: Floats) -> Floats:
