@@ -20,6 +20,7 @@ from designs.surrogates.posterior import FunctionDraws, WeightedProcess, posteri
 from designs.surrogates.posterior import Posterior as ModelPosterior
 from doebench.campaign import formula_outputs
 from doebench.campaign.campaign import Campaign
+from doebench.campaign.failure_model import Failures
 from doebench.campaign.groups import Group
 from doebench.campaign.model import Model
 from doebench.campaign.stops import trusted_from
@@ -154,6 +155,10 @@ class CampaignPosterior:
     def parts(self, names: Sequence[str]) -> list[str]:
         """Return the simulator's outputs that these come from: themselves, or the parts of their formulas."""
         return list(dict.fromkeys(part for name in names for part in self.space.formulas.parts(name)))
+
+    def failures(self, names: Sequence[str]) -> Failures | None:
+        """Return the classifier of where runs lack any of these outputs, or None if the runs give none."""
+        return self.model.failures(self.parts(names))
 
     def _in_units(self, values: Floats, parts: list[str]) -> Floats:
         """Undo the logarithms of these outputs, along the last axis and in place, and keep them within their bounds."""
@@ -342,7 +347,7 @@ class CampaignPosterior:
 
         No point has to be safer than the typical run that worked, since a few failures leave little to be sure of.
         """
-        failures = self.model.failures(self.parts(names))
+        failures = self.failures(names)
         if failures is None:
             return []
         deepest = max(-ndtri(confidence), np.median(failures.depth(self.runs(names))))

@@ -16,7 +16,7 @@ _SAMPLE_SIZE = 4096
 # A region of failure is cut out of the population if it holds this share of it. Above the second, too little is left.
 _LEAST_REGION = 0.005
 _MOST_REGION = 0.97
-# So many outputs are drawn at a time, times the number of inputs and ten. That bounds the memory.
+# A batch holds this number divided by (inputs + 10) outputs, which bounds the memory of its draws.
 _OUTPUTS_AT_ONCE = 500
 
 
@@ -31,14 +31,14 @@ class Working(NamedTuple):
 
     def failing_paths(self, posterior: CampaignPosterior, whole: Population, names: list[str], x: Floats) -> Mask:
         """Return whether each point lies in the region that was cut out: as predicted, and then in each draw."""
-        failures = posterior.model.failures(posterior.parts(names))
+        failures = posterior.failures(names)
         assert failures is not None
         return failures.regions(x, anchors_in(whole), DRAWS, stream(1))
 
 
 def where_it_works(posterior: CampaignPosterior, population: Population, names: list[str]) -> Working:
     """Return the population without the region in which runs lack any of these outputs, and warn if there is one."""
-    failures = posterior.model.failures(posterior.parts(names))
+    failures = posterior.failures(names)
     if failures is None or not posterior.parts(names):
         return Working(population, None, False)
     x = population.for_model(population.sample(_SAMPLE_SIZE, 0))
@@ -47,7 +47,7 @@ def where_it_works(posterior: CampaignPosterior, population: Population, names: 
     # One failure alone may as well be a crash.
     if region < _LEAST_REGION or failures.count == 1:
         return Working(population, failing, False)
-    what = listed(names, 3) or "anything"
+    what = listed(names, 3)
     if region > _MOST_REGION:
         raise DesignError(
             f"The simulator would give no value of {what} for nearly all of these inputs, as the runs there show. "
@@ -86,7 +86,7 @@ def in_batches(
     """Split outputs into batches that the same runs lack, and whose draws fit in memory together."""
     by_failures: dict[int, list[str]] = {}
     for name in names:
-        by_failures.setdefault(id(posterior.model.failures(posterior.parts([name]))), []).append(name)
+        by_failures.setdefault(id(posterior.failures([name])), []).append(name)
     batches = []
     for outputs in by_failures.values():
         working = where_it_works(posterior, population, outputs)

@@ -211,7 +211,7 @@ def _usable(posterior: CampaignPosterior, population: Population, names: list[st
     is_new = ~posterior.model.history.has(x)
     places = population.for_model(unit)
     is_clear_of_failures = posterior.failure_margin(places, 1.0) <= 0
-    if failures := posterior.model.failures(posterior.parts(names)):
+    if failures := posterior.failures(names):
         is_clear_of_failures &= ~failures.is_likely(places)
     return is_inside & is_feasible & is_new & is_clear_of_failures
 

@@ -77,7 +77,7 @@ def optimize(
         raise DesignError(f"The confidence lies from 0.5 to below 1, such as 0.95; got {confidence!r}.")
     with progress.part(0, 0.2):
         task = Task(CampaignPosterior(source), minimize, maximize, subject_to, inputs)
-    if task.posterior.model.failures(task.posterior.parts(task.names)):
+    if task.posterior.failures(task.names):
         note(
             "The search keeps away from the runs that failed or gave no value. A better design may lie nearer to them."
         )
@@ -152,7 +152,7 @@ def _design_at(task: Task, point: Floats) -> Design:
             objectives[formula.text] = Estimate.from_draws(by_path[0], by_path[1:])
     chances = {limit.text: task.chance(point, k) for k, limit in enumerate(task.limits)}
     inputs = dict(zip(space.names, space.typed_rows(values)[0], strict=True))
-    failures = task.posterior.model.failures(task.posterior.parts(task.names))
+    failures = task.posterior.failures(task.names)
     chance_of_failure = None if failures is None else float(failures.chance(x)[0])
     return Design(inputs, outputs, objectives, chances, chance_of_failure=chance_of_failure)
 
@@ -181,7 +181,7 @@ def _spreads_and_regret(task: Task, point: Floats) -> tuple[Floats, float]:
     spreads = np.array([column[np.isfinite(column)].std() for column in predicted_anywhere.T])
 
     # The design keeps well back from failures, so a rival counts wherever it is more likely to work than not.
-    failures = task.posterior.model.failures(task.posterior.parts(task.names))
+    failures = task.posterior.failures(task.names)
     is_clear_of_failures = np.ones(len(x), dtype=bool) if failures is None else ~failures.is_likely(x)
     is_allowed = (violations <= 0).all(axis=2) & is_clear_of_failures[:, None]
     first_objective = objectives[..., 0]

@@ -36,7 +36,10 @@ def _with_a_limit(x: Any) -> Any:
 
 
 def _curve(x: Any) -> Any:
-    damping, frequency, phase, size = x.T[:, :, None]
+    damping = x[:, [0]]
+    frequency = x[:, [1]]
+    phase = x[:, [2]]
+    size = x[:, [3]]
     return np.exp(-_TIMES * (0.1 + 0.4 * damping)) * np.cos(_TIMES * (1 + frequency) + phase) * (1 + size)
 
 
