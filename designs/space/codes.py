@@ -12,6 +12,10 @@ from designs.support.arrays import Floats, Mask
 # A code lies so many times farther from the median than any real value. One that several runs share needs less.
 _CODE_FACTOR = 1e5
 _SHARED_CODE_FACTOR = 300
+# Programs and instruments write these where they have no value.
+CUSTOMARY_CODES = (-999, -9999, -99999, -999999, -999.9, -999.25, 9.9e37, 9.91e37, 1e99, 9.99e99)
+# One of them, with either sign, need only lie so many ranges of the rest beyond them.
+_MARGIN_OF_CUSTOMARY_CODE = 1.0
 _FEWEST_REAL_VALUES = 4
 _MOST_DIFFERENT_CODES = 4
 _MOST_UNRELATED_COLUMNS = 8
@@ -20,7 +24,13 @@ _BOUND_TOLERANCE = 0.05
 
 
 def are_codes(y: Floats) -> Mask:
-    """Return which values lie so far beyond the rest that they can only be codes. NaN is none.
+    """Return which values lie so far beyond the rest that they can only be codes. NaN is none."""
+    is_code = _are_beyond_a_gap(y)
+    return is_code | _are_customary_codes(np.where(is_code, np.nan, y))
+
+
+def _are_beyond_a_gap(y: Floats) -> Mask:
+    """Return which values a wide gap parts from the rest.
 
     An output that spans many decades has no such gap: its largest values are not far apart in their logarithms.
     """
@@ -29,14 +39,14 @@ def are_codes(y: Floats) -> Mask:
     values = np.unique(y[np.isfinite(y)])
     if len(values) <= _FEWEST_REAL_VALUES:
         return none
-    middle = values[len(values) // 2]
     # Halving keeps the differences from overflowing.
-    levels = np.unique(np.abs(values / 2 - middle / 2))
+    distances = np.abs(y / 2 - values[len(values) // 2] / 2)
+    levels = np.unique(distances[np.isfinite(distances)])
     first = max(len(levels) // 2, _FEWEST_REAL_VALUES - 1)
     for gap in first + np.flatnonzero(levels[first + 1 :] / _SHARED_CODE_FACTOR > levels[first:-1]):
-        is_beyond = np.abs(y / 2 - middle / 2) > levels[gap]
-        rest = values[np.abs(values / 2 - middle / 2) <= levels[gap]]
-        has_one_sign = rest[0] > 0 or rest[-1] < 0
+        is_beyond = distances > levels[gap]
+        rest = y[distances <= levels[gap]]
+        has_one_sign = rest.min() > 0 or rest.max() < 0
         log_range = np.ptp(np.log(np.abs(rest))) if has_one_sign else 0.0
         log_gap = np.log(levels[gap + 1]) - np.log(levels[gap])
         is_shared = is_beyond.sum() > 1 and np.ptp(y[is_beyond]) == 0
@@ -44,6 +54,18 @@ def are_codes(y: Floats) -> Mask:
         if is_shared or (is_few and log_gap > max(np.log(_CODE_FACTOR), log_range)):
             return is_beyond
     return none
+
+
+def _are_customary_codes(y: Floats) -> Mask:
+    """Return which values are a customary code, such as -999, and lie well outside the range of the rest."""
+    is_customary = np.isin(np.abs(y), np.abs(CUSTOMARY_CODES))
+    if not is_customary.any():
+        return is_customary
+    rest = np.unique(y[np.isfinite(y) & ~is_customary])
+    if len(rest) < _FEWEST_REAL_VALUES:
+        return np.zeros(len(y), dtype=bool)
+    margin = _MARGIN_OF_CUSTOMARY_CODE * (rest[-1] - rest[0])
+    return is_customary & ((y < rest[0] - margin) | (y > rest[-1] + margin))
 
 
 def codes_in(y: NDArray[Any]) -> Mask:

@@ -97,7 +97,12 @@ def assess(model: Surrogate, history: History, x: Floats | None = None) -> Asses
 
 
 def assess_in_order(
-    model: Surrogate, history: History, x: Floats, probes: Floats, first: Callable[[int], Surrogate]
+    model: Surrogate,
+    history: History,
+    x: Floats,
+    probes: Floats,
+    first: Callable[[int], Surrogate],
+    is_curve: bool = False,
 ) -> Assessment:
     """Estimate the error of a model that has a standard deviation, by how well it forecast the latest runs.
 
@@ -116,6 +121,8 @@ def assess_in_order(
         Points that fill the region, in the same units.
     first : callable
         `first(n)` returns the model of the first n runs.
+    is_curve : bool, default False
+        Whether the outputs share principal components, as the points of a curve do.
 
     Returns
     -------
@@ -132,7 +139,6 @@ def assess_in_order(
     # An output that had never varied was expected to have no error at all.
     has_ratio = expected > 0
     ratio = actual / np.where(has_ratio, expected, 1)
-    is_curve = bool(getattr(model, "basis_", None))
     if is_curve and has_ratio.any():
         # The points of a curve share their components, and so their bands are wrong alike. A few runs tell that of
         # the whole curve, while the ratio of one point among hundreds is large by chance.

@@ -28,7 +28,7 @@ from designs.surrogates.emulator.basis import Basis
 from designs.surrogates.emulator.classifier import Classifier
 from designs.surrogates.emulator.covariance import warp
 from designs.surrogates.emulator.member import Member
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.regimes import BLENDED_SCORES, RAMP, Regimes
 from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.stack import Stack
@@ -73,7 +73,7 @@ def described(model: Surrogate, with_bands: bool) -> dict[str, Any]:
         If a covariance function cannot be exported.
     """
     # Nearly all fits share their points, but a constant one has none.
-    points = next((fit.x for fit in model.fits_ if isinstance(fit, OutputModel | Process)), np.empty((0, 0)))
+    points = next((fit.x for fit in model.fits_ if isinstance(fit, OutputEmulator | Process)), np.empty((0, 0)))
     fits = [
         {"mean": mean, "deviation": deviation} | _describe_fit(fit, points, with_bands)
         for fit, mean, deviation in zip(model.fits_, model._mean, model._std, strict=True)

@@ -61,11 +61,16 @@ class CovarianceFactors(NamedTuple):
 
 def factors(process: Conditioned, x: Floats) -> CovarianceFactors:
     """Return the factors of the posterior covariance at these points."""
-    whitened = process.whiten(process.correlations(x).T)
+    of_points = noiseless_factors(process, process.correlations(x), process.prior_variance(x))
+    return of_points._replace(variance=of_points.variance + process.run_noise(x))
+
+
+def noiseless_factors(process: Conditioned, correlations: Floats, prior_variance: Floats) -> CovarianceFactors:
+    """Return the same without a run's noise, from the points' correlations with the runs and their prior variance."""
+    whitened = process.whiten(correlations.T)
     of_mean = (1 - process.whitened_ones @ whitened) / np.sqrt(process.ones_norm)
     explained = np.einsum("ij,ij->j", whitened, whitened)
-    variance = np.maximum(process.prior_variance(x) + of_mean**2 - explained, 0) + process.run_noise(x)
-    return CovarianceFactors(of_mean, whitened, variance)
+    return CovarianceFactors(of_mean, whitened, np.maximum(prior_variance + of_mean**2 - explained, 0))
 
 
 def posterior_covariance(prior: Floats, of_rows: CovarianceFactors, of_columns: CovarianceFactors) -> Floats:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from designs.space.codes import CUSTOMARY_CODES
 from designs.support import units
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import DesignError, listed, warn
@@ -28,8 +29,7 @@ _PLAIN_COLUMN = re.compile(
     """,
     re.VERBOSE,
 )
-# Programs and instruments write these, or the largest float, where they have no value.
-_SENTINEL_VALUES = (-999, -9999, -99999, -999999, -999.9, -999.25, 9.9e37, 9.91e37, 1e99, 9.99e99)
+# Some programs write the largest float where they have no value.
 _NEARLY_LARGEST_FLOAT = 1.79e308
 _ROWS_JUDGED_OF_A_COLUMN = 1000
 
@@ -171,7 +171,7 @@ class Table:
     def outputs(self, column: int) -> NDArray[Any]:
         """Return a column of real or complex numbers, with shape (n,) and NaN where one is missing."""
         values = self._numbers(column, self.output)
-        suspects = np.flatnonzero(np.isin(values, _SENTINEL_VALUES) | (np.abs(values) > _NEARLY_LARGEST_FLOAT))
+        suspects = np.flatnonzero(np.isin(values, CUSTOMARY_CODES) | (np.abs(values) > _NEARLY_LARGEST_FLOAT))
         if len(suspects):
             rows = [self.lines[index].row for index in suspects]
             warn(

@@ -174,6 +174,8 @@ def test_a_run_near_a_suspect_tells_a_fault_from_a_peak(offset):
 def test_codes_are_told_from_outputs_that_span_decades():
     ordinary = RNG(0).uniform(1, 3, 30)
     assert np.flatnonzero(are_codes(np.append(ordinary, [np.nan, -999, -999]))).tolist() == [31, 32]
+    assert np.flatnonzero(are_codes(np.append(100 * ordinary, [-999, 1e20]))).tolist() == [30, 31]
+    assert not are_codes(np.append(np.linspace(0, 990, 30), 999)).any()
     assert are_codes(np.append(ordinary[:8], [1e20] * 20)).sum() == 20
     assert not are_codes(np.exp(RNG(0).uniform(0, 200, 30))).any()
     assert not are_codes(np.append(np.zeros(25), ordinary[:5])).any()

@@ -4,7 +4,7 @@ Each output's model is a `Stack` of `Member` processes, or one for each side of 
 
 estimator            `Emulator`, which checks and prepares the outputs, and fits a model to each
 single_output        the fit of one output, as design methods ask for it
-structure            which kind of `output_model` an output needs
+structure            which kind of `output_emulator` an output needs
 wild_runs, screened  the search for runs that cannot be right, and a model without them
 jumps, regimes       the search for a jump, and a model with one for each side
 classifier           on which side of a border a point lies

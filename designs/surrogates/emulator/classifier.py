@@ -161,8 +161,8 @@ def _propagate(parameters: Floats, x: Floats, signs: Floats, sites: _Sites | Non
         ratios = _density_over_probability(scores)
         shrinkage = np.clip(variances / (variances + blur) * ratios * (scores + ratios), _LEAST_PRECISION, 1 - 1e-6)
         precisions = shrinkage / (1 - shrinkage) / variances
-        pulls = signs * ratios / np.sqrt(variances + blur) / (1 - shrinkage)
-        wanted = _Sites(precisions, precisions * means + pulls)
+        slopes = signs * ratios / np.sqrt(variances + blur)
+        wanted = _Sites(precisions, precisions * means + slopes / (1 - shrinkage))
         sites = _Sites(*((1 - _DAMPING) * np.array(sites) + _DAMPING * np.array(wanted)))
     return result
 

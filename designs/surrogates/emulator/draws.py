@@ -17,7 +17,7 @@ from designs.surrogates.emulator.basis import MAX_LOGARITHM
 from designs.surrogates.emulator.basis_surrogate import BasisSurrogate
 from designs.surrogates.emulator.classifier import Classifier
 from designs.surrogates.emulator.member import Member
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.regimes import Regimes
 from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.stack import Stack
@@ -94,7 +94,7 @@ class Draws:
         """Return the prediction and the draws of fit k, in the units of its column."""
         model = self.model
         fit = model.fits_[k]
-        if isinstance(fit, OutputModel):
+        if isinstance(fit, OutputEmulator):
             standardised = self._output_draws(k, fit).evaluate(x, rough)
         else:
             # A constant output is uncertain only where its replicates differ.
@@ -102,7 +102,7 @@ class Draws:
             standardised = np.outer(fit.std(x), np.append(0, errors))
         return model._mean[k] + model._std[k] * standardised
 
-    def _output_draws(self, k: int, fit: OutputModel) -> "_OutputDraws":
+    def _output_draws(self, k: int, fit: OutputEmulator) -> "_OutputDraws":
         if k not in self._by_fit:
             sizes = self.model._std
             is_minor = self.model.basis_ is not None and sizes[k] < _MINOR_COMPONENT * sizes[0]
@@ -120,7 +120,7 @@ class _OutputDraws(Protocol):
         """Return the standardised prediction and draws, of shape (points, 1 + count)."""
 
 
-def _draws_of(fit: OutputModel, anchors: Floats | None, count: int, rng: np.random.Generator) -> _OutputDraws:
+def _draws_of(fit: OutputEmulator, anchors: Floats | None, count: int, rng: np.random.Generator) -> _OutputDraws:
     if isinstance(fit, Screened):
         return _draws_of(fit.inner, anchors, count, rng)
     if isinstance(fit, Regimes):

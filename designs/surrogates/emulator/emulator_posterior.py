@@ -9,7 +9,7 @@ from designs.support.arrays import Floats
 from designs.surrogates.base import Outputs
 from designs.surrogates.emulator.basis_surrogate import BasisSurrogate
 from designs.surrogates.emulator.draws import Draws
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.posterior import FunctionDraws, LatentProcess, Posterior, VarianceReduction, WeightedProcess
 
 
@@ -46,7 +46,7 @@ class EmulatorPosterior(Posterior):
 
     def plausible_means(self, x: Floats, level: float) -> tuple[Outputs, Outputs]:
         model = self._model
-        if model.basis_ or not any(isinstance(fit, OutputModel) and fit.has_regimes for fit in model.fits_):
+        if model.basis_ or not any(isinstance(fit, OutputEmulator) and fit.has_regimes for fit in model.fits_):
             return super().plausible_means(x, level)
         deviations = NormalDist().inv_cdf((1 + level) / 2)
         ends = model._unstandardised(model._from_each_fit("plausible_predictions", model.scaled(x), deviations))
@@ -86,13 +86,13 @@ class EmulatorPosterior(Posterior):
         """Where the outputs are complex, each has two columns: its real and then its imaginary part."""
         return 2 * output if np.iscomplexobj(self._model._outputs) else output
 
-    def _main_fit(self, output: int) -> OutputModel | None:
+    def _main_fit(self, output: int) -> OutputEmulator | None:
         """Return the fit that most of this output comes from, or None if the output is constant."""
         model = self._model
         # With a basis, it is the first of the two leading components that varies.
         fits = model.fits_[:2] if model.basis_ else [model.fits_[self._real_column(output)]]
         for fit in fits:
-            if isinstance(fit, OutputModel):
+            if isinstance(fit, OutputEmulator):
                 return fit
         return None
 

@@ -16,7 +16,7 @@ from designs.surrogates.capital_x import also_capital_x
 from designs.surrogates.emulator.basis import Basis, are_related
 from designs.surrogates.emulator.basis_surrogate import BasisSurrogate
 from designs.surrogates.emulator.emulator_posterior import EmulatorPosterior
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.single_output import fit_stack
 from designs.surrogates.emulator.structure import Fitter
@@ -157,13 +157,13 @@ class Emulator(BasisSurrogate):
     def members_(self) -> list[dict[str, float]]:
         """For each real output or principal component, the weight of each member by its name."""
         self._require_fit()
-        return [fit.weights_by_name if isinstance(fit, OutputModel) else {"constant": 1.0} for fit in self.fits_]
+        return [fit.weights_by_name if isinstance(fit, OutputEmulator) else {"constant": 1.0} for fit in self.fits_]
 
     @property
     def found_(self) -> list[Any]:
         """The members and their hyperparameters, as data that JSON can hold and that `fit` takes as `found`."""
         self._require_fit()
-        return [fit.describe() if isinstance(fit, OutputModel) else [] for fit in self.fits_]
+        return [fit.describe() if isinstance(fit, OutputEmulator) else [] for fit in self.fits_]
 
     @property
     def noise_(self) -> Floats:
@@ -193,7 +193,7 @@ class Emulator(BasisSurrogate):
         scaled = self._checked(x)
         stds = [
             fit.noise_at(scaled)
-            if isinstance(fit, OutputModel)
+            if isinstance(fit, OutputEmulator)
             else np.full(len(scaled), self._standardised_noise(fit))
             for fit in self.fits_
         ]
@@ -201,7 +201,7 @@ class Emulator(BasisSurrogate):
         return np.abs(self._shaped_like_y(self._stds_of_columns(means, np.column_stack(stds))))
 
     def _standardised_noise(self, fit: Fit) -> float:
-        if isinstance(fit, OutputModel):
+        if isinstance(fit, OutputEmulator):
             return fit.noise_std
         assert isinstance(fit, Constant)
         # Its standard error is that of the mean of all runs.

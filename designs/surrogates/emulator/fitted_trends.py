@@ -4,8 +4,6 @@ Either can be nearly exact where a Gaussian process is not, and is of little use
 on a cheap trial that it may beat the processes. Its errors then come from cross-validation of its whole fit.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from designs.support.arrays import Floats
@@ -49,7 +47,7 @@ def candidates_beside(best: Candidate) -> list[Candidate]:
 
 def _is_precise(candidate: Candidate) -> bool:
     """Return whether a member's errors are already smaller than a small network's would be."""
-    return bool(np.abs(candidate.leave_one_out_errors()).mean() < _PRECISE_ERROR * candidate.member.data.y.std())
+    return bool(np.abs(candidate.leave_one_out_errors).mean() < _PRECISE_ERROR * candidate.member.data.y.std())
 
 
 def _chaos(best: Member, useful_errors: Floats) -> Candidate | None:
@@ -75,7 +73,7 @@ def _chaos(best: Member, useful_errors: Floats) -> Candidate | None:
         return None
     # The member has a constant of its own.
     trend = ChaosTrend(Expansion(expansion.degrees[1:], expansion.coefficients[1:]))
-    return _candidate(replace(best.form, family=family), best, trend, error / max(error_of(family), 1e-300))
+    return _candidate(family, best, trend, error / max(error_of(family), 1e-300))
 
 
 def _network(best: Member, useful_errors: Floats) -> Candidate | None:
@@ -99,12 +97,12 @@ def _network(best: Member, useful_errors: Floats) -> Candidate | None:
             return None
     trend = NetworkTrend(tuple(networks))
     residuals = np.abs(z - trend.terms(x)[:, 0])
-    return _candidate(best.form, best, trend, errors.mean() / max(residuals.mean(), 1e-300))
+    return _candidate(best.form.family, best, trend, errors.mean() / max(residuals.mean(), 1e-300))
 
 
-def _candidate(form: Form, best: Member, trend: Trend, optimism: float) -> Candidate:
+def _candidate(family: Family, best: Member, trend: Trend, optimism: float) -> Candidate:
     """Return a process about a trend, whose errors in cross-validation were `optimism` times its own estimate."""
-    form = Form("matern52", family=form.family, trend=trend)
+    form = Form("matern52", family=family, trend=trend)
     d = best.data.x.shape[1]
     starts = []
     for log_trend in (3.0, 10.0, 22.0):

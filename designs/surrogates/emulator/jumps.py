@@ -126,38 +126,38 @@ def _best_step(x: Floats, z: Floats, precision: Floats) -> tuple[float, Mask]:
     steepest = np.argsort(-np.abs(slopes))[:_TRIED_AXES]
     # A jump may part the outputs themselves, or what a plane leaves of them; or it may lie across some direction.
     keys = [z, z - centred @ slopes, z - centred @ slopes / 2, centred @ slopes, *x.T[steepest]]
-    pulls = precision @ z
-    cuts = sorted((_best_cut(key, pulls, precision) for key in keys), key=lambda cut: -cut[0])
-    gain, is_above = max((_improved(labels, pulls, precision) for _, labels in cuts[:3]), key=lambda cut: cut[0])
-    return gain / max(float(z @ pulls), 1e-300), is_above if pulls @ is_above > 0 else ~is_above
+    # As in Kriging, Pz are the weights of the runs in the smooth process's prediction.
+    weights = precision @ z
+    cuts = sorted((_best_cut(key, weights, precision) for key in keys), key=lambda cut: -cut[0])
+    gain, is_above = max((_improved(labels, weights, precision) for _, labels in cuts[:3]), key=lambda cut: cut[0])
+    return gain / max(float(z @ weights), 1e-300), is_above if weights @ is_above > 0 else ~is_above
 
 
-def _best_cut(key: Floats, pulls: Floats, precision: Floats) -> tuple[float, Mask]:
+def _best_cut(key: Floats, weights: Floats, precision: Floats) -> tuple[float, Mask]:
     """Return the best labelling that parts the runs at some value of the key, after its gain (sᵀPz)² / sᵀPs."""
     order = np.argsort(key)
     ranks = np.argsort(order)
     with_earlier = np.einsum("ij,ij->i", precision, ranks < ranks[:, None])
     roughness = np.cumsum((2 * with_earlier + precision.diagonal())[order])[:-1]
-    gains = np.cumsum(pulls[order])[:-1] ** 2 / roughness
+    gains = np.cumsum(weights[order])[:-1] ** 2 / roughness
     gains[np.diff(key[order]) == 0] = 0
     gains[: FEWEST_ON_A_SIDE - 1] = 0
     gains[len(key) - FEWEST_ON_A_SIDE :] = 0
     return float(gains.max()), key > key[order[gains.argmax()]]
 
 
-def _improved(labels: Mask, pulls: Floats, precision: Floats) -> tuple[float, Mask]:
+def _improved(labels: Mask, weights: Floats, precision: Floats) -> tuple[float, Mask]:
     """Change one label at a time, the best first, for as long as that raises the gain."""
     labels = labels.copy()
     while True:
         changes = np.where(labels, -1, 1)
         of_labels = precision @ labels
-        pull = pulls @ labels
+        projection = weights @ labels
         roughness = max(float(of_labels @ labels), 1e-9)
-        gains = (pull + changes * pulls) ** 2 / np.maximum(
-            roughness + 2 * changes * of_labels + precision.diagonal(), 1e-9
-        )
-        if not gains.max() > pull**2 / roughness * (1 + 1e-9):
-            return float(pull**2 / roughness), labels
+        changed_roughness = np.maximum(roughness + 2 * changes * of_labels + precision.diagonal(), 1e-9)
+        gains = (projection + changes * weights) ** 2 / changed_roughness
+        if not gains.max() > projection**2 / roughness * (1 + 1e-9):
+            return float(projection**2 / roughness), labels
         labels[gains.argmax()] ^= True
 
 

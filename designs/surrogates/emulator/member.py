@@ -19,7 +19,7 @@ from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.transforms import REACH, Transform
 from designs.surrogates.posterior import LatentProcess
 from designs.surrogates.scaled_distances import extended_if_needed
-from designs.surrogates.variance import CovarianceFactors, Variance, factors
+from designs.surrogates.variance import CovarianceFactors, Variance, factors, noiseless_factors
 
 # Given noise may be zero, so this is added to the diagonal from the start.
 _JITTER_WITH_KNOWN_NOISE = 1e-11
@@ -27,6 +27,8 @@ _JITTER_WITH_KNOWN_NOISE = 1e-11
 _LEAST_JITTER = 1e-13
 # With this relative error in the output's logarithm, a member may predict one standard deviation beyond the runs.
 _TRUSTED_ERROR = 0.05
+# Even a rough member may go this far, since the tail of an output often lies just beyond the runs.
+_LEAST_REACH = 1.5
 _MAX_REACH = 1e6
 # Of the output's size. Less noise moves the mean by less than a hundred-millionth.
 _NEGLIGIBLE_NOISE = 1e-4
@@ -236,11 +238,9 @@ class Member(LatentProcess):
         correlations += 1
         if self.form.trend is not None:
             correlations += points.terms @ self._embedded_runs.terms.T
-        whitened = self.whiten(correlations.T.astype(float, copy=False))
-        of_mean = (1 - self.whitened_ones @ whitened) / np.sqrt(self.ones_norm)
         prior = points.variance
-        variance = np.maximum(prior - np.einsum("ij,ij->j", whitened, whitened) + of_mean**2, ROUNDING * prior)
-        return mean, CovarianceFactors(of_mean, whitened, variance)
+        of_points = noiseless_factors(self, correlations.astype(float, copy=False), prior)
+        return mean, of_points._replace(variance=np.maximum(of_points.variance, ROUNDING * prior))
 
     def _stationary_minus_one(self, points: Embedded) -> Floats:
         return self.covariance.stationary_minus_one(points.features, self._embedded_runs.features)
@@ -263,7 +263,7 @@ class Member(LatentProcess):
         """Return each point's z as predicted from the others, and the variance of that error (equation 5.12).
 
         The hyperparameters have seen every point, which flatters the errors. To take that back out, the errors are
-        raised by the share `leverage`, from `member_derivatives.leverages`. The variances are left as they are.
+        raised by the share `leverage`, from `weighting.assessed`. The variances are left as they are.
         """
         diagonal = self._precision_diagonal
         errors = self.weights / diagonal * (1 + leverage)
@@ -292,7 +292,7 @@ class Member(LatentProcess):
         errors_in_log = (self.z - predicted) / (y * self.transform.slope(y))
         rms_error = max(np.sqrt(np.mean(errors_in_log**2)), 1e-300)
         log_reach = _TRUSTED_ERROR * np.log(np.abs(y)).var() / rms_error
-        return float(np.exp(min(log_reach, np.log(_MAX_REACH))))
+        return float(np.exp(np.clip(log_reach, np.log(_LEAST_REACH), np.log(_MAX_REACH))))
 
     @property
     def band_reach(self) -> float:

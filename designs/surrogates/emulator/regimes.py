@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from designs.support.arrays import Floats, Mask
 from designs.surrogates.emulator.classifier import Classifier
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.posterior import LatentProcess, VarianceReduction, WeightedProcess
 
@@ -22,7 +22,7 @@ RAMP = 0.25
 _SHARE_OF_BORDER = 1 / 3
 
 
-class Regimes(OutputModel):
+class Regimes(OutputEmulator):
     """Two models, of the runs below a jump and of those above it, and the chance of each at any point.
 
     Parameters
@@ -33,14 +33,14 @@ class Regimes(OutputModel):
         Which points lie above the jump.
     border : Classifier
         It marks those points.
-    below, above : OutputModel
+    below, above : OutputEmulator
         The model of each side's runs.
     """
 
     has_regimes = True
 
     def __init__(
-        self, data: TrainingData, is_above: Mask, border: Classifier, below: OutputModel, above: OutputModel
+        self, data: TrainingData, is_above: Mask, border: Classifier, below: OutputEmulator, above: OutputEmulator
     ) -> None:
         super().__init__(data, below.offset)
         self.is_above = is_above
@@ -121,7 +121,7 @@ class Regimes(OutputModel):
         return errors
 
     @property
-    def _larger_side(self) -> OutputModel:
+    def _larger_side(self) -> OutputEmulator:
         return self.above if self.is_above.mean() > 0.5 else self.below
 
     def squared_distances(self, a: Floats, b: Floats) -> Floats:

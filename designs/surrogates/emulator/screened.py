@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from designs.support.arrays import Floats
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.wild_runs import WildRun, kept_runs
 from designs.surrogates.posterior import WeightedProcess
 
 
-class Screened(OutputModel):
+class Screened(OutputEmulator):
     """A model without some of the runs. It still has a row for every point, so that it can stand for them all.
 
     Parameters
@@ -20,11 +20,11 @@ class Screened(OutputModel):
         All the runs.
     wild_runs : list of WildRun
         Those that are left out.
-    inner : OutputModel
+    inner : OutputEmulator
         The model of the others.
     """
 
-    def __init__(self, data: TrainingData, wild_runs: list[WildRun], inner: OutputModel) -> None:
+    def __init__(self, data: TrainingData, wild_runs: list[WildRun], inner: OutputEmulator) -> None:
         super().__init__(data, inner.offset)
         self.wild_runs = wild_runs
         self.inner = inner
@@ -46,7 +46,7 @@ class Screened(OutputModel):
         errors[self._is_kept] = of_kept
         return errors
 
-    def without_last_run(self) -> OutputModel:
+    def without_last_run(self) -> OutputEmulator:
         data = self.data.rows(np.arange(len(self.x) - 1))
         inner: Any = self.inner.without_last_run() if self._is_kept[-1] else self.inner
         return Screened(data, [run for run in self.wild_runs if run.row < len(data.y)], inner)

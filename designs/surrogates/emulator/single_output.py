@@ -13,7 +13,7 @@ from designs.space.codes import are_codes, codes_in
 from designs.support import progress
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.basis import Basis
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.stack import Choice, Stack
 from designs.surrogates.emulator.structure import Fitter
 from designs.surrogates.emulator.training_data import TrainingData
@@ -44,7 +44,7 @@ def fit_stack(
     plain : bool
         Whether a search tries ordinary Kriging alone.
     """
-    return Fitter(offset, log, plain).stack(data, [choice.describe() for choice in choices])
+    return Fitter(offset, log, plain).stack(data, choices)
 
 
 def search_hyperparameters(x: Floats, y: Floats) -> Any:
@@ -62,7 +62,7 @@ def fit_single_output(x: Floats, y: Floats, hyperparameters: Any) -> OutputPoste
     return _fitted(x, y, hyperparameters)
 
 
-def _fitted(x: Floats, y: Floats, found: Any) -> OutputModel | None:
+def _fitted(x: Floats, y: Floats, found: Any) -> OutputEmulator | None:
     is_real = ~are_codes(y)
     data = _standardised_runs(x[is_real], y[is_real])
     # The method reports its own progress, of which this fit is a small part.

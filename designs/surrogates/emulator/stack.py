@@ -10,7 +10,7 @@ import numpy as np
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.forms import Form
 from designs.surrogates.emulator.member import Member
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.posterior import WeightedProcess
 from designs.surrogates.scaled_distances import weighted_squares
@@ -69,7 +69,7 @@ class Mixture(NamedTuple):
     total_std: Floats
 
 
-class Stack(OutputModel):
+class Stack(OutputEmulator):
     """A weighted mean of members.
 
     Its standard deviation has four parts: each member's posterior variance; the uncertainty of that member's

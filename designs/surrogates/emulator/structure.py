@@ -13,7 +13,7 @@ from designs.support.arrays import Floats, Mask
 from designs.surrogates.emulator import jumps, wild_runs
 from designs.surrogates.emulator.classifier import Classifier
 from designs.surrogates.emulator.forms import Form, Hyperparameters
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.regimes import Regimes
 from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.stack import Choice, Stack
@@ -57,7 +57,7 @@ class Fitter:
     screens: bool = True
     keeps_undecided: bool = False
 
-    def fit(self, data: TrainingData, found: Any = None, known: Sequence[WildRun] = ()) -> OutputModel:
+    def fit(self, data: TrainingData, found: Any = None, known: Sequence[WildRun] = ()) -> OutputEmulator:
         """Return the model of these runs, without those that are `known` to be wild.
 
         `found` is what `describe` gave for an earlier fit. Unless the runs rule it out, it spares the search.
@@ -78,7 +78,7 @@ class Fitter:
         suspects = [run._replace(row=int(kept_rows[run.row])) for run in self._suspects(inner)]
         return self._without(known + suspects, data, None) if suspects else model
 
-    def _suspects(self, model: OutputModel) -> list[WildRun]:
+    def _suspects(self, model: OutputEmulator) -> list[WildRun]:
         if isinstance(model, Regimes):
             suspects = []
             for side, is_own in ((model.below, ~model.is_above), (model.above, model.is_above)):
@@ -88,22 +88,22 @@ class Fitter:
         suspects = wild_runs.suspects(model, self._quick_stack)
         return [run for run in suspects if not (self.keeps_undecided and run.verdict == "undecided")]
 
-    def _without(self, left_out: list[WildRun], data: TrainingData, found: Any) -> OutputModel:
+    def _without(self, left_out: list[WildRun], data: TrainingData, found: Any) -> OutputEmulator:
         if not left_out:
             return self._stack_or_regimes(data, found)
         inner = self._stack_or_regimes(data.runs(wild_runs.kept_runs(data, left_out)), found)
         return Screened(data, sorted(left_out), inner)
 
-    def _stack_or_regimes(self, data: TrainingData, found: Any, depth: int = 0) -> OutputModel:
+    def _stack_or_regimes(self, data: TrainingData, found: Any, depth: int = 0) -> OutputEmulator:
         had_regimes = isinstance(found, dict) and "border" in found
         if (found and not had_regimes) or self.plain or depth == _MOST_NESTED_JUMPS:
-            return self.stack(data, None if had_regimes else found)
+            return self._described_stack(data, None if had_regimes else found)
         is_above = jumps.is_above_a_jump(data.x, data.means(data.y))
         if is_above is None:
-            return self.stack(data, None)
+            return self.stack(data)
         if had_regimes:
             return self._regimes(data, is_above, depth, np.array(found["border"]), found["sides"])
-        stack = self.stack(data, None)
+        stack = self.stack(data)
         if not self._sides_are_promising(stack, is_above):
             return stack
         regimes = self._regimes(data, is_above, depth, None, [None, None])
@@ -135,18 +135,21 @@ class Fitter:
         above = self._stack_or_regimes(data.rows(np.flatnonzero(is_above)), sides[1], depth + 1)
         return Regimes(data, is_above, Classifier(data.x, is_above, border), below, above)
 
-    def stack(self, data: TrainingData, found: Any) -> Stack:
-        """Return one stack of members for all these runs."""
-        if _is_constant(data):
-            return _constant_stack(data, self.offset)
+    def _described_stack(self, data: TrainingData, found: Any) -> Stack:
+        """Return the stack that `Stack.describe` gave `found` for, on these runs. None asks for a search."""
         if isinstance(found, dict):
             data = replace(data, noise_shape=NoiseShape.from_description(found["noise_shape"]))
             found = found["members"]
-        choices = [Choice.from_description(description) for description in found or ()]
+        return self.stack(data, [Choice.from_description(description) for description in found or ()])
+
+    def stack(self, data: TrainingData, choices: Sequence[Choice] = ()) -> Stack:
+        """Return one stack for all these runs. Its members are searched for, unless `choices` suit the runs."""
+        if _is_constant(data):
+            return _constant_stack(data, self.offset)
         needs_one_sign = any(choice.form.family != "none" for choice in choices)
         has_one_sign = data.y.min() > 0 or data.y.max() < 0
         if choices and (has_one_sign or not needs_one_sign):
-            return Stack(data, choices, self.offset)
+            return Stack(data, list(choices), self.offset)
 
         from designs.surrogates.emulator.model_selection import adjusted, choose
 

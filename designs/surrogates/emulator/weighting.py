@@ -6,7 +6,8 @@ to settle. A member whose trend was itself fitted to the runs has no evidence to
 cross-validation against the others.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import eigh
@@ -33,7 +34,8 @@ _RIDGE = 1e-6
 _LEAST_FREEDOM = 2
 
 
-class Candidate(NamedTuple):
+@dataclass(frozen=True)
+class Candidate:
     """A fitted member, with what weighing it takes."""
 
     member: Member
@@ -53,8 +55,9 @@ class Candidate(NamedTuple):
         margin = of_runs * np.sqrt(1 + min(self.leverage, 1))
         return Choice(member.form, member.parameters, weight, self.leverage, float(margin))
 
+    @cached_property
     def leave_one_out_errors(self) -> Floats:
-        """Return each point's error in the output's units, raised by the leverage."""
+        """Each point's error in the output's units, raised by the leverage."""
         member = self.member
         latent, _ = member.leave_one_out(self.leverage)
         predicted, _ = member.prediction(latent)
@@ -65,8 +68,8 @@ def assessed(mode: Mode) -> Candidate:
     """Return a member at its posterior mode as a candidate, by Laplace's approximation (MacKay 1992)."""
     member, hessian = mode
     ridge = _RIDGE * np.eye(len(hessian))
-    # Each is how many times narrower the posterior's variance is than the prior's, in one direction.
     of_prior = member.negative_log_prior.hessian + ridge
+    # Each is how many times narrower the posterior's variance is than the prior's, in one direction.
     narrowing = np.maximum(eigh(np.nan_to_num(hessian) + ridge, of_prior, eigvals_only=True, check_finite=False), 1)
     settled = (1 - 1 / narrowing).sum()
     leverage = np.expm1(_OPTIMISM * min(settled / len(member.data.y), 1))
@@ -90,7 +93,7 @@ def _sharpness(runs: int) -> float:
 def weights_of(candidates: list[Candidate]) -> Floats:
     """Return weights that sum to 1."""
     data = candidates[0].member.data
-    errors = np.array([candidate.leave_one_out_errors() for candidate in candidates])
+    errors = np.array([candidate.leave_one_out_errors for candidate in candidates])
     rounding = 1e-12 * data.y.std()
     evidence = -np.array([_negative_log_evidence(candidate) for candidate in candidates])
     is_fitted = np.isinf(evidence)

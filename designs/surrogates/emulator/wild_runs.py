@@ -12,7 +12,7 @@ import numpy as np
 
 from designs.support.arrays import Floats, Ints, Mask
 from designs.surrogates.emulator.jumps import smooth_precision
-from designs.surrogates.emulator.output_model import OutputModel
+from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.training_data import TrainingData
 
 Verdict = Literal["code", "contradicted", "undecided"]
@@ -83,7 +83,7 @@ def without_codes(columns: Floats, is_code: Mask) -> Floats:
     return cleaned
 
 
-def suspects(model: OutputModel, refit: Callable[[TrainingData], OutputModel]) -> list[WildRun]:
+def suspects(model: OutputEmulator, refit: Callable[[TrainingData], OutputEmulator]) -> list[WildRun]:
     """Return the runs that should be left out of this model. `refit` gives a quick model of fewer runs."""
     data = model.data
     if len(data.x) < _FEWEST_POINTS:
@@ -92,13 +92,13 @@ def suspects(model: OutputModel, refit: Callable[[TrainingData], OutputModel]) -
         others = data.runs(~np.isin(data.point_of_run, points))
         # Where nothing else has moved the output, the runs that did are all that there is to model.
         if np.ptp(others.y) > 0:
-            found = _judged(refit(others), model, points)
+            found = _wild_among(points, refit(others), model)
             if found:
                 return found
     return []
 
 
-def _outstanding_points(model: OutputModel) -> list[Ints]:
+def _outstanding_points(model: OutputEmulator) -> list[Ints]:
     """Return the sets of points whose errors stand out from all the others', the larger set first.
 
     A model may have bent to its wild runs, so the errors of a process that is too smooth for that are tried too.
@@ -140,40 +140,71 @@ def _outstanding_of_smooth_process(x: Floats, y: Floats, least_error: float) -> 
     return tuple(sorted(worst[:outstanding]))
 
 
-def _judged(model: OutputModel, of_all: OutputModel, points: Ints) -> list[WildRun]:
-    """Return the runs at these points that `model`, of the other points, rules out, and that are no real peak."""
+class _TriedRuns(NamedTuple):
+    """The runs at some outstanding points, as a model of the other points sees them."""
+
+    rows: Ints
+    x: Floats
+    y: Floats
+    errors: Floats
+
+
+def _wild_among(points: Ints, of_others: OutputEmulator, of_all: OutputEmulator) -> list[WildRun]:
+    """Return the runs at these points that the model of the other points rules out, and that are no real peak."""
     data = of_all.data
     rows = np.flatnonzero(np.isin(data.point_of_run, points))
     x = data.x[data.point_of_run[rows]]
-    y = data.y[rows] - model.offset
-    errors = y - model.predict(x)
-    low, high = model.interval(x, _DEVIATIONS).T
-    noise = _DEVIATIONS * (model.noise_at(x) if data.noise is None else np.sqrt(data.noise[rows])) * data.knows_noise
-    typical_error = np.sqrt(np.mean(model.leave_one_out() ** 2))
-    is_ruled_out = ((y < low - noise) | (y > high + noise)) & (np.abs(errors) > _ERROR_RATIO * typical_error)
-    with_them = np.abs(np.delete(of_all.leave_one_out(), points)).mean()
-    if with_them < _RUINING_RATIO * np.abs(model.leave_one_out()).mean():
-        share_farther_out = np.mean(np.sign(errors) * (model.y[:, None] - (y - errors)) > 0, axis=0)
-        is_ruled_out &= (share_farther_out > _TAIL_SHARE) | (np.abs(errors) > _LONGEST_TAIL * np.ptp(model.y))
+    y = data.y[rows] - of_others.offset
+    tried = _TriedRuns(rows, x, y, y - of_others.predict(x))
 
-    # Every run that might bear one out: first the model's points, and then the tried runs.
-    all_errors = np.append(model.leave_one_out(), errors)
-    is_off = np.append(model.squared_standardised_errors() > _LEANING_DEVIATIONS**2, is_ruled_out)
-    distances = model.squared_distances(x, np.vstack([model.x, x]))
-    near = NEAR_SHARE**2 * usual_squared_distance(model)
+    is_ruled_out = _are_ruled_out(tried, of_others, data)
+    error_with_them = np.abs(np.delete(of_all.leave_one_out(), points)).mean()
+    error_without_them = np.abs(of_others.leave_one_out()).mean()
+    if error_with_them < _RUINING_RATIO * error_without_them:
+        is_ruled_out &= ~_may_start_a_tail(tried, of_others)
+    return _without_real_peaks(tried, is_ruled_out, of_others)
+
+
+def _are_ruled_out(tried: _TriedRuns, of_others: OutputEmulator, data: TrainingData) -> Mask:
+    """Return which runs lie far outside the band, and miss by far more than the other runs do."""
+    low, high = of_others.interval(tried.x, _DEVIATIONS).T
+    if data.knows_noise:
+        noise = of_others.noise_at(tried.x) if data.noise is None else np.sqrt(data.noise[tried.rows])
+        low = low - _DEVIATIONS * noise
+        high = high + _DEVIATIONS * noise
+    is_outside = (tried.y < low) | (tried.y > high)
+    typical_error = np.sqrt(np.mean(of_others.leave_one_out() ** 2))
+    return is_outside & (np.abs(tried.errors) > _ERROR_RATIO * typical_error)
+
+
+def _may_start_a_tail(tried: _TriedRuns, of_others: OutputEmulator) -> Mask:
+    """Return which runs overshoot where the outputs are rising to their extremes, and not by too much."""
+    predicted = tried.y - tried.errors
+    share_farther_out = np.mean(np.sign(tried.errors) * (of_others.y[:, None] - predicted) > 0, axis=0)
+    return (share_farther_out <= _TAIL_SHARE) & (np.abs(tried.errors) <= _LONGEST_TAIL * np.ptp(of_others.y))
+
+
+def _without_real_peaks(tried: _TriedRuns, is_ruled_out: Mask, of_others: OutputEmulator) -> list[WildRun]:
+    """Return the runs that are ruled out, unless a neighbour is off in the same direction."""
+    # Every run that might bear one out: first the other points, and then the tried runs.
+    all_errors = np.append(of_others.leave_one_out(), tried.errors)
+    is_off = np.append(of_others.squared_standardised_errors() > _LEANING_DEVIATIONS**2, is_ruled_out)
+    distances = of_others.squared_distances(tried.x, np.vstack([of_others.x, tried.x]))
+    near = NEAR_SHARE**2 * usual_squared_distance(of_others)
     found = []
     for k in np.flatnonzero(is_ruled_out):
         # A run does not bear itself out, and a replicate would only repeat a solver's fault.
-        is_itself = np.append(np.zeros(len(model.x), dtype=bool), is_ruled_out & (x == x[k]).all(axis=1))
+        is_same_point = (tried.x == tried.x[k]).all(axis=1)
+        is_itself = np.append(np.zeros(len(of_others.x), dtype=bool), is_ruled_out & is_same_point)
         neighbours = np.argsort(np.where(is_itself, np.inf, distances[k]))[:_NEIGHBOURS]
-        leans = is_off[neighbours] & (all_errors[neighbours] / errors[k] > _LEANING_SHARE)
+        leans = is_off[neighbours] & (all_errors[neighbours] / tried.errors[k] > _LEANING_SHARE)
         is_contradicted = distances[k, neighbours[0]] < near and not leans[0]
         if is_contradicted or not leans.any():
-            found.append(WildRun(int(rows[k]), "contradicted" if is_contradicted else "undecided"))
+            found.append(WildRun(int(tried.rows[k]), "contradicted" if is_contradicted else "undecided"))
     return found
 
 
-def usual_squared_distance(model: OutputModel) -> float:
+def usual_squared_distance(model: OutputEmulator) -> float:
     """Return the median of the squared distance from a run to its nearest neighbour, in the learnt length scales."""
     distances = model.squared_distances(model.x, model.x)
     np.fill_diagonal(distances, np.inf)

@@ -8,7 +8,7 @@ from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.posterior import OutputPosterior
 
 
-class OutputModel(OutputPosterior):
+class OutputEmulator(OutputPosterior):
     """A `Stack` of members, two such models in `Regimes`, or any of them `Screened` of wild runs.
 
     Attributes
