@@ -26,16 +26,19 @@ class FormulaOutputs:
         self._inputs = inputs
         self._curves = {curve_of(output.name)[0] for output in measured if output.axis is not None}
         self._measured = {output.name for output in measured} - self._curves
-        for name in self.declared:
-            self._evaluator(name)
+        self._evaluators = {name: self._parsed(name) for name in self.declared}
         for name in self.declared:
             self._check_circle([name])
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A parsed formula cannot be pickled. `evaluate` parses it again.
+        return vars(self) | {"_evaluators": {}}
 
     def _names_in(self, name: str) -> list[str]:
         return sorted(expressions.names_in(str(self.declared[name].formula)))
 
-    def _evaluator(self, name: str) -> Any:
-        """Return the function from columns by name to the formula's value. It is not kept, as it cannot be pickled."""
+    def _parsed(self, name: str) -> Any:
+        """Return the function from columns by name to the formula's value."""
         output = self.declared[name]
         try:
             # A curve has no points until its first run.
@@ -76,5 +79,7 @@ class FormulaOutputs:
         if name not in self.declared:
             return columns[name]
         used = {other: self.evaluate(other, columns) for other in self._names_in(name) if other in self.declared}
+        if name not in self._evaluators:
+            self._evaluators[name] = self._parsed(name)
         with np.errstate(all="ignore"):
-            return self.declared[name].clipped(self._evaluator(name)({**columns, **used}))
+            return self.declared[name].clipped(self._evaluators[name]({**columns, **used}))

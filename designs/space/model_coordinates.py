@@ -1,6 +1,5 @@
 """The coordinates in which a model sees a problem's points, as plain formulas of the inputs, and the way back."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ def coordinates_of(space: Space) -> list[dict[str, Any]]:
     "level". A periodic input has two columns, in which t gives way to sin(2π·t + "phase").
     """
     ordered = [k for k, input_ in enumerate(space.inputs) if input_.is_ordered]
-    region = replace(space.region, canonical=None)
+    region = space.region
     weights = region.weights or [1.0] * space.d
     coordinates = [{"input": k, **_straight_line(space.inputs[k], weights[k])} for k in ordered]
     for k in sorted(region.periodic):
@@ -60,7 +59,8 @@ def inputs_at(space: Space, places: Floats) -> dict[str, Any]:
             level = input_.from_unit(input_.to_unit(values)).astype(float)
             values = np.where(np.isclose(level, values, rtol=1e-9, atol=1e-12), level, values)
         columns[input_.name] = values
-    return as_expression_columns(space, columns)
+    columns = _with_idle_inputs(space, columns)
+    return {input_.name: for_expression(input_, columns[input_.name]) for input_ in space.inputs}
 
 
 def _numbers_at(coordinate: dict[str, Any], places: Floats) -> Floats:
@@ -75,16 +75,18 @@ def _numbers_at(coordinate: dict[str, Any], places: Floats) -> Floats:
     return np.exp(values) if coordinate["log"] else values
 
 
-def as_expression_columns(space: Space, columns: dict[str, Any]) -> dict[str, Any]:
-    """Return the inputs' columns with categories as text, and each input that does not apply at its `otherwise`."""
-    if space.conditions.rules:
-        unit = np.column_stack([input_.to_unit(columns[input_.name]) for input_ in space.inputs])
-        inactive = space.conditions.inactive(unit)
-        idle = space.columns(unit)
-        columns = {name: np.where(inactive[:, k], idle[name], columns[name]) for k, name in enumerate(space.names)}
-    converted = {}
-    for input_ in space.inputs:
-        values = columns[input_.name]
-        is_text = bool(input_.categories)
-        converted[input_.name] = np.array(list(map(as_text, values)), dtype=object) if is_text else values.astype(float)
-    return converted
+def _with_idle_inputs(space: Space, columns: dict[str, Any]) -> dict[str, Any]:
+    """Return the inputs' columns with each input that does not apply at its `otherwise`."""
+    if not space.conditions.rules:
+        return columns
+    unit = np.column_stack([input_.to_unit(columns[input_.name]) for input_ in space.inputs])
+    inactive = space.conditions.inactive(unit)
+    idle = space.columns(unit)
+    return {name: np.where(inactive[:, k], idle[name], columns[name]) for k, name in enumerate(space.names)}
+
+
+def for_expression(input_: Input, values: Any) -> Any:
+    """Return an input's values as an expression takes them: categories as text, and all else as floats."""
+    if input_.categories:
+        return np.array([as_text(value) for value in values], dtype=object)
+    return values.astype(float)

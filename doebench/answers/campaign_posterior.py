@@ -23,6 +23,7 @@ from doebench.campaign.campaign import Campaign
 from doebench.campaign.failure_model import Failures
 from doebench.campaign.groups import Group
 from doebench.campaign.model import Model
+from doebench.campaign.predictions import to_units
 from doebench.campaign.stops import trusted_from
 from doebench.campaign.suspects import SuspectRun
 
@@ -161,14 +162,8 @@ class CampaignPosterior:
         return self.model.failures(self.parts(names))
 
     def _in_units(self, values: Floats, parts: list[str]) -> Floats:
-        """Undo the logarithms of these outputs, along the last axis and in place, and keep them within their bounds."""
-        for position, name in enumerate(parts):
-            output = self._declared[name]
-            if output.log:
-                values[..., position] = np.exp(np.minimum(values[..., position], _LARGEST_LOGARITHM))
-            if output.is_bounded:
-                values[..., position] = output.clipped(values[..., position])
-        return values
+        """Take values of these outputs, along the last axis, to their units in place."""
+        return to_units(values, [self._declared[name] for name in parts], _LARGEST_LOGARITHM)
 
     def _inputs_for(self, names: Sequence[str], x: Floats) -> dict[str, Floats]:
         """Return the inputs' columns at these points, if a formula among these outputs needs any."""
@@ -224,7 +219,7 @@ class CampaignPosterior:
 
         def of_share(share: _Share) -> Floats:
             ends = np.real(share.posterior.interval(x, level, share.columns))
-            widening = ndtri((1 + level) / 2) * share.group.untried_std(x)[:, share.columns]
+            widening = share.group.untried_margin(x, level)[:, share.columns]
             return ends + np.array([-widening, widening])
 
         return self._ends(names, x, of_share)
@@ -342,13 +337,12 @@ class CampaignPosterior:
         to_failed, _ = trees.failed.query(x / trees.span)
         return to_worked - share * to_failed
 
-    def failure_limits(self, names: Sequence[str], confidence: float) -> list[Callable[[Floats], Floats]]:
-        """Return the violation of a limit that keeps points out of where runs lack these outputs; or none.
+    def safe_depth(self, names: Sequence[str], confidence: float) -> float:
+        """Return the most `Failures.depth` that a point may have, to give these outputs with this confidence.
 
         No point has to be safer than the typical run that worked, since a few failures leave little to be sure of.
         """
         failures = self.failures(names)
         if failures is None:
-            return []
-        deepest = max(-ndtri(confidence), np.median(failures.depth(self.runs(names))))
-        return [lambda x: failures.depth(x) - deepest]
+            return np.inf
+        return float(max(-ndtri(confidence), np.median(failures.depth(self.runs(names)))))

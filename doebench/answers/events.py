@@ -123,12 +123,14 @@ class Event:
         on_rarer_side = self.happens if estimate.value < 0.5 else ~self.happens
         if on_rarer_side.sum() >= _FEWEST_RARE_POINTS:
             return estimate
-        note(
-            f"Only {on_rarer_side.sum()} of {len(on_rarer_side):,} points fall on the rarer side, so the sample limits "
-            "the interval."
-        )
         # The rule of three: what n trials never show has a probability below 3/n, with 95% confidence.
         unseen = 3 * self.weights.max()
+        if unseen > estimate.margin_of_error:
+            happens = "happens" if estimate.value < 0.5 else "fails to happen"
+            note(
+                f"The event {happens} at only {on_rarer_side.sum()} of {len(on_rarer_side):,} sampled points, so the "
+                "sample limits the interval."
+            )
         return Estimate(estimate.value, estimate.low - unseen, estimate.high + unseen)
 
     def _deviations_of_draws(self) -> Floats:

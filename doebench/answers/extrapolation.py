@@ -32,8 +32,8 @@ def check_support(posterior: CampaignPosterior, population: Population, unit: Fl
     reasons = posterior.lack_of_evidence(names) + check_suspects(posterior, names)
     unexplored = unexplored_inputs(posterior, population, names)
     # A distribution's tail says more of it than that its runs are narrow.
-    tails = check_tails(posterior, population, unit, names, "the question")
-    return reasons + tails + [reason for name, reason in unexplored.items() if f"whose {name} " not in "".join(tails)]
+    tails = _long_tails(posterior, population, unit, names, "the question")
+    return reasons + list((unexplored | tails).values())
 
 
 def check_population(posterior: CampaignPosterior, population: Population, names: list[str]) -> list[str]:
@@ -52,15 +52,22 @@ def check_tails(
     clipped to the span of the runs in turn. The tail counts if that moves most of the points, or changes an output by
     a notable share of its variance. `what` names the points in the text.
     """
+    return list(_long_tails(posterior, population, unit, names, what).values())
+
+
+def _long_tails(
+    posterior: CampaignPosterior, population: Population, unit: Floats, names: list[str], what: str
+) -> dict[str, str]:
+    """Return the reasons of `check_tails` by the names of their inputs."""
     if not any(isinstance(input_, Distributed) for input_ in posterior.space.inputs):
-        return []
+        return {}
     model = posterior.model
     values = population.values(unit)
     predict = posterior.predictor(names[:_MOST_CHECKED_OUTPUTS])
     y = predict(population.for_model(unit))[:, 0]
     # Dividing by this keeps squares from overflowing.
     size = np.maximum(np.abs(y).max(axis=0), 1e-300)
-    reasons = []
+    reasons = {}
     for k, input_ in enumerate(posterior.space.inputs):
         if not isinstance(input_, Distributed):
             continue
@@ -73,9 +80,8 @@ def check_tails(
         moves_most_points = (clipped[:, k] != values[:, k]).mean() > 0.5
         changes_an_output = (mean_square_change > _NOTABLE_SHARE * (y / size).var(axis=0) + 1e-16).any()
         if moves_most_points or changes_an_output:
-            reasons.append(
-                f"much of {what} lies beyond the runs, whose {input_.name} spans {runs.min():.3g} to {runs.max():.3g}"
-            )
+            span = f"{runs.min():.3g} to {runs.max():.3g}"
+            reasons[input_.name] = f"much of {what} lies beyond the runs, whose {input_.name} spans {span}"
     return reasons
 
 

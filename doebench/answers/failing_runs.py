@@ -16,6 +16,8 @@ _SAMPLE_SIZE = 4096
 # A region of failure is cut out of the population if it holds this share of it. Above the second, too little is left.
 _LEAST_REGION = 0.005
 _MOST_REGION = 0.97
+# The border of that region lies within so many standard deviations of where it is drawn, with 95% confidence.
+_BORDER_DEVIATIONS = 1.96
 # A batch holds this number divided by (inputs + 10) outputs, which bounds the memory of its draws.
 _OUTPUTS_AT_ONCE = 500
 
@@ -29,17 +31,37 @@ class Working(NamedTuple):
     # Whether a region was cut out. Failures at random leave the population as it is.
     is_cut: bool
 
+    def warn_if_cut(self, names: list[str]) -> None:
+        """Warn that an answer about these outputs leaves out a region, if it does."""
+        if self.is_cut and self.failing:
+            warn(
+                f"The simulator gives no value of {listed(names, 3)} for about {self.failing.value:.0%} of the inputs "
+                f"({self.failing.low:.0%} to {self.failing.high:.0%}). The answer is for the rest."
+            )
+
     def failing_paths(self, posterior: CampaignPosterior, whole: Population, names: list[str], x: Floats) -> Mask:
         """Return whether each point lies in the region that was cut out: as predicted, and then in each draw."""
         failures = posterior.failures(names)
         assert failures is not None
         return failures.regions(x, anchors_in(whole), DRAWS, stream(1))
 
+    def with_other_borders(self, posterior: CampaignPosterior, whole: Population, names: list[str]) -> list[Population]:
+        """Return the population if the region that was cut out is as small as the runs allow, and as large."""
+        failures = posterior.failures(names)
+        if failures is None or not self.is_cut:
+            return []
+
+        def less_deep_than(depth: float) -> Population:
+            return whole.where(lambda unit: failures.depth(whole.for_model(unit)) < depth)
+
+        populations = [less_deep_than(_BORDER_DEVIATIONS), less_deep_than(-_BORDER_DEVIATIONS)]
+        return [part for part in populations if whole.in_equations or part.feasible_share > 1 - _MOST_REGION]
+
 
 def where_it_works(posterior: CampaignPosterior, population: Population, names: list[str]) -> Working:
-    """Return the population without the region in which runs lack any of these outputs, and warn if there is one."""
-    failures = posterior.failures(names)
-    if failures is None or not posterior.parts(names):
+    """Return the population without the region in which runs lack any of these outputs."""
+    failures = posterior.failures(names) if posterior.parts(names) else None
+    if failures is None:
         return Working(population, None, False)
     x = population.for_model(population.sample(_SAMPLE_SIZE, 0))
     failing = Estimate.from_draws(*failures.shares(x, anchors_in(population), DRAWS, stream(0))).clipped(0, 1)
@@ -47,37 +69,13 @@ def where_it_works(posterior: CampaignPosterior, population: Population, names: 
     # One failure alone may as well be a crash.
     if region < _LEAST_REGION or failures.count == 1:
         return Working(population, failing, False)
-    what = listed(names, 3)
     if region > _MOST_REGION:
         raise DesignError(
-            f"The simulator would give no value of {what} for nearly all of these inputs, as the runs there show. "
-            "Ask about other inputs, or mend the simulator."
+            f"The simulator would give no value of {listed(names, 3)} for nearly all of these inputs, as the runs "
+            "there show. Ask about other inputs, or mend the simulator."
         )
-    warn(
-        f"The simulator gives no value of {what} for about {failing.value:.0%} of the inputs ({failing.low:.0%} to "
-        f"{failing.high:.0%}). The answer is for the rest."
-    )
     works = population.where(lambda unit: ~failures.is_likely(population.for_model(unit)))
     return Working(works, failing, True)
-
-
-def defined_outputs(posterior: CampaignPosterior, population: Population, names: list[str]) -> list[str]:
-    """Return the outputs without those whose formula is undefined for some of the inputs, such as a negative root."""
-    formulas = [name for name in names if name in posterior.space.formulas.declared]
-    if not formulas:
-        return names
-    values = posterior.predictor(formulas)(population.for_model(population.sample(_SAMPLE_SIZE, 0)))[:, 0]
-    shares = dict(zip(formulas, np.mean(~np.isfinite(values), axis=0), strict=True))
-    undefined = [name for name in formulas if shares[name] > 0]
-    if not undefined:
-        return names
-    reason = listed(
-        f"the formula of {name} is undefined for {100 * shares[name]:.2g}% of the inputs" for name in undefined
-    )
-    if len(undefined) == len(names):
-        raise DesignError(f"There is no answer, since {reason}. Narrow the inputs, or give the formula a value there.")
-    warn(f"{listed(undefined)} is left out, since {reason}.")
-    return [name for name in names if name not in undefined]
 
 
 def in_batches(
@@ -90,6 +88,7 @@ def in_batches(
     batches = []
     for outputs in by_failures.values():
         working = where_it_works(posterior, population, outputs)
+        working.warn_if_cut(outputs)
         size = max(_OUTPUTS_AT_ONCE // (len(population.varying) + 10), 1)
         batches += [(working, outputs[start : start + size]) for start in range(0, len(outputs), size)]
     return batches

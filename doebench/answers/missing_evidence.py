@@ -7,23 +7,29 @@ may be a real peak.
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from designs.history import History
+from designs.space.region import Region
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import listed, warn
 from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.population import BOUND_TOLERANCE, Population
 from doebench.campaign.prediction_warnings import is_beyond_the_runs
 from doebench.campaign.suspects import advice
+from doebench.campaign.untried import untried_of
 
 _SAMPLE_SIZE = 1024
 # An input is unexplored if more than this share of a question lies beyond its runs.
 _UNEXPLORED_SHARE = 0.5
 # A suspect is tested by a run at this share of the way to the nearest other run.
 _TESTING_SHARE = 0.12
+# So many neighbours give the spacing of the runs around a suspect.
+_NEIGHBOURS = 3
 
 
-def _unexplored_points(posterior: CampaignPosterior, population: Population, names: list[str]) -> dict[int, Mask]:
-    """Return, for each unexplored input, which points of the population's sample lie beyond the runs in it."""
-    unit = population.sample(_SAMPLE_SIZE, 0)
+def _unexplored_points(
+    posterior: CampaignPosterior, population: Population, names: list[str], unit: Floats
+) -> dict[int, Mask]:
+    """Return, for each unexplored input, which points of this sample of the population lie beyond the runs in it."""
     values = population.values(unit)
     in_problem = population.in_problem(unit)
     run_values = posterior.model.points[posterior.has_all(names)]
@@ -40,18 +46,17 @@ def _unexplored_points(posterior: CampaignPosterior, population: Population, nam
 
 def unexplored_inputs(posterior: CampaignPosterior, population: Population, names: list[str]) -> dict[str, str]:
     """Return the reason for more runs for each input that the runs with these outputs have not explored."""
-    values = population.values(population.sample(_SAMPLE_SIZE, 0))
+    unit = population.sample(_SAMPLE_SIZE, 0)
+    values = population.values(unit)
     run_values = posterior.model.points[posterior.has_all(names)]
     reasons = {}
-    for k, is_beyond in _unexplored_points(posterior, population, names).items():
+    for k, is_beyond in _unexplored_points(posterior, population, names, unit).items():
         input_ = posterior.space.inputs[k]
-        if input_.categories:
-            reasons[input_.name] = f"no run has {input_.name} = {listed(dict.fromkeys(values[is_beyond, k]))}"
-        elif len(set(run_values[:, k])) == 1:
-            reasons[input_.name] = f"no run has varied {input_.name}"
-        else:
+        reason = untried_of(input_, values[is_beyond, k], run_values[:, k])
+        if reason is None:
             span = f"{run_values[:, k].min():.3g} to {run_values[:, k].max():.3g}"
-            reasons[input_.name] = f"the runs have tried {input_.name} only from {span}"
+            reason = f"the runs have tried {input_.name} only from {span}"
+        reasons[input_.name] = reason
     return reasons
 
 
@@ -66,32 +71,50 @@ def check_suspects(posterior: CampaignPosterior, names: list[str]) -> list[str]:
 
 def runs_for_evidence(posterior: CampaignPosterior, population: Population, names: list[str], count: int) -> Floats:
     """Return runs next to each undecided suspect, and then ones with values that no run has, in the problem's cube."""
-    history = posterior.model.history
-    region = history.region
+    model = posterior.model
     undecided = dict.fromkeys(suspect.id for suspect in posterior.suspects(names) if suspect.is_undecided)
-    chosen = [_next_to(posterior.model.ids.index(run_id), posterior) for run_id in undecided]
+    tests = [_run_that_tests(model.history, model.ids.index(run_id)) for run_id in undecided]
+    chosen = np.vstack([model.history.x[:0], *tests])
 
-    sample = population.in_problem(population.sample(_SAMPLE_SIZE, 0))
-    is_usable = (np.abs(sample - 0.5) <= 0.5).all(axis=1) & region.feasible(np.clip(sample, 0, 1))
-    is_usable &= ~history.has(sample) & (posterior.failure_margin(posterior.space.unit_for_model(sample), 1.0) <= 0)
-    for k, is_beyond in _unexplored_points(posterior, population, names).items():
-        candidates = sample[is_beyond & is_usable]
-        # A value that a run has tried in vain, or is trying now, is not asked for again.
-        is_new = np.abs(candidates[:, [k]] - np.vstack([history.x, *chosen])[:, k]).min(axis=1) > BOUND_TOLERANCE
-        if is_new.any():
-            taken = region.embed(np.vstack([history.x, *chosen]))
-            chosen.append(candidates[is_new][[cdist(region.embed(candidates[is_new]), taken).min(axis=1).argmax()]])
-    return np.vstack([history.x[:0], *chosen])[:count]
+    unit = population.sample(_SAMPLE_SIZE, 0)
+    sample = population.in_problem(unit)
+    is_usable = _can_be_run(posterior, sample)
+    for k, is_beyond in _unexplored_points(posterior, population, names, unit).items():
+        taken = np.vstack([model.history.x, chosen])
+        exploring = _run_that_explores(k, sample[is_beyond & is_usable], taken, model.history.region)
+        chosen = np.vstack([chosen, exploring])
+    return chosen[:count]
 
 
-def _next_to(row: int, posterior: CampaignPosterior) -> Floats:
-    """Return a point a little way from a run towards its nearest neighbour, or none if one has been asked for."""
+def _can_be_run(posterior: CampaignPosterior, x: Floats) -> Mask:
+    """Return which points of the problem's cube are allowed, new, and nearer to a run that worked than to a failure."""
     history = posterior.model.history
+    is_inside = (np.abs(x - 0.5) <= 0.5).all(axis=1)
+    is_feasible = history.region.feasible(np.clip(x, 0, 1))
+    is_clear_of_failures = posterior.failure_margin(posterior.space.unit_for_model(x), 1.0) <= 0
+    return is_inside & is_feasible & is_clear_of_failures & ~history.has(x)
+
+
+def _run_that_explores(k: int, candidates: Floats, taken: Floats, region: Region) -> Floats:
+    """Return the candidate with a new value of input k that is farthest from the taken points, or no row."""
+    # A value that a run has tried in vain, or is trying now, is not asked for again.
+    is_new = np.abs(candidates[:, [k]] - taken[:, k]).min(axis=1) > BOUND_TOLERANCE
+    candidates = candidates[is_new]
+    if len(candidates) == 0:
+        return candidates
+    distances = cdist(region.embed(candidates), region.embed(taken)).min(axis=1)
+    return candidates[[distances.argmax()]]
+
+
+def _run_that_tests(history: History, row: int) -> Floats:
+    """Return a point a little way from a suspect towards its nearest neighbour, or no row if it has had such a test."""
     region = history.region
     distances = cdist(history.embedded[[row]], history.embedded)[0]
     is_other = distances > 0
+    spacing = np.median(np.sort(distances)[1 : 1 + _NEIGHBOURS])
+    is_as_near_as_a_test = is_other & (distances < 2 * _TESTING_SHARE * spacing)
+    if is_as_near_as_a_test[row + 1 :].any():
+        return history.x[:0]
     nearest = np.argmin(np.where(is_other & history.informative, distances, np.inf))
     point = region.snap(history.x[[row]] + _TESTING_SHARE * (history.x[nearest] - history.x[row]))
-    later = slice(row + 1, None)
-    is_tested = (is_other & (distances < 2 * _TESTING_SHARE * np.median(np.sort(distances)[1:4])))[later].any()
-    return point[region.feasible(point) & ~history.has(point) & (not is_tested)]
+    return point[region.feasible(point) & ~history.has(point)]

@@ -21,7 +21,8 @@ from scipy.special import ndtr, ndtri
 from designs.space.correlation import through_copula
 from designs.space.description import input_from
 from designs.space.distributed import Distributed
-from designs.space.inputs import Choice, Continuous, Input, as_text, is_number
+from designs.space.inputs import Choice, Continuous, Input, is_number
+from designs.space.model_coordinates import for_expression
 from designs.space.space import Space, Values
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import DesignError, unknown
@@ -176,16 +177,9 @@ class Population:
         """Return the values of the inputs among `names`, as an expression takes them: categories as text."""
         if not names & set(self.space.names):
             return {}
-        categorical = {input_.name for input_ in self.space.inputs if input_.categories}
-        columns = {}
-        for name, values in self.space.columns(unit).items():
-            if name not in names:
-                continue
-            if name in categorical:
-                columns[name] = np.array([as_text(value) for value in values], dtype=object)
-            else:
-                columns[name] = values.astype(float)
-        return columns
+        columns = self.space.columns(unit)
+        wanted = [input_ for input_ in self.space.inputs if input_.name in names]
+        return {input_.name: for_expression(input_, columns[input_.name]) for input_ in wanted}
 
 
 def inside_the_cube(unit: Floats) -> Floats:

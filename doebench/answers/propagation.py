@@ -1,7 +1,6 @@
 """How the inputs' distributions carry over to the outputs, and how likely an event is."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,16 +9,17 @@ import numpy as np
 from designs.space.distributed import Distributed
 from designs.support import progress
 from designs.support.arrays import Floats
-from designs.support.errors import DesignError, listed, note, quietly
+from designs.support.errors import DesignError, listed, note
 from doebench.answers.answer import Answer, format_table
 from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.estimate import Estimate
 from doebench.answers.events import Event
 from doebench.answers.extrapolation import check_population, check_tails
-from doebench.answers.failing_runs import Working, defined_outputs, in_batches, where_it_works
+from doebench.answers.failing_runs import Working, in_batches, where_it_works
 from doebench.answers.formulas import Formula
 from doebench.answers.monte_carlo import SAMPLES, Statistics, anchors_in, standard_error
 from doebench.answers.population import Given, Population
+from doebench.answers.undefined_outputs import defined_outputs
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
 
@@ -207,8 +207,11 @@ def propagate(
     if formula is None:
         return Propagation(spreads, warnings=warnings + _uncertain_spreads(spreads))
     # With an event, that is the question, and the spreads' intervals call for no runs.
+    working = where_it_works(posterior, population, formula.outputs)
+    if formula.outputs != names:
+        working.warn_if_cut(formula.outputs)
     with progress.part(0.6, 1):
-        probability, event_warnings = _probability(posterior, population, formula, formula.outputs != names)
+        probability, event_warnings = _probability(posterior, population, working, formula)
     return Propagation(spreads, event, probability, warnings=warnings + event_warnings)
 
 
@@ -280,13 +283,9 @@ def _uncertain_spreads(spreads: dict[str, Spread]) -> list[str]:
 
 
 def _probability(
-    posterior: CampaignPosterior, population: Population, formula: Formula, warns: bool
+    posterior: CampaignPosterior, population: Population, working: Working, formula: Formula
 ) -> tuple[Estimate, list[str]]:
-    """Return the event's probability, and the reasons why it needs more runs. `warns` is of a region that fails."""
-    working = Working(population, None, False)
-    if formula.outputs:
-        with nullcontext() if warns else quietly():
-            working = where_it_works(posterior, population, formula.outputs)
+    """Return the event's probability, and the reasons why it needs more runs."""
     event = Event(posterior, working.population, formula)
     probability, is_settled = event.probability(EVENT_TOLERANCE)
     if working.is_cut and working.failing:

@@ -13,10 +13,11 @@ from doebench.answers.answer import Answer, format_table
 from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.estimate import Estimate
 from doebench.answers.extrapolation import check_population
-from doebench.answers.failing_runs import defined_outputs, in_batches
+from doebench.answers.failing_runs import Working, in_batches
 from doebench.answers.missing_evidence import unexplored_inputs
 from doebench.answers.population import Given, Population
 from doebench.answers.sobol_analysis import MainEffect, SobolAnalysis, SobolIndices
+from doebench.answers.undefined_outputs import defined_outputs
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
 
@@ -188,20 +189,20 @@ def sensitivity(source: Campaign | Model, outputs: Sequence[str] | None = None, 
     results: dict[str, tuple[SobolIndices, dict[str, MainEffect]]] = {}
     for (working, batch), part in progress.each(in_batches(posterior, population, names), 0.3):
         with part:
-            results |= _analysed(posterior, working.population, batch)
+            results |= _analysed(posterior, population, working, batch)
     effects = {name: _ranked_effects(*results[name]) for name in names}
     pairs = {name: dict(sorted(results[name][0].second.items(), key=lambda item: -item[1].value)) for name in names}
     return Sensitivity(effects, pairs, varying, warnings=warnings + _uncertain_indices(effects))
 
 
 def _analysed(
-    posterior: CampaignPosterior, population: Population, names: list[str]
+    posterior: CampaignPosterior, whole: Population, working: Working, names: list[str]
 ) -> dict[str, tuple[SobolIndices, dict[str, MainEffect]]]:
     """Return the indices and the main effects of each of these outputs."""
-    analysis = SobolAnalysis(posterior, population, names)
+    analysis = SobolAnalysis(posterior, working.population, names)
     with progress.part(0, 0.8):
-        indices = analysis.indices()
-    if unexplored := unexplored_inputs(posterior, population, names):
+        indices = analysis.indices(working.with_other_borders(posterior, whole, names))
+    if unexplored := unexplored_inputs(posterior, working.population, names):
         indices = [_without_evidence(of_output, unexplored) for of_output in indices]
     with progress.part(0.8, 1):
         return dict(zip(names, zip(indices, analysis.main_effects(), strict=True), strict=True))

@@ -89,14 +89,19 @@ class SobolAnalysis:
     def _predicted_and_drawn(self, unit: Floats) -> Floats:
         return self._paths(self.population.for_model(unit))
 
-    def indices(self) -> list[SobolIndices]:
-        """Return the indices of each output."""
+    def indices(self, alternatives: Sequence[Population] = ()) -> list[SobolIndices]:
+        """Return the indices of each output.
+
+        `alternatives` are other parts of the same population that the question may really be about, as where the
+        border of a failing region is uncertain. The intervals reach to the prediction's indices over each of them.
+        """
         if self.population.is_independent:
             pairs = self._likely_pairs()
             statistics = self._statistics_of_independent_inputs(pairs)
         else:
             pairs = []
             statistics = self._statistics_of_dependent_inputs()
+        of_alternatives = [self._predicted_indices_over(alternative) for alternative in alternatives]
         all_names = self.population.space.names
         inputs = [all_names[k] for k in self.axes]
         named_pairs = [(all_names[i], all_names[j]) for i, j in pairs]
@@ -105,6 +110,8 @@ class SobolAnalysis:
         for position, output in enumerate(self.names):
             unresolved = self.posterior.unresolved_share(output)
             estimates = [_widened(index, unresolved) for index in statistics.estimates(position)]
+            for values in of_alternatives:
+                estimates = list(map(_reaching_to, estimates, values[:, position]))
             first = dict(zip(inputs, estimates[:d], strict=True))
             total = dict(zip(inputs, estimates[d : 2 * d], strict=True))
             second = dict(zip(named_pairs, estimates[2 * d :], strict=True))
@@ -167,12 +174,17 @@ class SobolAnalysis:
         by_sample = []
         for seed in range(SAMPLES):
             progress.report(seed / (SAMPLES + 1))
-            by_sample.append(self._dependent_estimate(self._predicted, size, seed)[:, 0])
+            by_sample.append(self._dependent_estimate(self._predicted, self.population, size, seed)[:, 0])
         sampling_errors = standard_error(np.array(by_sample))
         first_order = slice(len(self.axes))
         sampling_errors[first_order] = np.hypot(sampling_errors[first_order], _RANK_ESTIMATOR_BIAS)
-        by_path = self._dependent_estimate(self._predicted_and_drawn, _DEPENDENT_POINTS_FOR_DRAWS, 0)
+        by_path = self._dependent_estimate(self._predicted_and_drawn, self.population, _DEPENDENT_POINTS_FOR_DRAWS, 0)
         return Statistics(np.mean(by_sample, axis=0), sampling_errors, by_path)
+
+    def _predicted_indices_over(self, population: Population) -> Floats:
+        """Return the prediction's first-order and total indices over another population, a column for each output."""
+        size = 2 * self._affordable_size(_LEAST_DEPENDENT_SIZE)
+        return self._dependent_estimate(self._predicted, population, size, 0)[:, 0]
 
     def _affordable_size(self, least: int) -> int:
         """Return the largest power of 2 with which the prediction's samples take about a second, or else `least`."""
@@ -183,9 +195,8 @@ class SobolAnalysis:
         affordable = 2 ** np.floor(np.log2(_WORK_BUDGET / work_per_point))
         return int(np.clip(affordable, least, _MOST_SAMPLE_SIZE))
 
-    def _dependent_estimate(self, f: Function, size: int, seed: int) -> Floats:
+    def _dependent_estimate(self, f: Function, population: Population, size: int, seed: int) -> Floats:
         """Return the indices of f from one sample, in shape (indices, paths, outputs)."""
-        population = self.population
         # The first-order indices all share one evaluation of x, while each total index costs one of its own.
         x = population.sample(8 * size, seed, at_random=True)
         rng = stream(seed, 1)
@@ -265,6 +276,11 @@ def _curve_length(input_: Input) -> int:
     if input_.categories or 0 < input_.levels < _CURVE_POINTS:
         return input_.levels
     return _CURVE_POINTS
+
+
+def _reaching_to(index: Estimate, value: float) -> Estimate:
+    """Widen an index's interval until it holds this value."""
+    return Estimate(index.value, min(index.low, value), max(index.high, value)).clipped(0, 1)
 
 
 def _widened(index: Estimate, unresolved_share: float) -> Estimate:

@@ -61,7 +61,8 @@ class Task:
         self._jumping_objectives = [
             k for k, f in enumerate(self.objectives) if any(map(posterior.has_regimes, f.outputs))
         ]
-        self._failure_limits = cache(partial(posterior.failure_limits, self.names))
+        self._failures = posterior.failures(self.names)
+        self._safe_depth = cache(partial(posterior.safe_depth, self.names))
 
     @property
     def is_trade_off(self) -> bool:
@@ -105,7 +106,9 @@ class Task:
 
     def failure_violations(self, x: Floats, confidence: float) -> list[Floats]:
         """Return the violations of the limits that keep the model's points x away from where runs fail."""
-        violations = [limit(x) for limit in self._failure_limits(confidence)]
+        violations = []
+        if self._failures is not None:
+            violations.append(self._failures.depth(x) - self._safe_depth(confidence))
         if self.posterior.has_failures:
             violations.append(self.posterior.failure_margin(x, FAILURE_DISTANCE_RATIO))
         return violations

@@ -3,7 +3,8 @@
 import hashlib
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from designs.support.arrays import Floats, Ints, Mask
 from designs.support.errors import quietly
 from designs.surrogates import model_types
 from designs.surrogates.assessment import Assessment, assess, assess_in_order, root_mean_square
-from designs.surrogates.base import Surrogate
+from designs.surrogates.base import Outputs, Surrogate
 from designs.surrogates.warm_starts import last_refit_size
 from doebench import __version__
 from doebench.campaign.store import Store
@@ -83,9 +84,8 @@ class Group:
             return assess(self.surrogate, self.data, x)
         hyperparameters = _hyperparameters(self.surrogate) if len(x) > _MOST_RUNS_TO_SEARCH_AGAIN else None
         believed = self._with_suspects_replaced()
-        return assess_in_order(
-            self.surrogate, believed.data, x, self.probes, lambda n: believed._fit(n, hyperparameters)
-        )
+        first = partial(believed._fit, hyperparameters=hyperparameters)
+        return assess_in_order(self.surrogate, believed.data, x, self.probes, first, _has_components(self.surrogate))
 
     @property
     def suspects(self) -> list[tuple[int, int, str]]:
@@ -122,8 +122,26 @@ class Group:
         if not self.has_untried_values:
             return np.zeros((1, len(self.columns)))
         of_runs = self.places[self.data.done.argmax(), self.unvaried]
-        is_untried = ~np.isclose(places[:, self.unvaried], of_runs, rtol=1e-9, atol=1e-12).all(axis=1)
-        return np.outer(is_untried, self.untried_error)
+        return np.outer(_differs(places[:, self.unvaried], of_runs), self.untried_error)
+
+    def untried_margin(self, places: Floats, level: float) -> Floats:
+        """Return by how much a band of this level widens on each side, for each point and output."""
+        return NormalDist().inv_cdf((1 + level) / 2) * self.untried_std(places)
+
+    @cached_property
+    def untried_rmse(self) -> Floats:
+        """For each output, the error over the region that comes from values which no run has tried, even in vain."""
+        tried = self.places[~self.data.pending]
+        is_unvaried = np.ptp(tried, axis=0) == 0
+        share = _differs(self.probes[:, is_unvaried], tried[0, is_unvaried]).mean()
+        return np.sqrt(share) * self.untried_error if share else np.zeros(len(self.columns))
+
+    def run_noise(self, column: int) -> float:
+        """Return the standard deviation of one output's runs about their mean, as stated or as replicates show it."""
+        done = self.data.done
+        if self.noise is not None:
+            return float(np.sqrt(np.mean(self.noise[done, column] ** 2)))
+        return _pooled_deviation(self.places[done], self.data.y[done, column])
 
     @property
     def can_be_assessed(self) -> bool:
@@ -172,3 +190,24 @@ class Group:
 def _hyperparameters(emulator: Any) -> Any:
     """Return what a fitted emulator's search found, as the plain data that `Emulator.fit` takes back."""
     return emulator.found_
+
+
+def _has_components(emulator: Any) -> bool:
+    """Return whether a fitted emulator models its outputs through their principal components."""
+    return emulator.basis_ is not None
+
+
+def _differs(places: Floats, place: Floats) -> Mask:
+    """Return which points differ from this one by more than rounding."""
+    return ~np.all(np.isclose(places, place, rtol=1e-9, atol=1e-12), axis=1)
+
+
+def _pooled_deviation(x: Floats, y: Outputs) -> float:
+    """Return the pooled standard deviation of the replicates among these runs, or 0 if there are none."""
+    _, point_of_run = np.unique(x, axis=0, return_inverse=True)
+    point_of_run = point_of_run.ravel()
+    runs_per_point = np.bincount(point_of_run)
+    replicated_points = np.flatnonzero(runs_per_point > 1)
+    sum_of_squares = sum(y[point_of_run == point].var() * runs_per_point[point] for point in replicated_points)
+    degrees_of_freedom = len(y) - len(runs_per_point)
+    return float(np.sqrt(sum_of_squares / max(degrees_of_freedom, 1)))

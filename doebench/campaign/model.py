@@ -1,15 +1,13 @@
 """A campaign's model: surrogates of all its outputs, which take and give values in the user's units."""
 
 import hashlib
-import warnings
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from designs.api import unit_points
 from designs.history import History
 from designs.space.codes import codes_in, impossible_in, real_results
 from designs.space.model_coordinates import inputs_at
@@ -27,19 +25,17 @@ from doebench.campaign.campaign import Campaign
 from doebench.campaign.error_checks import errors_of_formulas, make_check
 from doebench.campaign.failure_model import Failures
 from doebench.campaign.groups import MODEL_VERSION, Group
-from doebench.campaign.prediction_warnings import warn_of_extrapolation, warn_of_missing_values
-from doebench.campaign.predictions import Predictor
+from doebench.campaign.prediction_warnings import warn_of_extrapolation, warn_of_missing_values, warn_of_points_outside
+from doebench.campaign.predictions import Predictor, in_blocks
 from doebench.campaign.suspects import SuspectRun, advice, one_for_each_curve
 from doebench.campaign.telling import values_of
+from doebench.campaign.untried import untried_values
 
 # Fitting more runs would take minutes, and gains little.
 MAX_FITTED = 3000
 # How many points of the region an error is averaged over.
 _PROBE_COUNT = 2000
-# A point this far outside the unit cube is still within the problem.
-_BOUND_TOLERANCE = 1e-9
 _DIGEST_LENGTH = 16
-_POINTS_AT_ONCE = 20_000
 
 
 class Model:
@@ -211,8 +207,12 @@ class Model:
         return Group(self.name, columns, data, places, self._probes, noise, store, rows)
 
     @cached_property
+    def _unit_probes(self) -> Floats:
+        return self.history.region.sample(_PROBE_COUNT, stream(0))
+
+    @cached_property
     def _probes(self) -> Floats:
-        return self.campaign.space.unit_for_model(self.history.region.sample(_PROBE_COUNT, stream(0)))
+        return self.campaign.space.unit_for_model(self._unit_probes)
 
     def _stated_noise(self, column: int) -> Floats:
         """Return each run's noise in this output, as the problem states it, on the model's scale."""
@@ -261,29 +261,14 @@ class Model:
         """
         space = self.campaign.space
         points = space.as_rows(x)
-        is_outside = self._outside_the_problem(points)
+        is_outside = warn_of_points_outside(space, points)
+        std = None
         if self.surrogate.has_std:
-            mean, std = _in_blocks(lambda block: self.predictor.mean_and_std(space.for_model(block)), points)
+            mean, std = in_blocks(lambda block: self.predictor.mean_and_std(space.for_model(block)), points)
         else:
-            (mean,) = _in_blocks(lambda block: [self.predictor.mean(space.for_model(block))], points)
+            (mean,) = in_blocks(lambda block: [self.predictor.mean(space.for_model(block))], points)
         self._warn_of_weak_evidence(points, is_outside)
-        return mean, std if self.surrogate.has_std else None
-
-    def _outside_the_problem(self, points: Values) -> Mask:
-        """Warn of points that the problem does not allow, and return which coordinates lie beyond their bounds."""
-        space = self.campaign.space
-
-        def of_block(block: Values) -> list[Mask]:
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                unit = unit_points(block, space, "point")
-            return [np.abs(unit - 0.5) > 0.5 + _BOUND_TOLERANCE, np.array([len(caught) > 0])]
-
-        with progress.listening(None):
-            is_outside, has_warned = _in_blocks(of_block, points)
-        if has_warned.any():
-            # The warnings count all the points, so they take them at once.
-            unit_points(points, space, "point")
-        return is_outside
+        return mean, std
 
     def _warn_of_weak_evidence(self, points: Values, is_outside: Mask) -> None:
         space = self.campaign.space
@@ -294,7 +279,7 @@ class Model:
         for group in self.groups:
             names = [self.outputs[column] for column in group.columns]
             if failures := self.failures(names):
-                warn_of_missing_values(listed(names, 3), failures.is_likely(space.for_model(points)))
+                warn_of_missing_values(listed(names, 3), failures, space, points)
         if self.suspects:
             warn(advice(self.suspects, self.campaign.path))
         if self.runs < min(2 * space.d + 10, space.region.size):
@@ -401,7 +386,7 @@ class Model:
             The band's ends, in the outputs' units.
         """
         space = self.campaign.space
-        low, high = _in_blocks(lambda block: self.predictor.interval(space.for_model(block), level), space.as_rows(x))
+        low, high = in_blocks(lambda block: self.predictor.interval(space.for_model(block), level), space.as_rows(x))
         return low, high
 
     def gradient(self, x: Any) -> Outputs:
@@ -433,13 +418,8 @@ class Model:
             A standard deviation on the model's scale, or 0 if nothing reveals any noise.
         """
         for group in self.groups:
-            if k not in group.columns:
-                continue
-            index = group.columns.index(k)
-            done = group.data.done
-            if group.noise is not None:
-                return float(np.sqrt(np.mean(group.noise[done, index] ** 2)))
-            return _pooled_deviation(group.places[done], group.data.y[done, index])
+            if k in group.columns:
+                return group.run_noise(group.columns.index(k))
         return 0.0
 
     def in_units(self, values: Outputs) -> Outputs:
@@ -472,6 +452,7 @@ class Model:
             - "runs", "fewest": the number of runs with any output, and with the rarest one.
             - "members": for each output, the weights of the models that the surrogate combines, if it does.
             - "suspects": the `suspects`, each as a dict.
+            - "untried": by input, in words, the values that no run has. The errors allow for them.
             - "digest": a hash of the data.
         """
         runs_per_output = np.isfinite(self.history.y).sum(axis=0)
@@ -492,7 +473,9 @@ class Model:
             check = make_check(
                 groups, self.declared, runs_per_output, self.runs, digest, self._errors_of_formulas(groups)
             )
-        return check | {"suspects": [suspect._asdict() for suspect in self.suspects]}
+        space = self.campaign.space
+        untried = untried_values(space, space.from_unit(self._unit_probes), self.points[~self.history.pending])
+        return check | {"suspects": [suspect._asdict() for suspect in self.suspects], "untried": untried}
 
     def _errors_of_formulas(self, assessed: list[Group]) -> dict[int, dict[str, Any]]:
         """Return the errors of each formula whose parts can be assessed, by its position in `outputs`."""
@@ -509,15 +492,6 @@ class Model:
         return hashlib.sha256(data + settings).hexdigest()[:_DIGEST_LENGTH]
 
 
-def _in_blocks(query: Callable[[Values], Sequence[Any]], points: Values) -> list[Any]:
-    """Ask for some arrays at a block of the points at a time, which bounds the memory, and join each array."""
-    by_block = []
-    for start in range(0, max(len(points), 1), _POINTS_AT_ONCE):
-        progress.report(start / max(len(points), 1))
-        by_block.append(query(points[start : start + _POINTS_AT_ONCE]))
-    return [np.concatenate(arrays) for arrays in zip(*by_block, strict=True)]
-
-
 def _rows_to_fit(history: History) -> np.ndarray:
     """Return all rows of the history, in order, but only a fixed random sample of `MAX_FITTED` that are done."""
     done = np.flatnonzero(history.done)
@@ -526,14 +500,3 @@ def _rows_to_fit(history: History) -> np.ndarray:
     warn(f"The model is fitted to {MAX_FITTED:,} of the {len(done):,} runs.")
     sample = stream(0).permutation(done)[:MAX_FITTED]
     return np.sort([*np.flatnonzero(~history.done), *sample])
-
-
-def _pooled_deviation(x: Floats, y: Outputs) -> float:
-    """Return the pooled standard deviation of the replicates among these runs, or 0 if there are none."""
-    _, point_of_run = np.unique(x, axis=0, return_inverse=True)
-    point_of_run = point_of_run.ravel()
-    runs_per_point = np.bincount(point_of_run)
-    replicated_points = np.flatnonzero(runs_per_point > 1)
-    sum_of_squares = sum(y[point_of_run == point].var() * runs_per_point[point] for point in replicated_points)
-    degrees_of_freedom = len(y) - len(runs_per_point)
-    return float(np.sqrt(sum_of_squares / max(degrees_of_freedom, 1)))

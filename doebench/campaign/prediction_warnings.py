@@ -1,15 +1,39 @@
 """What `Model.predict` warns of: points at which the runs cannot speak for the model."""
 
+import warnings
+
 import numpy as np
 
+from designs.api import unit_points
 from designs.space.inputs import Input
-from designs.space.space import Values
+from designs.space.space import Space, Values
+from designs.support import progress
 from designs.support.arrays import Mask
 from designs.support.errors import warn
+from doebench.campaign.failure_model import Failures
+from doebench.campaign.predictions import in_blocks
 
 # A point further beyond the runs than this share of their range is extrapolated. Even a good design leaves this much
 # beyond its outermost runs.
 BEYOND_THE_RUNS = 0.15
+# A point this far outside the unit cube is still within the problem.
+_BOUND_TOLERANCE = 1e-9
+
+
+def warn_of_points_outside(space: Space, points: Values) -> Mask:
+    """Warn of points that the problem does not allow, and return which coordinates lie beyond their bounds."""
+
+    def of_block(block: Values) -> list[Mask]:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            unit = unit_points(block, space, "point")
+        return [np.abs(unit - 0.5) > 0.5 + _BOUND_TOLERANCE, np.array([len(caught) > 0])]
+
+    with progress.listening(None):
+        is_outside, has_warned = in_blocks(of_block, points)
+    if has_warned.any():
+        # The warnings count all the points, so they take them at once.
+        unit_points(points, space, "point")
+    return is_outside
 
 
 def is_beyond_the_runs(input_: Input, values: Values, run_values: Values) -> Mask:
@@ -43,8 +67,10 @@ def warn_of_extrapolation(input_: Input, values: Values, run_values: Values, is_
     )
 
 
-def warn_of_missing_values(what: str, is_likely: Mask) -> None:
+def warn_of_missing_values(what: str, failures: Failures, space: Space, points: Values) -> None:
     """Warn of points that lie where runs have failed to give some outputs."""
+    with progress.listening(None):
+        (is_likely,) = in_blocks(lambda block: [failures.is_likely(space.for_model(block))], points)
     if is_likely.any():
         warn(
             f"The simulator would probably give no value of {what} {_which_points(is_likely)}: runs near there gave "

@@ -10,6 +10,7 @@ import numpy as np
 from designs.space.model_coordinates import inputs_at
 from designs.space.outputs import Output
 from designs.space.space import Space, Values
+from designs.support import progress
 from designs.support.arrays import Floats, Mask
 from designs.surrogates.base import Outputs
 from doebench.campaign import formula_outputs
@@ -19,6 +20,8 @@ from doebench.campaign.groups import Group
 _LARGEST_EXPONENT = 700
 # A formula's standard deviation is its band of this level, over that band's width in standard deviations.
 _LEVEL_FOR_STD = 0.95
+_DEVIATIONS_IN_BAND = 2 * NormalDist().inv_cdf((1 + _LEVEL_FOR_STD) / 2)
+_POINTS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ class Predictor:
         if self._formula_columns:
             low, high = self.interval(places, _LEVEL_FOR_STD)
             columns = [k for k, _ in self._formula_columns]
-            std[:, columns] = (high - low).real[:, columns] / (2 * _deviations(_LEVEL_FOR_STD))
+            std[:, columns] = (high - low).real[:, columns] / _DEVIATIONS_IN_BAND
         return mean, std
 
     def interval(self, places: Floats, level: float) -> tuple[Outputs, Outputs]:
@@ -74,7 +77,7 @@ class Predictor:
 
         def of_group(group: Group) -> Sequence[Outputs]:
             low, high = group.surrogate.interval(places, level)
-            widening = _deviations(level) * group.untried_std(places)
+            widening = group.untried_margin(places, level)
             return low - widening, high + widening
 
         low, high = map(self.in_units, self._from_all_groups(of_group))
@@ -105,12 +108,7 @@ class Predictor:
 
     def in_units(self, values: Outputs) -> Outputs:
         """Take values from the model's scale to the outputs' units, and keep them within any declared bounds."""
-        values = np.array(values)
-        values[..., self.logged] = np.exp(np.minimum(values[..., self.logged].real, _LARGEST_EXPONENT))
-        for k, output in enumerate(self.outputs):
-            if output.is_bounded:
-                values.real[..., k] = output.clipped(values.real[..., k])
-        return values
+        return to_units(np.array(values), self.outputs)
 
     def with_formulas(self, table: Outputs, inputs: dict[str, Any]) -> Outputs:
         """Fill in the formulas' columns of a table of all outputs in their units, and return it."""
@@ -131,5 +129,20 @@ class Predictor:
         return joined
 
 
-def _deviations(level: float) -> float:
-    return NormalDist().inv_cdf((1 + level) / 2)
+def in_blocks(query: Callable[[Values], Sequence[Any]], points: Values) -> list[Any]:
+    """Ask for some arrays at a block of the points at a time, which bounds the memory, and join each array."""
+    by_block = []
+    for start in range(0, max(len(points), 1), _POINTS_AT_ONCE):
+        progress.report(start / max(len(points), 1))
+        by_block.append(query(points[start : start + _POINTS_AT_ONCE]))
+    return [np.concatenate(arrays) for arrays in zip(*by_block, strict=True)]
+
+
+def to_units(values: Outputs, outputs: Sequence[Output], largest_exponent: float = _LARGEST_EXPONENT) -> Outputs:
+    """Undo the logarithms of these outputs, along the last axis and in place, and keep them within their bounds."""
+    for k, output in enumerate(outputs):
+        if output.log:
+            values[..., k] = np.exp(np.minimum(values[..., k].real, largest_exponent))
+        if output.is_bounded:
+            values.real[..., k] = output.clipped(values.real[..., k])
+    return values

@@ -226,6 +226,7 @@ def status(
     from doebench.campaign import Campaign
     from doebench.campaign.model import Model
     from doebench.campaign.suspects import advice, suspects_in
+    from doebench.campaign.untried import untried_advice
     from doebench.cli.status_report import status_as_data, status_as_rows
 
     campaign = Campaign(path)
@@ -237,6 +238,8 @@ def status(
         emit(["key", "value"], status_as_rows(campaign, check).items())
     if suspects := suspects_in(check):
         say(advice(suspects, path))
+    if check and check.get("untried"):
+        say(untried_advice(check["untried"]))
 
 
 def export(

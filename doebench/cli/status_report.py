@@ -23,6 +23,7 @@ def status_as_data(campaign: Campaign, check: Check | None) -> dict[str, Any]:
         status["members"] = check["members"]
     status["outputs"] = check["outputs"] if check else {}
     status["suspects"] = check.get("suspects", []) if check else []
+    status["untried"] = check.get("untried", {}) if check else {}
     status["missing"] = _missing_counts(campaign)
     status["units"] = campaign.units
     status["versions"] = campaign.versions

@@ -19,6 +19,7 @@ from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
 from doebench.campaign.suspects import advice
 from doebench.campaign.table_exchange import export
+from doebench.campaign.untried import untried_advice
 from doebench.pages import diagnostics, page
 from doebench.pages.browser import browser_data
 
@@ -69,6 +70,7 @@ def campaign_page(campaign: Campaign) -> str:
         summary=summary,
         warning=warning,
         suspects=advice(browsed.suspects, campaign.path.name) if check and browsed.suspects else None,
+        untried=untried_advice(check["untried"]) if check and check.get("untried") else None,
         browser=browser,
         stand_in=browsed is not model,
         pictures=_pictures(model, check),

@@ -1,6 +1,7 @@
 """No evidence, no confidence: untried values, wild runs, constant outputs, jumps and regions that fail."""
 
 import json
+import runpy
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from doebench import (
     Model,
     SequentialDesign,
     Space,
+    export_model,
     optimize,
     propagate,
     sensitivity,
@@ -54,7 +56,47 @@ def test_an_untried_category_calls_for_a_run_and_gets_it(tmp_path):
     assert campaign.ask(1, Goal(minimize="y"))[0, 1] == "tin"
 
 
-@pytest.mark.parametrize(("value", "verdict"), [(1e20, "code"), (-3.0, "undecided")])
+def test_status_and_the_exported_file_name_what_is_untried(tmp_path):
+    space = Space([Continuous("a", 0, 1), Continuous("b", 0, 1), Choice("alloy", ["steel", "tin"])], outputs=["y"])
+    a = np.linspace(0, 1, 20)
+    campaign = told(tmp_path, space, [[value, 0.5, "steel"] for value in a], a**2)
+    status = doebench("status", campaign.path, "--json")
+    assert json.loads(status.stdout)["untried"] == {"b": "no run has varied b", "alloy": "no run has alloy = tin"}
+    assert json.loads(status.stdout)["relative_error"] > 1
+    assert "no run has varied b, no run has alloy = tin" in status.stderr
+
+    export_model(campaign, tmp_path / "model.py")
+    predict = runpy.run_path(tmp_path / "model.py")["predict"]
+    assert predict(a=0.5, b=0.5, alloy="steel")["y"] == pytest.approx(0.25, abs=1e-3)
+    for name, value in (("b", 0.9), ("alloy", "tin")):
+        with pytest.warns(UserWarning, match=f"'{name}' has a value that no run has"):
+            predict({"a": 0.5, "b": 0.5, "alloy": "steel"} | {name: value})
+
+
+def test_a_fixed_input_and_a_category_that_always_fails_are_not_untried(tmp_path):
+    space = Space([Continuous("a", 0, 1), Choice("b", [2]), Choice("alloy", ["steel", "tin"])], outputs=["y"])
+    a = np.linspace(0, 1, 20)
+    x = [[value, 2, "steel"] for value in a] + [[0.3, 2, "tin"], [0.7, 2, "tin"]]
+    check = Model(told(tmp_path, space, x, [*a**2, np.nan, np.nan])).check()
+    assert check["untried"] == {}
+    assert check["rrse"] < 0.01
+
+
+@pytest.mark.slow
+def test_indices_allow_for_the_uncertain_border_of_a_failing_region(tmp_path):
+    # Where a is at most 0.5, its share of the variance of 2a + b is exactly a half. No run lies from 0.5 to 0.8.
+    x = sobol_points(64, 2, 0)
+    x = x[(x[:, 0] < 0.5) | (x[:, 0] > 0.8)]
+    campaign = told(tmp_path, box("ab"), x, np.where(x[:, 0] > 0.5, np.nan, 2 * x[:, 0] + x[:, 1]))
+    with pytest.warns(DesignWarning, match="no value of y for about"):
+        answer = sensitivity(campaign)
+    index = answer.effects["y"]["a"].total
+    assert index.high - index.low > 0.1
+    assert index.low < 0.55 and index.high > 0.68
+    assert answer.needs_runs
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(1e20, "code"), (-999.0, "code"), (-3.0, "undecided")])
 def test_a_wild_run_is_named_everywhere_and_moves_no_answer(tmp_path, value, verdict):
     x = sobol_points(30, 2, 0)
     y = bowl(*x.T)

@@ -85,9 +85,14 @@ def _describe_inputs(model: Model) -> dict[str, Any]:
 
 
 def _describe_range(input_: Input, runs: Any) -> dict[str, Any]:
-    """Return the input's categories, or else its bounds and the range of the runs. An infinite bound is None."""
+    """Return the input's categories and any that no run has, or else its bounds and the range of the runs.
+
+    An infinite bound is None.
+    """
     if input_.categories:
-        return {"categories": input_.categories}
+        tried = {as_text(value) for value in runs}
+        untried = [category for category in input_.categories if category not in tried]
+        return {"categories": input_.categories, **({"untried": untried} if untried else {})}
     if isinstance(input_, Distributed):
         low, high = input_.distribution.support()
     else:

@@ -124,6 +124,8 @@ def _check_bounds(model: dict[str, Any], columns: list[Any]) -> None:
         values = columns[k][applies]
         if not np.isfinite(values).all():
             raise ValueError(f"{name!r} needs a finite value.")
+        if _has_untried_value(about, values):
+            warnings.warn(f"{name!r} has a value that no run has, of which the model knows nothing.", stacklevel=5)
         if "categories" in about or "periodic" in about or len(values) == 0:
             continue
         margin = _MARGIN * (about["runs_to"] - about["runs_from"])
@@ -131,6 +133,14 @@ def _check_bounds(model: dict[str, Any], columns: list[Any]) -> None:
         high = about["runs_to"] + margin if about["max"] is None else about["max"]
         if values.min() < low or values.max() > high:
             warnings.warn(f"{name!r} is outside {low:g} to {high:g}, where the model extrapolates.", stacklevel=5)
+
+
+def _has_untried_value(about: dict[str, Any], values: Any) -> bool:
+    """Return whether any value is a category that no run has, or moves an input that no run has varied."""
+    if "categories" in about:
+        untried = [about["categories"].index(category) for category in about.get("untried", ())]
+        return bool(np.isin(values, untried).any())
+    return about["runs_from"] == about["runs_to"] and not np.allclose(values, about["runs_to"], rtol=_ROUNDING, atol=0)
 
 
 def _check_constraints(model: dict[str, Any], columns: list[Any]) -> None:
