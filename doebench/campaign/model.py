@@ -26,7 +26,7 @@ from doebench.campaign.error_checks import errors_of_formulas, make_check
 from doebench.campaign.failure_model import Failures
 from doebench.campaign.groups import MODEL_VERSION, Group
 from doebench.campaign.prediction_warnings import warn_of_extrapolation, warn_of_missing_values, warn_of_points_outside
-from doebench.campaign.predictions import Predictor, in_blocks
+from doebench.campaign.predictions import Predictor, checked_points, in_blocks
 from doebench.campaign.suspects import SuspectRun, advice, one_for_each_curve
 from doebench.campaign.telling import values_of
 from doebench.campaign.untried import untried_values
@@ -260,7 +260,7 @@ class Model:
             Their standard deviations, or None if this type of surrogate has none.
         """
         space = self.campaign.space
-        points = space.as_rows(x)
+        points = checked_points(space, x)
         is_outside = warn_of_points_outside(space, points)
         std = None
         if self.surrogate.has_std:
@@ -325,9 +325,12 @@ class Model:
             The chances, from a classifier of the runs that have ended. They are 0 if no run has failed.
         """
         space = self.campaign.space
-        places = space.for_model(space.as_rows(x))
+        points = checked_points(space, x)
         failures = self.failures()
-        return np.zeros(len(places)) if failures is None else failures.chance(places)
+        if failures is None:
+            return np.zeros(len(points))
+        (chances,) = in_blocks(lambda block: [failures.chance(space.for_model(block))], points)
+        return chances
 
     def failures(self, outputs: Sequence[str] = ()) -> Failures | None:
         """Give the classifier of where runs fail.
@@ -386,7 +389,9 @@ class Model:
             The band's ends, in the outputs' units.
         """
         space = self.campaign.space
-        low, high = in_blocks(lambda block: self.predictor.interval(space.for_model(block), level), space.as_rows(x))
+        low, high = in_blocks(
+            lambda block: self.predictor.interval(space.for_model(block), level), checked_points(space, x)
+        )
         return low, high
 
     def gradient(self, x: Any) -> Outputs:

@@ -129,6 +129,15 @@ class Predictor:
         return joined
 
 
+def checked_points(space: Space, x: Any) -> Values:
+    """Do as `Space.as_rows` does, but do not copy an array that is right as it is. It may hold millions of points."""
+    is_plain_array = type(x) is np.ndarray and x.dtype == float and x.shape[1:] == (space.d,)
+    has_plain_inputs = not space.conditions.rules and not any(input_.categories for input_ in space.inputs)
+    if is_plain_array and has_plain_inputs and np.isfinite(x).all():
+        return x
+    return space.as_rows(x)
+
+
 def in_blocks(query: Callable[[Values], Sequence[Any]], points: Values) -> list[Any]:
     """Ask for some arrays at a block of the points at a time, which bounds the memory, and join each array."""
     by_block = []

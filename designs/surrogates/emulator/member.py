@@ -27,8 +27,8 @@ _JITTER_WITH_KNOWN_NOISE = 1e-11
 _LEAST_JITTER = 1e-13
 # With this relative error in the output's logarithm, a member may predict one standard deviation beyond the runs.
 _TRUSTED_ERROR = 0.05
-# Even a rough member may go this far, since the tail of an output often lies just beyond the runs.
-_LEAST_REACH = 1.5
+# Even a rough member may go this share of the runs' range farther, since an output's tail often lies just beyond them.
+_LEAST_OVERSHOOT = 0.5
 _MAX_REACH = 1e6
 # Of the output's size. Less noise moves the mean by less than a hundred-millionth.
 _NEGLIGIBLE_NOISE = 1e-4
@@ -292,7 +292,8 @@ class Member(LatentProcess):
         errors_in_log = (self.z - predicted) / (y * self.transform.slope(y))
         rms_error = max(np.sqrt(np.mean(errors_in_log**2)), 1e-300)
         log_reach = _TRUSTED_ERROR * np.log(np.abs(y)).var() / rms_error
-        return float(np.exp(np.clip(log_reach, np.log(_LEAST_REACH), np.log(_MAX_REACH))))
+        least_reach = 1 + _LEAST_OVERSHOOT * np.ptp(y) / np.abs(y).max()
+        return float(np.exp(np.clip(log_reach, np.log(least_reach), np.log(_MAX_REACH))))
 
     @property
     def band_reach(self) -> float:
