@@ -23,6 +23,8 @@ _TERMS_PER_RUN = 0.6
 # There is room for so many further candidates.
 _LATER_CANDIDATES = 2500
 _FOLDS = 10
+# With fewer, some terms fit by chance. They are then kept only if they beat the mean in cross-validation.
+_RUNS_PER_INPUT_TO_TRUST = 2
 
 
 @dataclass(eq=False)
@@ -122,6 +124,9 @@ class _ChaosFit(Fit):
         self._x = x
         self._y = y
         self.expansion = sparse_expansion(x, y)
+        has_few_runs = len(y) < _RUNS_PER_INPUT_TO_TRUST * x.shape[1]
+        if has_few_runs and np.mean(self._errors_of_folds**2) > y.var():
+            self.expansion = Expansion(self.expansion.degrees[:1], np.full(1, y.mean()))
         # The squared length of a point's terms times this is its leverage.
         self._whitening = np.linalg.pinv(self.expansion.terms(x))
 
@@ -138,9 +143,12 @@ class _ChaosFit(Fit):
         return leave_one_out_errors(self._y - self.predict(self._x), self._leverages(self._x))
 
     @cached_property
+    def _errors_of_folds(self) -> Floats:
+        return cross_validation_errors(self._x, self._y, _FOLDS)
+
+    @cached_property
     def _residual_std(self) -> float:
-        errors = cross_validation_errors(self._x, self._y, _FOLDS)
-        return float(np.sqrt(np.mean(errors**2) / (1 + self._leverages(self._x).mean())))
+        return float(np.sqrt(np.mean(self._errors_of_folds**2) / (1 + self._leverages(self._x).mean())))
 
     def std(self, x: Floats) -> Floats:
         return self._residual_std * np.sqrt(1 + self._leverages(x))

@@ -191,3 +191,26 @@ def test_noise_that_varies_is_learnt():
     assert model.noise_at(ends) == pytest.approx(noise(ends), rel=0.4)
     again = Emulator().fit(x, model._outputs, found=json.loads(json.dumps(model.found_)))
     assert again.noise_at(ends) == pytest.approx(model.noise_at(ends))
+
+
+@pytest.mark.parametrize(("row", "factor"), [(3, 3.0), (11, 3.0), (27, 0.2)])
+def test_a_wild_curve_is_found_although_it_is_a_moving_pulse(row, factor):
+    def pulse(x):
+        height, place, width = x.T[:, :, None]
+        return (1 + height) * np.exp(-(((np.linspace(0, 1, 40) - 0.3 - 0.4 * place) / (0.1 + 0.1 * width)) ** 2))
+
+    x, test_x = np.split(RNG(0).random((140, 3)), [40])
+    y = pulse(x)
+    y[row] *= factor
+    with pytest.warns(DesignWarning, match=f"leaves out row {row},"):
+        model = Emulator().fit(x, y)
+    assert np.sqrt(np.mean((model.predict(test_x) - pulse(test_x)) ** 2)) < 0.02
+
+
+def test_chaos_gives_the_mean_where_a_few_runs_support_no_term():
+    x = RNG(0).random((108, 20))
+    errors = []
+    for seed in range(8):
+        y = np.sin(x @ RNG(seed).normal(size=20))
+        errors.append(np.sqrt(np.mean((Chaos().fit(x[:8], y[:8]).predict(x[8:]) - y[8:]) ** 2)) / y.std())
+    assert np.median(errors) < 1.2

@@ -6,6 +6,7 @@ estimator            `Emulator`, which checks and prepares the outputs, and fits
 single_output        the fit of one output, as design methods ask for it
 structure            which kind of `output_emulator` an output needs
 wild_runs, screened  the search for runs that cannot be right, and a model without them
+wild_curves          the same search among curves
 jumps, regimes       the search for a jump, and a model with one for each side
 classifier           on which side of a border a point lies
 varying_noise        noise that varies over the inputs

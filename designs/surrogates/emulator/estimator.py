@@ -21,6 +21,7 @@ from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.single_output import fit_stack
 from designs.surrogates.emulator.structure import Fitter
 from designs.surrogates.emulator.training_data import TrainingData
+from designs.surrogates.emulator.wild_curves import wild_curves, with_stand_ins
 from designs.surrogates.emulator.wild_runs import Verdict, WildRun, without_codes
 from designs.surrogates.fits import Constant, Fit
 from designs.surrogates.posterior import Posterior
@@ -238,30 +239,37 @@ class Emulator(BasisSurrogate):
         is_code = codes_in(columns)
         columns = without_codes(columns, is_code)
         self.basis_ = None
+        # For each real column, or once for a basis: why each wild run is left out.
+        self._verdicts: list[dict[int, Verdict]] = [_as_codes(column) for column in is_code.T]
         if columns.shape[1] > MOST_SEPARATE and variances is None and are_related(columns):
-            is_code = np.any(is_code, axis=1)[:, None]
-            self.basis_, columns = Basis.fit(x[self._group], columns, log)
+            columns = self._fit_basis(x[self._group], columns, log, np.any(is_code, axis=1))
             log = np.zeros(columns.shape[1], dtype=bool)
         self._summarise(columns)
 
         found = self._options.found
         if not found or len(found) != columns.shape[1]:
             found = [[]] * columns.shape[1]
-        # For each real column, or once for a basis: why each wild run is left out.
-        self._verdicts: list[dict[int, Verdict]] = []
         fits = []
         for k, part in progress.each(range(columns.shape[1])):
-            if self.basis_ is None or k == 0:
-                self._verdicts.append(dict.fromkeys(np.flatnonzero(is_code[:, k]).tolist(), "code"))
             run_variances = None if variances is None else variances[:, k]
             with part:
                 fits.append(self._fit_real_column(x, k, columns[:, k], log[k], run_variances, found[k]))
         return fits
 
+    def _fit_basis(self, x: Floats, curves: Floats, log: Mask, has_code: Mask) -> Floats:
+        """Find the principal components of the runs that are not wild, and return all runs' scores."""
+        rows = np.flatnonzero(~has_code)
+        with progress.listening(None):
+            wild = wild_curves(x[rows], curves[rows]) if len(rows) else {}
+        self._verdicts = [_as_codes(has_code) | {int(rows[row]): verdict for row, verdict in wild.items()}]
+        is_wild = np.isin(np.arange(len(x)), list(self._verdicts[0]))
+        self.basis_, scores = Basis.fit(x, with_stand_ins(x, curves, is_wild), log)
+        return scores
+
     def _fit_real_column(self, x: Floats, k: int, runs: Floats, log: bool, variances: Floats | None, found: Any) -> Fit:
         """Fit column k, whose runs may have known noise variances, and whose members may have been found before.
 
-        The runs that the last of `_verdicts` names are left out, and those that the fit leaves out are added to it.
+        The runs that its `_verdicts` name are left out, and those that the fit leaves out are added to it.
         So a run that is wild in one component of a curve is left out of the later ones.
         """
         # This comes first, since `_repeats` makes the spread of runs that differ the column's deviation.
@@ -283,7 +291,7 @@ class Emulator(BasisSurrogate):
         else:
             data = TrainingData(x, self._point_means[:, k] / unit, np.ones_like(counts))
 
-        verdicts = self._verdicts[-1]
+        verdicts = self._verdicts[0 if self.basis_ else k]
         known = {WildRun(int(row_of_run[run]), verdict) for run, verdict in verdicts.items()}
         is_minor = self.basis_ is not None and k >= _FULLY_FITTED_COMPONENTS
         screens = self.basis_ is None or (unit > _SCREENED_COMPONENT * self._std[0] and not is_minor)
@@ -339,3 +347,8 @@ class Emulator(BasisSurrogate):
             # The two parts of a complex output share it.
             return np.repeat(stds**2 / 2, 2, axis=1)
         return stds**2
+
+
+def _as_codes(is_code: Mask) -> dict[int, Verdict]:
+    """Return the verdict "code" by the row of each marked run."""
+    return dict.fromkeys(np.flatnonzero(is_code).tolist(), "code")

@@ -16,14 +16,9 @@ from designs.surrogates.emulator.basis import Basis
 from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.stack import Choice, Stack
 from designs.surrogates.emulator.structure import Fitter
-from designs.surrogates.emulator.training_data import TrainingData
+from designs.surrogates.emulator.training_data import TrainingData, standardised_runs
 from designs.surrogates.emulator.wild_runs import without_codes
 from designs.surrogates.posterior import OutputPosterior
-
-# An output whose standard deviation is a smaller share of its size varies by rounding alone.
-_LEAST_VARIATION = 1e-13
-# In standard deviations of the output. Replicates that differ by less differ by rounding.
-_LEAST_NOISE = 1e-6
 
 
 def fit_stack(
@@ -64,7 +59,7 @@ def fit_single_output(x: Floats, y: Floats, hyperparameters: Any) -> OutputPoste
 
 def _fitted(x: Floats, y: Floats, found: Any) -> OutputEmulator | None:
     is_real = ~are_codes(y)
-    data = _standardised_runs(x[is_real], y[is_real])
+    data, _ = standardised_runs(x[is_real], y[is_real])
     # The method reports its own progress, of which this fit is a small part.
     with progress.listening(None):
         return None if data is None else Fitter(0.0, keeps_undecided=True).fit(data, found)
@@ -74,20 +69,3 @@ def principal_components(x: Floats, y: Floats) -> Floats:
     """Return each run's scores on the principal components of the real outputs y, the largest component first."""
     _, scores = Basis.fit(x, without_codes(y, codes_in(y)), np.zeros(y.shape[1], dtype=bool))
     return scores
-
-
-def _standardised_runs(x: Floats, y: Floats) -> TrainingData | None:
-    """Group the runs by point, in units of the output's standard deviation. A constant output gives None."""
-    _, first_runs, point_of_run, counts = np.unique(
-        x.round(9), axis=0, return_index=True, return_inverse=True, return_counts=True
-    )
-    # Dividing by the size first keeps the squares from overflowing.
-    y = y / max(np.abs(y).max(), 1e-300)
-    data = TrainingData(x[first_runs], y[np.argsort(point_of_run, kind="stable")], counts)
-    means = data.means(data.y)
-    std = means.std()
-    if std <= _LEAST_VARIATION:
-        return None
-    if np.abs(data.deviations(data.y)).max() <= _LEAST_NOISE * std:
-        return TrainingData(data.x, means / std, np.ones_like(counts))
-    return TrainingData(data.x, data.y / std, counts)

@@ -78,6 +78,10 @@ class Fitter:
         suspects = [run._replace(row=int(kept_rows[run.row])) for run in self._suspects(inner)]
         return self._without(known + suspects, data, None) if suspects else model
 
+    def may_have_wild_runs(self, data: TrainingData) -> bool:
+        """Return whether a quick model has any suspects. It takes a fraction of the time of `fit`."""
+        return bool(self._suspects(self._quick_stack(data)))
+
     def _suspects(self, model: OutputEmulator) -> list[WildRun]:
         if isinstance(model, Regimes):
             suspects = []

@@ -8,6 +8,11 @@ import numpy as np
 from designs.support.arrays import Floats, Ints, Mask
 from designs.surrogates.emulator.varying_noise import NoiseShape
 
+# An output whose standard deviation is a smaller share of its size varies by rounding alone.
+_LEAST_VARIATION = 1e-13
+# In standard deviations of the output. Replicates that differ by less differ by rounding.
+_LEAST_NOISE = 1e-6
+
 
 @dataclass(frozen=True)
 class TrainingData:
@@ -77,3 +82,24 @@ class TrainingData:
         has_runs = counts > 0
         noise = None if self.noise is None else self.noise[has_runs]
         return TrainingData(self.x[has_runs], self.y[is_kept], counts[has_runs], noise, self.noise_shape)
+
+
+def standardised_runs(x: Floats, y: Floats) -> tuple[TrainingData | None, Ints]:
+    """Group the runs by point, in units of the output's standard deviation, and give each run's row in the new `y`.
+
+    A constant output gives None. Replicates that agree become one run.
+    """
+    _, first_runs, point_of_run, counts = np.unique(
+        x.round(9), axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    # Dividing by the size first keeps the squares from overflowing.
+    y = y / max(np.abs(y).max(), 1e-300)
+    point_after_point = np.argsort(point_of_run, kind="stable")
+    data = TrainingData(x[first_runs], y[point_after_point], counts)
+    means = data.means(data.y)
+    std = means.std()
+    if std <= _LEAST_VARIATION:
+        return None, point_of_run
+    if np.abs(data.deviations(data.y)).max() <= _LEAST_NOISE * std:
+        return TrainingData(data.x, means / std, np.ones_like(counts)), point_of_run
+    return TrainingData(data.x, data.y / std, counts), np.argsort(point_after_point)
