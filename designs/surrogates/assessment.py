@@ -24,8 +24,8 @@ _MAX_RUNS_FOR_FOLDS = 500
 # Models of these shares of the runs predict the runs that came next.
 _EARLIER_SHARES = (0.7, 0.85)
 # An earlier model of a curve lacks components that the last one has, so its forecasts can be worse by far. The stated
-# error is at most so many times the leave-one-out one.
-_MOST_OPTIMISM_ON_A_CURVE = 4.0
+# error is at most so many times the leave-one-out one. So is any that exceeds its output's spread.
+_MOST_OPTIMISM = 4.0
 
 
 @dataclass(frozen=True)
@@ -146,9 +146,12 @@ def assess_in_order(
     calibrated = np.where(has_ratio, own_error * ratio, actual)
     left_out_error = weighted_rms(y - left_out, shares)
     if is_curve:
-        calibrated = np.minimum(calibrated, _MOST_OPTIMISM_ON_A_CURVE * left_out_error)
+        calibrated = np.minimum(calibrated, _MOST_OPTIMISM * left_out_error)
+    spread = _weighted_std(y, shares)
+    # Bands that were narrow by many decades give a ratio that means nothing.
+    calibrated = np.minimum(calibrated, np.maximum.reduce([own_error, spread, _MOST_OPTIMISM * left_out_error]))
     least = np.sqrt(own_error) * np.sqrt(left_out_error)
-    return Assessment(np.maximum(calibrated, least), _weighted_std(y, shares), left_out)
+    return Assessment(np.maximum(calibrated, least), spread, left_out)
 
 
 def _forecast_errors(x: Floats, y: Outputs, first: Callable[[int], Surrogate]) -> tuple[Floats, Floats]:
@@ -157,10 +160,15 @@ def _forecast_errors(x: Floats, y: Outputs, first: Callable[[int], Surrogate]) -
     errors = []
     stds = []
     for start, end in pairwise([*cuts, len(x)]):
-        if start < end:
-            mean, std = first(start).predict(x[start:end], return_std=True)
-            errors.append(y[start:end] - mean)
+        # A model says nothing of a coordinate that its runs have not varied, so its error there is not its fault.
+        is_unvaried = np.ptp(x[:start], axis=0) == 0
+        rows = start + np.flatnonzero((x[start:end, is_unvaried] == x[0, is_unvaried]).all(axis=1))
+        if len(rows):
+            mean, std = first(start).predict(x[rows], return_std=True)
+            errors.append(y[rows] - mean)
             stds.append(std)
+    if not errors:
+        return np.ones(y.shape[1]), np.ones(y.shape[1])
     return root_mean_square(np.vstack(errors)), root_mean_square(np.vstack(stds))
 
 

@@ -126,10 +126,9 @@ class Event:
         # The rule of three: what n trials never show has a probability below 3/n, with 95% confidence.
         unseen = 3 * self.weights.max()
         if unseen > estimate.margin_of_error:
-            happens = "happens" if estimate.value < 0.5 else "fails to happen"
             note(
-                f"The event {happens} at only {on_rarer_side.sum()} of {len(on_rarer_side):,} sampled points, so the "
-                "sample limits the interval."
+                f"The event happens at {self.happens.sum():,} of {len(self.happens):,} sampled points, so the size of "
+                "the sample limits the interval."
             )
         return Estimate(estimate.value, estimate.low - unseen, estimate.high + unseen)
 

@@ -15,11 +15,9 @@ from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.population import BOUND_TOLERANCE, Population
 from doebench.campaign.prediction_warnings import is_beyond_the_runs
 from doebench.campaign.suspects import advice
-from doebench.campaign.untried import untried_of
+from doebench.campaign.untried import UNEXPLORED_SHARE, untried_of
 
 _SAMPLE_SIZE = 1024
-# An input is unexplored if more than this share of a question lies beyond its runs.
-_UNEXPLORED_SHARE = 0.5
 # A suspect is tested by a run at this share of the way to the nearest other run.
 _TESTING_SHARE = 0.12
 # So many neighbours give the spacing of the runs around a suspect.
@@ -38,7 +36,7 @@ def _unexplored_points(
         # Beyond the problem's bounds no run can be made, and there is a warning of its own.
         is_inside = np.abs(in_problem[:, k] - 0.5) <= 0.5 + BOUND_TOLERANCE
         is_beyond = is_beyond_the_runs(input_, values[:, k], run_values[:, k]) & is_inside
-        needed = 0 if input_.categories or len(set(run_values[:, k])) == 1 else _UNEXPLORED_SHARE
+        needed = 0 if input_.categories or len(set(run_values[:, k])) == 1 else UNEXPLORED_SHARE
         if is_beyond.mean() > needed:
             unexplored[k] = is_beyond
     return unexplored
@@ -52,11 +50,7 @@ def unexplored_inputs(posterior: CampaignPosterior, population: Population, name
     reasons = {}
     for k, is_beyond in _unexplored_points(posterior, population, names, unit).items():
         input_ = posterior.space.inputs[k]
-        reason = untried_of(input_, values[is_beyond, k], run_values[:, k])
-        if reason is None:
-            span = f"{run_values[:, k].min():.3g} to {run_values[:, k].max():.3g}"
-            reason = f"the runs have tried {input_.name} only from {span}"
-        reasons[input_.name] = reason
+        reasons[input_.name] = str(untried_of(input_, values[is_beyond, k], run_values[:, k]))
     return reasons
 
 

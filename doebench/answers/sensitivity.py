@@ -179,15 +179,17 @@ def sensitivity(source: Campaign | Model, outputs: Sequence[str] | None = None, 
     varying = {population.space.names[k]: population.space.inputs[k] for k in population.varying}
     if not 1 <= len(varying) <= MAX_INPUTS:
         raise DesignError(f"Sensitivity needs 1 to {MAX_INPUTS} inputs that vary; there are {len(varying)}.")
-    if not population.is_independent:
-        note(
-            "The inputs depend on each other. So a first-order index includes what an input shares with others, and a "
-            "total one is only what it adds to them; it may be the smaller."
-        )
     with progress.part(0, 0.3):
         warnings = check_population(posterior, population, names)
+    batches = in_batches(posterior, population, names)
+    if not all(working.population.is_independent for working, _ in batches):
+        reason = "Where the simulator works, the" if population.is_independent else "The"
+        note(
+            f"{reason} inputs depend on each other. So a first-order index includes what an input shares with others, "
+            "and a total one is only what it adds to them; it may be the smaller."
+        )
     results: dict[str, tuple[SobolIndices, dict[str, MainEffect]]] = {}
-    for (working, batch), part in progress.each(in_batches(posterior, population, names), 0.3):
+    for (working, batch), part in progress.each(batches, 0.3):
         with part:
             results |= _analysed(posterior, population, working, batch)
     effects = {name: _ranked_effects(*results[name]) for name in names}

@@ -63,7 +63,7 @@ def errors_of_formulas(predictor: Predictor, assessed: Sequence[Group], probes: 
     modelled, shifts = np.full((2, len(probes), len(names)), np.nan)
     for group in assessed:
         modelled[:, group.columns] = group.surrogate.predict(probes).real
-        shifts[:, group.columns] = np.hypot(group.assessment.rmse, group.untried_rmse)
+        shifts[:, group.columns] = group.assessment.rmse
     tables = [predictor.in_units(modelled + sign * shifts) for sign in (0, -1, 1)]
     inputs = inputs_at(predictor.space, probes)
     errors = {}
@@ -84,7 +84,7 @@ def _errors_by_column(group: Group) -> dict[int, dict[str, Any]]:
     noise = getattr(group.surrogate, "noise_", None)
     errors = {}
     for index, column in enumerate(group.columns):
-        rmse = float(np.hypot(assessment.rmse[index], group.untried_rmse[index]))
+        rmse = float(assessment.rmse[index])
         spread = float(assessment.spread[index])
         errors[column] = {
             "rmse": rmse,

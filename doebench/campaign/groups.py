@@ -78,7 +78,11 @@ class Group:
 
     @cached_property
     def assessment(self) -> Assessment:
-        """The estimate of the surrogate's error."""
+        """The estimate of the surrogate's error, which allows for values that no run has tried."""
+        of_runs = self._assessed_on_the_runs()
+        return replace(of_runs, rmse=np.hypot(of_runs.rmse, self._untried_rmse()))
+
+    def _assessed_on_the_runs(self) -> Assessment:
         x = self.places[self.data.done]
         if self.name != "emulator":
             return assess(self.surrogate, self.data, x)
@@ -89,10 +93,17 @@ class Group:
 
     @property
     def suspects(self) -> list[tuple[int, int, str]]:
-        """Each value that the surrogate has left out as wild: its row in `data`, its column there, and the verdict."""
+        """Each value that the surrogate has left out as wild: its row in `data`, its column there, and the verdict.
+
+        Of one run's values, the one that is farthest from its prediction comes first.
+        """
         rows = np.flatnonzero(self.data.done)
-        found = getattr(self.surrogate, "suspects_", ())
-        return [(int(rows[row]), column, verdict) for row, columns, verdict in found for column in columns]
+        suspects = []
+        for fitted_row, columns, verdict in getattr(self.surrogate, "suspects_", ()):
+            row = int(rows[fitted_row])
+            errors = np.abs(self.data.y[row] - self.surrogate.predict(self.places[[row]])[0])
+            suspects += [(row, column, verdict) for column in sorted(columns, key=lambda column: -errors[column])]
+        return suspects
 
     def _with_suspects_replaced(self) -> "Group":
         """Return the group with the prediction in place of each wild value, which says nothing of the model's error."""
@@ -128,9 +139,8 @@ class Group:
         """Return by how much a band of this level widens on each side, for each point and output."""
         return NormalDist().inv_cdf((1 + level) / 2) * self.untried_std(places)
 
-    @cached_property
-    def untried_rmse(self) -> Floats:
-        """For each output, the error over the region that comes from values which no run has tried, even in vain."""
+    def _untried_rmse(self) -> Floats:
+        """Return each output's error over the region from the values that no run has tried, even in vain."""
         tried = self.places[~self.data.pending]
         is_unvaried = np.ptp(tried, axis=0) == 0
         share = _differs(self.probes[:, is_unvaried], tried[0, is_unvaried]).mean()

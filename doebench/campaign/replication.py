@@ -4,11 +4,14 @@ A replicate and a new point are judged alike, by how much of the model's varianc
 (Binois, Huang, Gramacy and Ludkovski 2019). A near tie goes to the replicate, which also measures the noise.
 """
 
+import math
+
 import numpy as np
 
 from designs.support.arrays import Floats
 from designs.support.errors import note, quietly
 from designs.support.seeds import stream
+from designs.surrogates.emulator import Emulator
 from designs.surrogates.posterior import posterior_of
 from designs.surrogates.threads import one_thread
 from doebench.campaign.campaign import Campaign
@@ -74,7 +77,8 @@ def _has_worked_or_is_pending(run: Run) -> bool:
 def _looks_noisy(group: Group) -> bool:
     y = group.data.y[group.data.done]
     errors = np.abs(y - group.surrogate.leave_one_out())
-    noise = getattr(group.surrogate, "noise_")  # noqa: B009
+    assert isinstance(group.surrogate, Emulator)
+    noise = group.surrogate.noise_
     is_large = noise > _LEAST_NOISE_OVER_SPREAD * y.std(axis=0)
     return bool((is_large & (noise > _LEAST_NOISE_OVER_ERROR * np.sqrt(np.mean(errors**2, axis=0)))).any())
 
@@ -90,7 +94,8 @@ def _gains(model: Model, points: Floats) -> tuple[Floats, float]:
     gains = np.zeros(len(candidates))
     for group in model.groups:
         posterior = posterior_of(group.surrogate)
-        for column in range(len(group.columns))[:: -(-len(group.columns) // _MOST_OUTPUTS)]:
+        step = math.ceil(len(group.columns) / _MOST_OUTPUTS)
+        for column in range(0, len(group.columns), step):
             for weight, process in posterior.latent_processes(column, 1):
                 reduction = process.with_pending(pending).variance_reduction(candidates, probes)
                 reduction.weigh(process.output_slope(probes) ** 2)

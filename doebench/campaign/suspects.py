@@ -23,7 +23,7 @@ class SuspectRun(NamedTuple):
 
     id: int
     output: str
-    # For a curve, it is the value at the first of its points that is left out.
+    # For a curve, it is the value at one of the points that are left out: the farthest off, or else the first.
     value: float
     # "code", "impossible", "contradicted" or "undecided".
     verdict: str
@@ -57,6 +57,8 @@ def advice(suspects: Sequence[SuspectRun], campaign_file: Path | str) -> str:
     ids = [suspect.id for suspect in first_of_each_run]
     if len(ids) > _MOST_DESCRIBED:
         sentences.append(f"Further suspects are run {listed(ids[_MOST_DESCRIBED:])}.")
+    if any(curve_of(suspect.output)[1] is not None for suspect in suspects):
+        sentences.append("Of a curve, only one point is named.")
     command = shlex.join(["doebench", "set-aside", str(campaign_file), *map(str, ids), "--reason", "a wild value"])
     if any(suspect.verdict in ("code", "impossible") for suspect in suspects):
         # Setting such runs aside would hide a region of failure from the answers.

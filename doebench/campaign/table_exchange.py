@@ -239,7 +239,7 @@ def _other_numeric_columns(table: Table, taken: list[int]) -> list[int]:
 
 def _read_outputs(table: Table, columns: Sequence[int], states: NDArray[Any]) -> NDArray[Any]:
     """Return the numbers in these columns, with NaN in the rows whose status says that they are no result."""
-    numbers = np.column_stack([table.outputs(column) for column in columns])
+    numbers = table.output_table(columns)
     return usable_outputs(table, numbers, states)
 
 

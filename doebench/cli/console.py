@@ -154,7 +154,6 @@ def progress_bar(label: str, clock: Callable[[], float] = time.monotonic, in_log
 def _progress_lines(label: str, clock: Callable[[], float]) -> Callable[[float], None]:
     """Return a listener that prints a line once the work has taken a while, and then at longer intervals."""
     due = clock() + _FIRST_LINE_SECONDS
-
     most = 0.0
 
     def show(share: float) -> None:

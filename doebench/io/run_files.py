@@ -132,7 +132,7 @@ class Runs:
         if not self.output_columns:
             return None
         self._refuse_shifted_rows()
-        y = np.column_stack([self.table.outputs(column) for column in self.output_columns])
+        y = self.table.output_table(self.output_columns)
         return usable_outputs(self.table, y, self.statuses)
 
     @cached_property

@@ -170,13 +170,24 @@ class Table:
 
     def outputs(self, column: int) -> NDArray[Any]:
         """Return a column of real or complex numbers, with shape (n,) and NaN where one is missing."""
-        values = self._numbers(column, self.output)
-        suspects = np.flatnonzero(np.isin(values, CUSTOMARY_CODES) | (np.abs(values) > _NEARLY_LARGEST_FLOAT))
-        if len(suspects):
-            rows = [self.lines[index].row for index in suspects]
+        return self.output_table([column])[:, 0]
+
+    def output_table(self, columns: Sequence[int]) -> NDArray[Any]:
+        """Do as `outputs` does for several columns, with shape (n, columns). It warns once of codes in any of them."""
+        values = np.column_stack([self._numbers(column, self.output) for column in columns])
+        is_suspect = np.isin(values, CUSTOMARY_CODES) | (np.abs(values) > _NEARLY_LARGEST_FLOAT)
+        if is_suspect.any():
+            first, *others = np.flatnonzero(is_suspect.any(axis=0)).tolist()
+            indices = np.flatnonzero(is_suspect[:, first])
+            rows = listed([self.lines[index].row for index in indices])
+            further = (
+                f" There are such values in {listed([self.label(columns[k]) for k in others], 3)} too."
+                if others
+                else ""
+            )
             warn(
-                f"{self.path}: {self.label(column)} is {values[suspects[0]].real:g} in row {listed(rows)}. "
-                "That was read as a number. If it stands for no value, leave the cell empty."
+                f"{self.path}: {self.label(columns[first])} is {values[indices[0], first].real:g} in row {rows}. "
+                f"That was read as a number. If it stands for no value, leave the cell empty.{further}"
             )
         return values
 

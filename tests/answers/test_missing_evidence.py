@@ -73,6 +73,22 @@ def test_status_and_the_exported_file_name_what_is_untried(tmp_path):
             predict({"a": 0.5, "b": 0.5, "alloy": "steel"} | {name: value})
 
 
+def test_the_first_runs_of_a_new_category_do_not_inflate_the_stated_error(tmp_path):
+    space = Space([Continuous("a", 0, 1), Choice("alloy", ["steel", "tin"])], outputs=["y"])
+    x = [[a, "steel"] for a in np.linspace(0, 1, 30)] + [[a, "tin"] for a in np.linspace(0, 1, 8)]
+    check = Model(told(tmp_path, space, x, [a**2 + 3 * (alloy == "tin") for a, alloy in x])).check()
+    assert check["rrse"] < 0.5
+
+
+def test_a_wild_curve_is_named_by_its_worst_point(tmp_path):
+    times = np.arange(12)
+    x = sobol_points(30, 2, 0)
+    y = np.outer(bowl(*x.T), times)
+    y[4] *= 3
+    campaign = told(tmp_path, box("ab", outputs=[f"y@{time}" for time in times]), x, y)
+    assert [(suspect.id, suspect.output) for suspect in Model(campaign).suspects] == [(5, "y@11")]
+
+
 def test_a_fixed_input_and_a_category_that_always_fails_are_not_untried(tmp_path):
     space = Space([Continuous("a", 0, 1), Choice("b", [2]), Choice("alloy", ["steel", "tin"])], outputs=["y"])
     a = np.linspace(0, 1, 20)
