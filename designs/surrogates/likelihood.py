@@ -20,8 +20,8 @@ from designs.surrogates.scaled_distances import weighted_squares
 # The kernels that `Kriging(kernel="auto")` tries, in this order.
 SMOOTH_TO_ROUGH: list[Kernel] = ["gaussian", "matern52", "matern32"]
 
-_MIN_THETA = 1e-8
-_MAX_THETA = 1e5
+MIN_THETA = 1e-8
+MAX_THETA = 1e5
 _MAX_NUGGET = 10.0
 # A nugget up to this only steadies the matrix. A larger one smooths the runs.
 _MAX_JITTER = 1e-9
@@ -70,16 +70,20 @@ class Search:
         The name of the covariance function.
     least_nugget : float
         The nugget of a fit that interpolates, and the lower bound of one that is searched.
+    least_theta, most_theta : float or ndarray of shape (d,)
+        The bounds of θ.
     """
 
     x: Floats
     y: Floats
     kernel: Kernel
     least_nugget: float
+    least_theta: Floats | float = MIN_THETA
+    most_theta: Floats | float = MAX_THETA
 
     def at(self, theta: Floats, nugget: float) -> Process:
         """Return the fit with these hyperparameters, after clipping θ to its bounds."""
-        return Process(self.x, self.y, self.kernel, np.clip(theta, _MIN_THETA, _MAX_THETA), nugget)
+        return Process(self.x, self.y, self.kernel, np.clip(theta, self.least_theta, self.most_theta), nugget)
 
     # How the points are spread
 
@@ -116,7 +120,7 @@ class Search:
     def short_scales(self) -> list[Process]:
         """Return fits with one θ for all inputs, halving the length scale from the even spacing to the closest one."""
         d = self.x.shape[1]
-        largest_theta = min(4 / self.close_distance**2, _MAX_THETA)
+        largest_theta = min(4 / self.close_distance**2, MAX_THETA)
         steps = int(np.log(largest_theta / self.uncorrelated_theta) / np.log(4))
         thetas = [self.uncorrelated_theta * 4.0**step for step in range(1, steps + 1)]
         return [self.at(np.full(d, theta), self.least_nugget) for theta in thetas]
@@ -210,8 +214,8 @@ class Search:
         The parameters are each log θ and then the log nugget, which stays at `least_nugget` unless it is free.
         """
         d = len(start.theta)
-        lower = np.log([_MIN_THETA] * d + [self.least_nugget])
-        upper = np.log([_MAX_THETA] * d + [_MAX_NUGGET if free_nugget else self.least_nugget])
+        lower = np.log([*np.full(d, self.least_theta), self.least_nugget])
+        upper = np.log([*np.full(d, self.most_theta), _MAX_NUGGET if free_nugget else self.least_nugget])
         nugget = start.nugget if free_nugget else self.least_nugget
         parameters = np.clip(np.log([*start.theta, nugget]), lower, upper)
         best = start

@@ -1,7 +1,8 @@
-"""Finds the causes of disagreements with a paper.
+"""Finds the causes of disagreements with a paper, and says how well each is founded.
 
-A study can repeat some of its cells on the same seeds with one thing changed. That change is stated as the cause of a
-disagreement only if the study, judged again with the changed cells, no longer has the disagreement.
+A study can repeat some of its cells on the same seeds with one thing changed. The change accounts for a disagreement
+if the study, judged again with the changed cells, no longer has it. That makes the change a cause only if the authors
+document it, or if it was fitted on some claims and then holds on others. Otherwise it is a possibility.
 """
 
 from collections.abc import Mapping
@@ -13,16 +14,32 @@ import pandas as pd
 from doebench.pages.number_format import number
 from experiments.analysis.estimates import difference
 from experiments.analysis.tidy import Tables
-from experiments.analysis.verdicts import Claim
+from experiments.analysis.verdicts import CONFIRMED, DOCUMENTED, FITTED_ONLY, IN_PART, Cause, Claim
 from experiments.engine.cells import Change, Row
 
-# The prefix of a cause that removes most of a disagreement, but not all of it.
-IN_PART = "mostly: "
-# Such a cause leaves no more than this share of the gap to the tolerance.
+# A change that accounts for most of a disagreement leaves no more than this share of the gap to the tolerance.
 _LARGEST_REMAINING_SHARE = 1 / 3
+# A fitted change is confirmed if, of the claims that it was not fitted on, it mends so many more than it breaks.
+_LEAST_CONFIRMING_BALANCE = 2
+# The best founded first.
+_KINDS = (DOCUMENTED, CONFIRMED, FITTED_ONLY)
+# The table of causes gives these as the kind of a change that accounts for nothing.
+_NO_BALANCE = "breaks as much as it mends"
+_WORSE_FIT = "another value fits better"
 # A changed row replaces the rows that agree with it in these columns, as far as the table has them.
 _KEY_COLUMNS = ["method", "case", "dimension", "function"]
-_CAUSES_COLUMNS = ["change", "claim", "published", "ours", "with_the_change", "before", "after", "explains"]
+_CAUSES_COLUMNS = [
+    "change",
+    "kind",
+    "claim",
+    "fitted_on_it",
+    "published",
+    "ours",
+    "with_the_change",
+    "before",
+    "after",
+    "explains",
+]
 
 
 class _MovedClaim(NamedTuple):
@@ -50,8 +67,8 @@ def _replace_rows(rows: pd.DataFrame, new_rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows[~keys.isin(new_keys)], new_rows], ignore_index=True)
 
 
-def explains(change: Change, claim: Claim, again: Claim) -> str:
-    """Return whether a change explains a claim's disagreement: "yes", "mostly" or "no".
+def explains(claim: Claim, again: Claim) -> str:
+    """Return whether a change accounts for a claim's disagreement: "yes", "mostly" or "no".
 
     `again` is the same claim, judged with the change. Its value must have moved by more than chance, or else any new
     random draw might explain the disagreement.
@@ -60,8 +77,8 @@ def explains(change: Change, claim: Claim, again: Claim) -> str:
     is_significant = shift.low > 0 or shift.high < 0
     if not claim.disagrees or not is_significant:
         return "no"
-    overshoots = again.gap * claim.gap < 0
-    if again.gap == 0 or (change.by_degrees and overshoots):
+    has_come_closer = abs(again.gap) < abs(claim.gap)
+    if again.gap == 0 or (again.is_within_chance and has_come_closer):
         return "yes"
     if abs(again.gap) <= _LARGEST_REMAINING_SHARE * abs(claim.gap):
         return "mostly"
@@ -69,7 +86,7 @@ def explains(change: Change, claim: Claim, again: Claim) -> str:
 
 
 def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tuple[list[Claim], pd.DataFrame]:
-    """Give each claim that disagrees its cause, if one of the changes is that.
+    """Give each claim that disagrees the best founded of the changes that account for it.
 
     Parameters
     ----------
@@ -81,20 +98,20 @@ def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tu
     Returns
     -------
     explained : list of Claim
-        The claims, in the same order, with any `cause` and `evidence` filled in.
+        The claims, in the same order, with any `cause` filled in.
     causes : DataFrame
         A row for every claim that a change moved, for better or for worse.
     """
+    moved_by = {change: _moved_claims(claims, changed_claims) for change, changed_claims in trials.items()}
     explained = list(claims)
     rows = []
-    for change, changed_claims in trials.items():
-        moved = _moved_claims(claims, changed_claims)
-        is_plausible = _mends_more_than_it_breaks(change, moved)
+    for change, moved in moved_by.items():
+        kind = _kind(change, moved) if change == _best_fit(change, moved_by) else _WORSE_FIT
         for position, before, after in moved:
-            extent = explains(change, before, after) if is_plausible else "no"
-            if _is_better_cause(extent, current=explained[position].cause):
-                explained[position] = _with_cause(change, extent, before, after)
-            rows.append(_causes_row(change, extent, before, after))
+            extent = explains(before, after) if kind in _KINDS else "no"
+            if extent != "no":
+                explained[position] = _with_better_cause(explained[position], _cause(change, kind, extent, after, before))
+            rows.append(_causes_row(change, kind, extent, before, after))
     return explained, pd.DataFrame(rows, columns=_CAUSES_COLUMNS)
 
 
@@ -109,41 +126,75 @@ def _moved_claims(claims: list[Claim], changed_claims: list[Claim]) -> list[_Mov
     return moved
 
 
-def _mends_more_than_it_breaks(change: Change, moved: list[_MovedClaim]) -> bool:
-    """Return whether the change helps on balance. One that breaks as much as it mends is not what the authors did."""
-    mended = sum(explains(change, claim.before, claim.after) != "no" for claim in moved)
-    broken = sum(claim.after.disagrees and not claim.before.disagrees for claim in moved)
-    return mended > broken
+def _is_fitted_on(change: Change, claim: Claim) -> bool:
+    return any(words in f"{claim.source}: {claim.text}" for words in change.fitted_on)
 
 
-def _is_better_cause(extent: str, current: str) -> bool:
-    """Return whether to state this cause. The first one found stands, but a full cause replaces a partial one."""
-    if extent == "no":
-        return False
-    if not current:
-        return True
-    return extent == "yes" and current.startswith(IN_PART)
+def _best_fit(change: Change, moved_by: Mapping[Change, list[_MovedClaim]]) -> Change:
+    """Return the value of the change's constant that brings the claims which it is fitted on nearest to the paper."""
+    if not change.constant:
+        return change
+
+    def misfit(value: Change) -> float:
+        fitted = [claim for claim in moved_by[value] if claim.before.counts and _is_fitted_on(value, claim.before)]
+        return sum(claim.after.relative_gap - claim.before.relative_gap for claim in fitted)
+
+    return min((value for value in moved_by if value.constant == change.constant), key=misfit)
 
 
-def _with_cause(change: Change, extent: str, before: Claim, after: Claim) -> Claim:
-    """Return the original claim with the change as its cause, and a sentence on what the change gave."""
-    cause = change.text
+def _kind(change: Change, moved: list[_MovedClaim]) -> str:
+    """Return how well a change is founded. One that breaks as much as it mends is not what the authors did."""
+    if _balance(moved) <= 0:
+        return _NO_BALANCE
+    if change.documented_in:
+        return DOCUMENTED
+    others = [claim for claim in moved if not _is_fitted_on(change, claim.before)]
+    if change.constant and _balance(others) >= _LEAST_CONFIRMING_BALANCE:
+        return CONFIRMED
+    return FITTED_ONLY
+
+
+def _balance(moved: list[_MovedClaim]) -> int:
+    """Return how many more of these claims the change mends than it breaks. One that is not counted has no say."""
+    counted = [claim for claim in moved if claim.before.counts]
+    mended = sum(explains(claim.before, claim.after) != "no" for claim in counted)
+    broken = sum(claim.after.truly_disagrees and not claim.before.truly_disagrees for claim in counted)
+    return mended - broken
+
+
+def _with_better_cause(claim: Claim, cause: Cause) -> Claim:
+    """Return the claim with the better founded cause. Of two alike, a full one wins, and then the first."""
+
+    def rank(candidate: Cause) -> tuple[int, bool]:
+        return _KINDS.index(candidate.kind), candidate.text.startswith(IN_PART)
+
+    return replace(claim, cause=cause if claim.cause is None else min(claim.cause, cause, key=rank))
+
+
+def _cause(change: Change, kind: str, extent: str, after: Claim, before: Claim) -> Cause:
+    """Return the change as a cause, with sentences on what it gave and on how well it is founded."""
     if extent == "mostly":
-        cause = IN_PART + change.text
         closed_share = 1 - abs(after.gap / before.gap)
         result = f"which closes {closed_share:.0%} of the gap to the tolerance"
     elif after.gap == 0:
         result = "within the tolerance"
     else:
-        result = "past the tolerance"
-    evidence = f"With {change.text}, ours is {number(after.ours.value, 3)}, {result}."
-    return replace(before, cause=cause, evidence=evidence)
+        result = "which differs from the paper's value by no more than chance"
+    foundations = {
+        DOCUMENTED: f"The authors did so: see {change.documented_in}.",
+        CONFIRMED: "That change was fitted on some claims, and holds on others.",
+        FITTED_ONLY: "That change was only fitted to the gap, so it is a possibility. The cause is unknown.",
+    }
+    evidence = f"With {change.text}, ours is {number(after.ours.value, 3)}, {result}. {foundations[kind]}"
+    return Cause(kind, IN_PART + change.text if extent == "mostly" else change.text, evidence)
 
 
-def _causes_row(change: Change, extent: str, before: Claim, after: Claim) -> Row:
+def _causes_row(change: Change, kind: str, extent: str, before: Claim, after: Claim) -> Row:
     return {
         "change": change.text,
+        "kind": kind,
         "claim": before.text,
+        "fitted_on_it": not change.documented_in and (not change.constant or _is_fitted_on(change, before)),
         "published": before.published,
         "ours": before.ours.value,
         "with_the_change": after.ours.value,

@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from doebench.pages.number_format import number
+from experiments.analysis.conclusions import NO_CONCLUSION
 from experiments.analysis.estimates import Estimate, exact
+from experiments.analysis.two_samples import TwoSampleTest
 from experiments.engine.cells import Row
 
 # The columns of the claims.csv that gathers all studies.
@@ -26,6 +28,10 @@ COLUMNS = [
     "agreement",
     "firmness",
     "cause",
+    "cause_kind",
+    "samples",
+    "conclusion",
+    "counted",
 ]
 VERDICTS = ("reproduced", "differs", "reconstruction", "inconclusive")
 AGREEMENTS = ("agrees", "disagrees", "no evidence")
@@ -35,6 +41,19 @@ TARGET = "doebench's target"
 UNKNOWN = "unknown"
 # The cause of a disagreement in a run that left out the experiments on causes.
 NOT_TESTED = "not tested"
+# The prefix of a cause that removes most of a disagreement, but not all of it.
+IN_PART = "mostly: "
+# The kinds of cause. A change that was only fitted to the gap is a possibility, and leaves the cause unknown.
+MISPRINT = "misprint"
+CHANCE = "chance"
+DOCUMENTED = "documented"
+CONFIRMED = "confirmed"
+FITTED_ONLY = "fitted only"
+EXPLAINING_KINDS = (CHANCE, MISPRINT, DOCUMENTED, CONFIRMED)
+# What the column `samples` says of the two-sample test.
+SAME = "may be the same"
+DIFFERENT = "differ"
+NO_TEST = "no test"
 
 _VERDICT_FOR = {"agrees": "reproduced", "disagrees": "differs", "no evidence": "inconclusive"}
 _PUBLISHED_DIGITS = 7
@@ -58,7 +77,18 @@ class Judgement(NamedTuple):
     reason: str
 
 
+class Cause(NamedTuple):
+    """Why we disagree with a claim: the kind of cause, its name, and the sentences of evidence."""
+
+    kind: str
+    text: str
+    evidence: str
+
+
 _NO_EVIDENCE = Agreement("no evidence", "none")
+_NO_DISAGREEMENT = Cause("does not apply", "does not apply", "")
+# For a run that left out the experiments on causes.
+UNTESTED_CAUSE = Cause(NOT_TESTED, NOT_TESTED, "This run left out the experiments on causes.")
 
 
 @dataclass(frozen=True)
@@ -85,8 +115,18 @@ class Claim:
         What the source does not give, if that makes our experiment a reconstruction.
     calibrates : bool
         Whether our reconstruction was fitted to this very value, so that the claim tests nothing.
-    cause, evidence : str
-        The change that an experiment showed to remove the disagreement, and what we measured with that change.
+    is_comparison : bool
+        Whether it says only which of two things is larger, or that they tie. Our whole interval must then decide it.
+    is_derived : bool
+        Whether we made it from values that are claims already. It may support a conclusion, but is not counted.
+    conclusion : str
+        The paper's conclusion that it supports, if any.
+    two_samples : TwoSampleTest, optional
+        The test of the paper's sample against ours, where the paper says enough for one.
+    misprint : str
+        Sentences that show, from the paper's own numbers, that the published value cannot be right.
+    cause : Cause, optional
+        The change that an experiment showed to remove the disagreement.
     """
 
     text: str
@@ -99,8 +139,12 @@ class Claim:
     remark: str = ""
     withheld: str = ""
     calibrates: bool = False
-    cause: str = ""
-    evidence: str = ""
+    is_comparison: bool = False
+    is_derived: bool = False
+    conclusion: str = ""
+    two_samples: TwoSampleTest | None = None
+    misprint: str = ""
+    cause: Cause | None = None
 
     def remarked(self, remark: str) -> "Claim":
         """Return the claim with a further remark."""
@@ -109,6 +153,23 @@ class Claim:
     def reconstructed(self, withheld: str) -> "Claim":
         """Return the claim as a reconstruction, unless the sentence on what the source withholds is empty."""
         return replace(self, withheld=withheld)
+
+    def supporting(self, conclusion: str) -> "Claim":
+        """Return the claim as evidence for one of the paper's conclusions."""
+        return replace(self, conclusion=conclusion)
+
+    def derived(self) -> "Claim":
+        """Return the claim as one that is made from other claims, and so is not counted again."""
+        return replace(self, is_derived=True)
+
+    def tested(self, two_samples: TwoSampleTest | None) -> "Claim":
+        """Return the claim with a test of the paper's sample against ours. A value that we fitted to gets none."""
+        return replace(self, two_samples=None if self.calibrates else two_samples)
+
+    @property
+    def counts(self) -> bool:
+        """Whether it counts among a paper's claims."""
+        return not self.is_derived and self.source != TARGET
 
     def agreement(self) -> Agreement:
         """Return whether our value agrees with the published one, and how firmly."""
@@ -121,7 +182,7 @@ class Claim:
         if self._is_unbounded:
             return _NO_EVIDENCE
         wholly_inside = self.lowest <= ours.low and ours.high <= self.highest
-        if not wholly_inside and not ours.final:
+        if not wholly_inside and (self.is_comparison or not ours.final):
             return _NO_EVIDENCE
         outcome = "agrees" if self.gap == 0 else "disagrees"
         return Agreement(outcome, "firm" if wholly_inside else "marginal")
@@ -130,6 +191,22 @@ class Claim:
     def disagrees(self) -> bool:
         """Whether the evidence is against the claim."""
         return self.agreement().outcome == "disagrees"
+
+    @property
+    def is_within_chance(self) -> bool:
+        """Whether the two samples were tested, and may be of one population."""
+        return self.two_samples is not None and not self.two_samples.differ
+
+    @property
+    def truly_disagrees(self) -> bool:
+        """Whether the evidence is against the claim, by more than the paper's own sampling error."""
+        return self.disagrees and not self.is_within_chance
+
+    @property
+    def relative_gap(self) -> float:
+        """The size of `gap` over the larger of our value and the range's nearest end. With one sign, it is below 1."""
+        nearest_end = self.ours.value - self.gap
+        return abs(self.gap) / max(abs(self.ours.value), abs(nearest_end)) if self.gap else 0.0
 
     @property
     def gap(self) -> float:
@@ -143,7 +220,9 @@ class Claim:
     def judge(self) -> Judgement:
         """Return the verdict and its reason. A reconstruction has that verdict whether or not its values agree."""
         verdict = "reconstruction" if self.withheld else _VERDICT_FOR[self.agreement().outcome]
-        sentences = [self.withheld, self._comparison_sentence(), self.remark, self._cause_sentence()]
+        sentences = [self.withheld, self._comparison_sentence(), self._samples_sentence(), self.remark]
+        if self.disagrees:
+            sentences.append(self._why().evidence)
         return Judgement(verdict, " ".join(sentence for sentence in sentences if sentence))
 
     def row(self) -> Row:
@@ -151,7 +230,7 @@ class Claim:
         judgement = self.judge()
         agreement = self.agreement()
         published = self.published if isinstance(self.published, str) else number(self.published, _PUBLISHED_DIGITS)
-        cause = self.cause or UNKNOWN
+        why = self._why() if self.disagrees else _NO_DISAGREEMENT
         return {
             "claim": self.text,
             "source": self.source,
@@ -163,7 +242,13 @@ class Claim:
             "reason": judgement.reason,
             "agreement": agreement.outcome,
             "firmness": agreement.firmness,
-            "cause": cause if self.disagrees else "does not apply",
+            "cause": UNKNOWN if why.kind == FITTED_ONLY else why.text,
+            "cause_kind": why.kind,
+            "samples": NO_TEST if self.two_samples is None else SAME if self.is_within_chance else DIFFERENT,
+            "conclusion": self.conclusion or NO_CONCLUSION,
+            "counted": self.counts,
+            "possibility": why.text if why.kind == FITTED_ONLY else "",
+            "p_value": self.two_samples.p_value if self.two_samples else math.nan,
             "low": self.ours.low,
             "high": self.ours.high,
             "lowest": self.lowest,
@@ -183,6 +268,8 @@ class Claim:
         limits = f"{number(self.ours.low)} to {number(self.ours.high)}"
         if agreement == _NO_EVIDENCE and self._is_unbounded:
             return f"The 95% interval, {limits.replace('inf', '∞')}, is open, so it shows no agreement."
+        if agreement == _NO_EVIDENCE and self.ours.final:
+            return f"The 95% interval, {limits}, spans the limit, so our replicates cannot resolve it."
         if agreement == _NO_EVIDENCE:
             return f"The 95% interval, {limits}, spans the limit; the paper scale has more replicates."
         side = "within" if agreement.outcome == "agrees" else "outside"
@@ -192,15 +279,25 @@ class Claim:
             return f"The 95% interval, {limits}, is {side} the tolerance."
         return f"The estimate is {side} the tolerance, though the 95% interval, {limits}, spans its limit."
 
-    def _cause_sentence(self) -> str:
-        """Say why we disagree with the paper, if we do."""
-        if self.evidence:
-            return self.evidence
-        if self.disagrees and self.cause == NOT_TESTED:
-            return "This run left out the experiments on causes."
-        if self.disagrees and self.source != TARGET:
-            return "The cause is unknown."
-        return ""
+    def _samples_sentence(self) -> str:
+        """Say what the test of the paper's sample against ours has found, if there is one."""
+        test = self.two_samples
+        if test is None:
+            return ""
+        p_value = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.2g}"
+        if not test.differ:
+            return f"The two samples may be the same: {p_value}, from {test.basis}."
+        is_close = self.agreement().outcome == "agrees"
+        finding = "are close, but not the same" if is_close else "differ by more than chance"
+        return f"The two samples {finding}: {p_value}, from {test.basis}."
+
+    def _why(self) -> Cause:
+        """Return why we disagree with the paper. What needs no change to our experiment comes first."""
+        if self.misprint:
+            return Cause(MISPRINT, MISPRINT, self.misprint)
+        if self.is_within_chance:
+            return Cause(CHANCE, CHANCE, "So chance accounts for the disagreement.")
+        return self.cause or Cause(UNKNOWN, UNKNOWN, "" if self.source == TARGET else "The cause is unknown.")
 
 
 def near(text: str, source: str, published: float, ours: Estimate, tolerance: float) -> Claim:
@@ -233,6 +330,11 @@ def within_factor(text: str, source: str, published: float, ours: Estimate, fact
         highest=published * factor,
         tolerance=f"a factor {factor:g}",
     )
+
+
+def ties(text: str, source: str, ours: Estimate, factor: float) -> Claim:
+    """Claim that two things are alike: their ratio, `ours`, lies within this factor of 1."""
+    return replace(within_factor(text, source, published=1, ours=ours, factor=factor), is_comparison=True)
 
 
 def above(text: str, source: str, ours: Estimate, bound: float) -> Claim:
@@ -272,5 +374,7 @@ def _one_sided(
     text: str, source: str, ours: Estimate, published: str, lowest: float = -math.inf, highest: float = math.inf
 ) -> Claim:
     return Claim(
-        text=text, source=source, published=published, ours=ours, lowest=lowest, highest=highest, tolerance="none"
+        text=text, source=source, published=published, ours=ours, lowest=lowest, highest=highest, tolerance="none",
+        # One of our own targets is a bound that we chose, and not an order that a paper states.
+        is_comparison=source != TARGET,
     )

@@ -35,14 +35,19 @@ class Change:
         What a cell's `change` calls it.
     text : str
         The words that complete "With ..." in the report.
-    by_degrees : bool
-        Whether it changes a quantity that the paper withholds. A published value that lies between the results with
-        and without the change is then accounted for too.
+    documented_in : str
+        Where the authors' text or code shows that they did so. Without that, the change is only our guess.
+    constant : str
+        The name of a constant whose values are tried, if this change is one of them.
+    fitted_on : tuple of str
+        Parts of "source: text" that mark the claims on which that value is chosen. The other claims then test it.
     """
 
     name: str
     text: str
-    by_degrees: bool = False
+    documented_in: str = ""
+    constant: str = ""
+    fitted_on: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,8 @@ class Cell:
     change : str
         The name of a `Change` in the grid's CHANGES. Such a cell repeats another, on the same seeds, with that change.
     stand_in : str
-        A method file in experiments/papers/stand_ins that takes the method's place in a changed cell.
+        A method file in experiments/papers/stand_ins that takes the method's place in a changed cell. `options` are
+        then its own.
     variant : str
         Tells apart one method's cells that must share their seeds.
     """

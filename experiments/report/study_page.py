@@ -9,7 +9,7 @@ import pandas as pd
 
 from designs.support.atomic import replacing
 from doebench.pages import page
-from experiments.analysis.users.comparisons import SIGNIFICANCE_LEVEL
+from experiments.analysis.two_samples import SIGNIFICANCE_LEVEL
 from experiments.engine.study import tidy_scores
 from experiments.engine.study.definition import Study
 from experiments.report import citations

@@ -9,11 +9,11 @@ import pandas as pd
 
 from experiments.engine.faults import OK
 from experiments.engine.study.definition import OF_DESIGN, MetricEntry, Study
+from experiments.analysis.two_samples import SIGNIFICANCE_LEVEL
 from experiments.engine.study.tidy_scores import SMALLEST_ERROR, first_reached
 
 # Ranks treat the problems as the sample if there are this many. Otherwise each replicate of each problem is a block.
 ENOUGH_PROBLEMS = 5
-SIGNIFICANCE_LEVEL = 0.05
 # Where the study sets no target, each function gets this many.
 _TARGETS = 5
 _DISTRIBUTION_POINTS = 200

@@ -11,6 +11,7 @@ Figure 7                 illustrations.hypercube_refinement
 Figure 8                 illustrations.threshold_surfaces
 Figures 9 and 10         tables.option_sweep                    trade_off
 Figures 11, 13 and 14    tables.method_comparison               new_methods, existing_methods
+Section 7                tables.method_comparison               gain_with_inputs
 Section 4.3              tables.method_comparison               low_discrepancy_sequences
 Figure 12                tables.distances_by_size               nested_hypercubes
 Table 2                  tables.granularity                     granularity

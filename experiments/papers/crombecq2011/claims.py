@@ -1,6 +1,7 @@
 """The claims of the paper. Its bar charts give no numbers, so they are the shares and orderings in its text."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from experiments.analysis.estimates import Estimate, difference, exact, greatest, least, ratio
 from experiments.analysis.tidy import TableLookup, lookup, where
 from experiments.analysis.verdicts import Claim, above, below, equal, near
+from experiments.papers.crombecq2011 import conclusions
 from experiments.papers.crombecq2011.grid import DIMENSIONS, NEW_METHODS
 
 # The figure that compares the methods, by dimension.
@@ -46,6 +48,7 @@ def build(tables: TableLookup) -> list[Claim]:
     claims: list[Claim] = []
     for d in DIMENSIONS:
         claims += new_methods(comparison, d)
+    claims += gain_with_inputs(comparison)
     claims += existing_methods(comparison)
     claims += low_discrepancy_sequences(comparison)
     claims += trade_off(tables["figure-09"], option="α", source="Figure 9")
@@ -68,21 +71,31 @@ def new_methods(comparison: pd.DataFrame, d: int) -> Iterator[Claim]:
     source = f"Section 6, Figure {FIGURE[d]}"
     best = _share(comparison, "optimizer-intersite", d)
     text = f"optimizer-intersite's intersite distance, over lhd-optimal's, in {d}-D"
-    yield near(text, source, published=OPTIMIZER_SHARE[d], ours=best, tolerance=SHARE_TOLERANCE)
+    claim = near(text, source, published=OPTIMIZER_SHARE[d], ours=best, tolerance=SHARE_TOLERANCE)
+    yield claim.supporting(conclusions.NEAR_OPTIMAL)
 
     next_best = greatest(_share(comparison, method, d) for method in LEADERS if method != "optimizer-intersite")
     text = f"optimizer-intersite leads the new methods in {d}-D (ratio to the next)"
-    yield above(text, source, ours=ratio(best, next_best), bound=1)
+    yield above(text, source, ours=ratio(best, next_best), bound=1).supporting(conclusions.BEST_NEW)
 
     gain = ratio(_share(comparison, "mc-intersite-proj-th", d), _share(comparison, "mc-intersite-proj", d))
     text = f"The threshold improves mc-intersite-proj's intersite distance in {d}-D (ratio)"
-    yield above(text, source, ours=gain, bound=1)
+    yield above(text, source, ours=gain, bound=1).supporting(conclusions.BEST_NEW)
 
     methods = NEW_METHODS if d == 2 else ["optimizer-intersite", "mc-intersite-proj-th"]
     for method in methods:
         share = _share(comparison, method, d, metric="projected")
         text = f"{method}'s projected distance, over lhd-optimal's, in {d}-D"
-        yield near(text, source, published=0.5, ours=share, tolerance=HALF_TOLERANCE)
+        claim = near(text, source, published=0.5, ours=share, tolerance=HALF_TOLERANCE)
+        yield claim.supporting(conclusions.HALF_PROJECTED)
+
+
+def gain_with_inputs(comparison: pd.DataFrame) -> Iterator[Claim]:
+    """Yield section 7's claim that the best new method comes nearer to lhd-optimal with each further input."""
+    for fewer, more in pairwise(DIMENSIONS):
+        gain = ratio(*(_share(comparison, "optimizer-intersite", d) for d in (more, fewer)))
+        text = f"optimizer-intersite's share of lhd-optimal's intersite distance in {more}-D, over that in {fewer}-D"
+        yield above(text, "Section 7", ours=gain, bound=1).supporting(conclusions.NEAR_OPTIMAL).derived()
 
 
 def existing_methods(comparison: pd.DataFrame) -> Iterator[Claim]:
@@ -97,7 +110,8 @@ def existing_methods(comparison: pd.DataFrame) -> Iterator[Claim]:
     weakest_leader = least(_share(comparison, method, d=2) for method in LEADERS)
     for method in [*LAGGARDS, "lhd-joseph"]:
         text = f"{method} is behind the four new methods and voronoi in 2-D (ratio to the weakest)"
-        yield below(text, source, ours=ratio(_share(comparison, method, d=2), weakest_leader), bound=1)
+        claim = below(text, source, ours=ratio(_share(comparison, method, d=2), weakest_leader), bound=1)
+        yield claim.supporting(conclusions.AHEAD_OF_USUAL)
 
 
 def low_discrepancy_sequences(comparison: pd.DataFrame) -> Iterator[Claim]:
@@ -120,10 +134,10 @@ def trade_off(sweep: pd.DataFrame, option: str, source: str) -> Iterator[Claim]:
         return difference(at_middle, at_zero)
 
     text = f"Raising {option} from 0 to {middle} lowers the intersite distance (change)"
-    yield below(text, source, ours=change_in("intersite"), bound=0)
+    yield below(text, source, ours=change_in("intersite"), bound=0).supporting(conclusions.TRADE_OFF)
 
     text = f"Raising {option} from 0 to {middle} raises the projected distance (change)"
-    yield above(text, source, ours=change_in("projected"), bound=0)
+    yield above(text, source, ours=change_in("projected"), bound=0).supporting(conclusions.TRADE_OFF)
 
 
 def granularity(table: pd.DataFrame) -> Iterator[Claim]:

@@ -32,7 +32,11 @@ ADDED_METHODS = ["esea", "lhd-structured", "sfflhd"]
 # The options of Figures 9 and 10, each with the method that has it.
 SWEEPS = {"alpha": "mc-intersite-proj-th", "beta": "optimizer-proj"}
 
-WALK = Change(name="walk", text="an annealer for lhd-joseph that accepts every move and has p = 5")
+WALK = Change(
+    name="walk",
+    text="an annealer for lhd-joseph that accepts every move and has p = 5",
+    documented_in="LatinHypercubeDesign in SUMO 7.0, whose chance to accept a worse move has its sign reversed",
+)
 CHANGES = [WALK]
 
 _MEASURES = "experiments.engine.measures.points"

@@ -6,14 +6,16 @@ paired by replicate. Below 1, sfflhd is the better.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import fmean, stdev
 
 import pandas as pd
 
 from experiments.analysis.estimates import Estimate, greatest, least, mean, ratio
 from experiments.analysis.tidy import TableLookup, estimates_in, lookup, where
-from experiments.analysis.verdicts import Claim, above, at_least, at_most, below, near, within_factor, within_share
-from experiments.papers.duan import published
+from experiments.analysis.two_samples import against_value
+from experiments.analysis.verdicts import Claim, above, at_least, at_most, below, near, ties, within_factor, within_share
+from experiments.papers.duan import conclusions, published
 
 # "As good as" means an error within this factor.
 EQUAL = 1.05
@@ -37,7 +39,7 @@ def build(tables: TableLookup) -> list[Claim]:
         *appendix_d(tables["appendix-d-means"]),
         *squared_errors_of_mean(tables["table-1"], "example5"),
         *squared_errors_of_mean(tables["table-2"], "borehole"),
-        *unbiasedness(tables["bias"]),
+        *(claim.supporting(conclusions.MEANS) for claim in unbiasedness(tables["bias"])),
         *variance_at_golden_stages(tables["golden-stages"]),
         *(claim.reconstructed(_HORIZON_WITHHELD) for claim in stopping_rules(tables["stops"])),
     ]
@@ -49,15 +51,16 @@ def _over_mmdist(ratios: pd.DataFrame, function: str, d: int, stage: str = "all"
 
 def _beats_mmdist(ratios: pd.DataFrame, source: str, function: str, d: int) -> Claim:
     text = f"sfflhd's error over mmdist's: {function}, {d}-D"
-    return below(text, source, ours=_over_mmdist(ratios, function, d), bound=1)
+    conclusion = conclusions.MANY_INPUTS if d >= 6 else conclusions.FEW_INPUTS
+    return below(text, source, ours=_over_mmdist(ratios, function, d), bound=1).supporting(conclusion)
 
 
 def borehole_example(ratios: pd.DataFrame) -> Iterator[Claim]:
     """Yield the claims of Example 2: sfflhd matches mmdist in 4-D, and beats it in 6 and 8-D."""
     source = "Section 4.1, Example 2"
     text = "mmdist is as good as sfflhd: borehole, 4-D"
-    tie = within_factor(text, source, published=1, ours=_over_mmdist(ratios, "borehole", d=4), factor=EQUAL)
-    yield tie.reconstructed(_INPUTS_WITHHELD)
+    tie = ties(text, source, ours=_over_mmdist(ratios, "borehole", d=4), factor=EQUAL)
+    yield tie.reconstructed(_INPUTS_WITHHELD).supporting(conclusions.FEW_INPUTS)
     yield _beats_mmdist(ratios, source, "borehole", d=6).reconstructed(_INPUTS_WITHHELD)
     yield _beats_mmdist(ratios, source, "borehole", d=8)
 
@@ -68,9 +71,11 @@ def rastrigin_example(ratios: pd.DataFrame) -> Iterator[Claim]:
     for d in (6, 8):
         yield _beats_mmdist(ratios, source, "Rastrigin", d)
     early = _over_mmdist(ratios, "Rastrigin", d=4, stage="early")
-    yield within_factor("The two are alike early on: Rastrigin, 4-D", source, published=1, ours=early, factor=EQUAL)
+    text = "The two are alike early on: Rastrigin, 4-D"
+    yield ties(text, source, ours=early, factor=EQUAL).supporting(conclusions.FEW_INPUTS)
     late = _over_mmdist(ratios, "Rastrigin", d=4, stage="late")
-    yield above("mmdist is better late on: Rastrigin, 4-D", source, ours=late, bound=1)
+    text = "mmdist is better late on: Rastrigin, 4-D"
+    yield above(text, source, ours=late, bound=1).supporting(conclusions.FEW_INPUTS)
 
 
 def gaussian_process_example(ratios: pd.DataFrame) -> Iterator[Claim]:
@@ -82,7 +87,8 @@ def gaussian_process_example(ratios: pd.DataFrame) -> Iterator[Claim]:
         yield _beats_mmdist(ratios, source, smooth, d)
     for d in (2, 4):
         text = f"mmdist is comparable or better: {smooth}, {d}-D"
-        yield at_least(text, source, ours=_over_mmdist(ratios, smooth, d), bound=1 / EQUAL)
+        claim = at_least(text, source, ours=_over_mmdist(ratios, smooth, d), bound=1 / EQUAL)
+        yield claim.supporting(conclusions.FEW_INPUTS)
     for d in (4, 6, 8):
         yield _beats_mmdist(ratios, source, rough, d)
     for d in (6, 8):
@@ -97,19 +103,23 @@ def other_rivals(ratios: pd.DataFrame) -> Iterator[Claim]:
     pooled = where(ratios, function="all")
     for stage in ("early", "middle"):
         text = f"sfflhd's error over bmmlhd's in the {stage} batches, over all problems"
-        yield below(text, source, ours=lookup(pooled, rival="bmmlhd", stage=stage), bound=1)
+        claim = below(text, source, ours=lookup(pooled, rival="bmmlhd", stage=stage), bound=1)
+        yield claim.supporting(conclusions.OTHER_BATCHES)
     text = "sfflhd is as good as bmmlhd at the last batch"
-    yield at_most(text, source, ours=lookup(pooled, rival="bmmlhd", stage="final"), bound=EQUAL)
+    claim = at_most(text, source, ours=lookup(pooled, rival="bmmlhd", stage="final"), bound=EQUAL)
+    yield claim.supporting(conclusions.OTHER_BATCHES)
 
     by_problem = ratios[ratios["function"] != "all"]
     worst = greatest(estimates_in(where(by_problem, rival="blhd", stage="all")))
-    yield at_most("blhd is never better: sfflhd's worst ratio to it on any problem", source, ours=worst, bound=EQUAL)
+    text = "blhd is never better: sfflhd's worst ratio to it on any problem"
+    yield at_most(text, source, ours=worst, bound=EQUAL).supporting(conclusions.OTHER_BATCHES)
 
     at_arrays = lookup(pooled, rival="rsfflhd", stage="orthogonal")
     text = "rsfflhd is as good as sfflhd where both are orthogonal arrays"
-    yield within_factor(text, source, published=1, ours=at_arrays, factor=EQUAL)
+    yield ties(text, source, ours=at_arrays, factor=EQUAL).supporting(conclusions.LATIN_BATCHES)
     between_arrays = lookup(pooled, rival="rsfflhd", stage="between")
-    yield below("sfflhd's error over rsfflhd's at the other batches", source, ours=between_arrays, bound=1)
+    text = "sfflhd's error over rsfflhd's at the other batches"
+    yield below(text, source, ours=between_arrays, bound=1).supporting(conclusions.LATIN_BATCHES)
 
 
 def appendix_d(table: pd.DataFrame) -> Iterator[Claim]:
@@ -120,16 +130,17 @@ def appendix_d(table: pd.DataFrame) -> Iterator[Claim]:
     for (function, d, rival), values in published.APPENDIX_D.items():
         row_mean = fmean(values)
         tolerance = max(abs(row_mean) / 2, stdev(values))
+        ours = lookup(table, function=function, dimension=d, rival=rival)
         claim = near(
             text=f"sfflhd's RMSE minus {rival}'s, over batches 7 to 13: {function}, {d}-D",
             source="Appendix D",
             published=_rounded(row_mean, significant_digits=3),
-            ours=lookup(table, function=function, dimension=d, rival=rival),
+            ours=ours,
             tolerance=_rounded(tolerance, significant_digits=2),
         )
         if function == "borehole" and d < 8:
             claim = claim.reconstructed(_INPUTS_WITHHELD)
-        yield claim
+        yield claim.tested(against_value(ours, row_mean, published.APPENDIX_REPLICATES))
 
 
 def _rounded(value: float, significant_digits: int) -> float:
@@ -141,14 +152,22 @@ def squared_errors_of_mean(table: pd.DataFrame, function: str) -> Iterator[Claim
     source = published.TABLE[function]
     for row, ours in zip(table.itertuples(), estimates_in(table), strict=True):
         text = f"Squared error of {row.method}'s mean of {function} at batch {row.batch}"
-        yield within_factor(text, source, published=row.published, ours=ours, factor=MEANS_FACTOR)
+        claim = within_factor(text, source, published=row.published, ours=ours, factor=MEANS_FACTOR)
+        claim = replace(claim, misprint=published.MISPRINTS.get((function, row.method, row.batch), ""))
+        yield claim.tested(against_value(ours, row.published, published.MEAN_REPLICATES, _last_digit(row.published)))
     for batch in published.BATCHES:
         rows = where(table, batch=batch)
         best_rival = least(estimates_in(rows[rows["method"] != "sfflhd"]))
         over_best_rival = ratio(lookup(rows, method="sfflhd"), best_rival)
         text = f"sfflhd's mean of {function} is the best at batch {batch} (squared error over the best rival's)"
         # The errors are squared, so the factor is too.
-        yield at_most(text, f"Section 4.4, {source}", ours=over_best_rival, bound=EQUAL**2)
+        claim = at_most(text, f"Section 4.4, {source}", ours=over_best_rival, bound=EQUAL**2)
+        yield claim.supporting(conclusions.MEANS)
+
+
+def _last_digit(value: float) -> float:
+    """Return the step to which an entry of Table 1 or 2 is rounded: three decimals, or six for the smallest."""
+    return 1e-3 if value >= 1e-3 else 1e-6
 
 
 def unbiasedness(bias: pd.DataFrame) -> Iterator[Claim]:
@@ -175,24 +194,22 @@ def _finite_log2(value: float) -> float:
 
 def stopping_rules(runs: pd.DataFrame) -> Iterator[Claim]:
     """Yield the claims of Table 3 and section 5: where the rules stop, and how good the model is by then."""
+    for claim in _values_of_one_run(runs):
+        assert not isinstance(claim.published, str)
+        yield claim.tested(against_value(claim.ours, claim.published, replicates=1)).supporting(conclusions.STOPPING)
+    yield below("RIMSE understates the true error (ratio)", "Section 5", ours=mean(runs, "rimse over rmse"), bound=1)
+    text = "Cross-validation overstates the true error (ratio)"
+    yield above(text, "Section 5", ours=mean(runs, "cv over rmse"), bound=1)
+
+
+def _values_of_one_run(runs: pd.DataFrame) -> Iterator[Claim]:
+    """Yield a claim on each number that the paper gives of its one run."""
     for (estimate, percent), batch in published.STOPS.items():
         stop = mean(runs, f"{estimate} {percent:g}")
         text = f"The batch at which the {estimate.upper()} rule stops, with p = {percent:g}"
         yield within_share(text, "Table 3", published=batch, ours=stop, share=_STOPPING_SHARE)
-    yield within_share(
-        text="RMSE at batch 16",
-        source="Table 3",
-        published=published.RMSE_AT_BATCH_16,
-        ours=mean(runs, "rmse"),
-        share=_STOPPING_SHARE,
-    )
-    yield within_factor(
-        text="Share of the variance unexplained at batch 16",
-        source="Section 5",
-        published=published.UNEXPLAINED_AT_BATCH_16,
-        ours=mean(runs, "unexplained"),
-        factor=1.5,
-    )
-    yield below("RIMSE understates the true error (ratio)", "Section 5", ours=mean(runs, "rimse over rmse"), bound=1)
-    text = "Cross-validation overstates the true error (ratio)"
-    yield above(text, "Section 5", ours=mean(runs, "cv over rmse"), bound=1)
+    rmse = mean(runs, "rmse")
+    yield within_share("RMSE at batch 16", "Table 3", published.RMSE_AT_BATCH_16, ours=rmse, share=_STOPPING_SHARE)
+    text = "Share of the variance unexplained at batch 16"
+    unexplained = mean(runs, "unexplained")
+    yield within_factor(text, "Section 5", published.UNEXPLAINED_AT_BATCH_16, ours=unexplained, factor=1.5)

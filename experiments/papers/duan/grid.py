@@ -12,19 +12,43 @@ DIMENSIONS = (2, 4, 6, 8)
 # The experiments whose jobs are started first.
 LONG = {"stopping"}
 
-FEW_CANDIDATES = Change(
-    name="candidates", text="mmdist choosing among 1,000 fixed candidates, after a best-of-five start"
-)
-BEST_OF_FIVE = Change(name="best-of-five", text="bmmlhd as the best of five random Latin hypercubes")
-LATER = Change(name="later", text="the rules ignoring the first two batches, whose 16 runs must fit ten parameters")
+# The paper describes neither rival's search. The effort of each is chosen on the errors of estimated means, and only
+# that value then runs on the Kriging errors, which test it.
+_MEAN_CLAIMS = ("Table 1: ", "Table 2: ")
+FEW_CANDIDATES = {
+    count: Change(
+        name=f"candidates-{count}",
+        text=f"mmdist choosing among {count:,} fixed candidates, after a best-of-five start",
+        constant="candidates",
+        fitted_on=_MEAN_CLAIMS,
+    )
+    for count in (250, 1000, 4000, 16_000)
+}
+BEST_OF_FEW = {
+    tries: Change(
+        name=f"best-of-{tries}",
+        text=f"bmmlhd as the best of {tries} random Latin hypercubes",
+        constant="tries",
+        fitted_on=_MEAN_CLAIMS,
+    )
+    for tries in (1, 5, 25)
+}
+# The bound is chosen on the two rules that use RIMSE, and tested on the rest of Table 3.
+THETA_BOUND = {
+    bound: Change(
+        name=f"theta-{bound}", text=f"Kriging's θ bounded below by {bound}", constant="θ", fitted_on=("RIMSE rule",)
+    )
+    for bound in (0.01, 0.1, 1)
+}
 KNOWN = Change(name="known", text="Kriging given each Gaussian process's true θ, in place of estimating it")
-CHANGES = [FEW_CANDIDATES, BEST_OF_FIVE, LATER, KNOWN]
+JITTER = Change(name="jitter", text="only the jitter within cells varying between replicates at Table 1's last batch")
+CHANGES = [*FEW_CANDIDATES.values(), *BEST_OF_FEW.values(), *THETA_BOUND.values(), KNOWN, JITTER]
 
 _HERE = "experiments.papers.duan"
-# For each rival whose search the paper does not describe: the change that weakens ours, and its stand-in.
-_WEAKER_SEARCHES = {"mmdist": (FEW_CANDIDATES, "fixed-candidates"), "bmmlhd": (BEST_OF_FIVE, "best-of-five")}
+# A change to the Kriging errors gets at most so many replicates.
+_CHANGED_FITS = 50
 # The replicates of an estimated mean at the paper scale, and at the quick scale for the methods that are slow.
-_MEAN_REPLICATES = 2000
+_MEAN_REPLICATES = published.MEAN_REPLICATES
 _QUICK_MEAN_REPLICATES = {"mmdist": 100, "bmmlhd": 300}
 # The levels of the successive golden stages, by dimension.
 _GOLDEN_STAGES = {2: [2, 4, 8, 16, 32], 3: [4, 8, 16]}
@@ -38,6 +62,19 @@ class _MeanProblem(NamedTuple):
     growth: int
 
 
+class _WeakerSearch(NamedTuple):
+    """A stand-in for a rival, its option of effort, a change for each value of that, and the value that fits best."""
+
+    stand_in: str
+    option: str
+    changes: dict[int, Change]
+    best_fit: int
+
+
+_WEAKER_SEARCHES = {
+    "mmdist": _WeakerSearch("fixed-candidates", "candidates", FEW_CANDIDATES, best_fit=0),
+    "bmmlhd": _WeakerSearch("best-of-few", "tries", BEST_OF_FEW, best_fit=0),
+}
 _MEAN_PROBLEMS = {
     "example5": _MeanProblem(dimension=3, batch_size=4, growth=4),
     "borehole": _MeanProblem(dimension=8, batch_size=8, growth=2),
@@ -48,7 +85,7 @@ def cells(setup: Setup) -> Iterator[Cell]:
     """Yield every cell of the study at the setup's scale."""
     for cell in _as_printed(setup):
         yield cell
-        if setup.scale != "smoke" or cell.experiment == "means":
+        if setup.scale != "smoke" or cell.case == "example5":
             yield from _with_each_change(cell)
 
 
@@ -77,13 +114,19 @@ def _as_printed(setup: Setup) -> Iterator[Cell]:
 
 def _with_each_change(cell: Cell) -> Iterator[Cell]:
     """Yield the cell again with each change that applies to it."""
-    if cell.method in _WEAKER_SEARCHES:
-        change, stand_in = _WEAKER_SEARCHES[cell.method]
-        yield replace(cell, change=change.name, stand_in=stand_in)
     if cell.experiment == "fits":
+        cell = replace(cell, replicates=min(cell.replicates, _CHANGED_FITS), needed=_CHANGED_FITS)
         yield replace(cell, change=KNOWN.name, settings=cell.settings | {"known": True})
+    if search := _WEAKER_SEARCHES.get(cell.method):
+        for value, change in search.changes.items():
+            if cell.experiment == "means" or value == search.best_fit:
+                options = cell.options | {search.option: value}
+                yield replace(cell, options=options, change=change.name, stand_in=search.stand_in)
+    if cell.case == "example5" and cell.method != "mmdist":
+        yield replace(cell, change=JITTER.name, settings={"jitter_alone": True})
     if cell.experiment == "stopping":
-        yield replace(cell, change=LATER.name, settings=cell.settings | {"first": 3})
+        for bound, change in THETA_BOUND.items():
+            yield replace(cell, change=change.name, settings=cell.settings | {"least_theta": bound})
 
 
 def _kriging_cell(method: str, d: int, replicates: int, test_points: int) -> Cell:
@@ -146,9 +189,8 @@ def _stopping_cell(setup: Setup) -> Cell:
         replicates=setup.pick(smoke=1, quick=3, paper=20),
         needed=20,
         settings={
-            "batches": setup.pick(smoke=19, quick=26, paper=40),
+            "batches": setup.pick(smoke=19, quick=26, paper=26),
             "test_points": setup.pick(smoke=200, quick=2000, paper=10_000),
-            "first": 1,
         },
         uses=("testfunctions.availability",),
         block=5,

@@ -1,8 +1,13 @@
 """Measures the error of a design's sample mean, as an estimate of a function's mean (sections 3 and 4.4)."""
 
+import numpy as np
+
 import testfunctions
+from designs.support.arrays import Floats
+from designs.support.seeds import stream
 from experiments.engine.cells import Row, Trial
 from experiments.papers.duan.published import BATCHES
+from testfunctions import Function
 
 
 def errors_by_batch(trial: Trial) -> list[Row]:
@@ -15,7 +20,19 @@ def errors_by_batch(trial: Trial) -> list[Row]:
     for batch in BATCHES:
         error = deviations[: batch * batch_size].mean()
         rows.append({"batch": batch, "error": error, "squared_error": error**2})
+    if trial.cell.settings.get("jitter_alone"):
+        rows[-1]["squared_error"] = _squared_error_of_jitter(function, x, stream(trial.seed, 1))
     return rows
+
+
+def _squared_error_of_jitter(function: Function, x: Floats, rng: np.random.Generator) -> float:
+    """Return an unbiased estimate of the variance of a Latin hypercube's mean, if its points only move in their cells.
+
+    That is half the squared difference between the means of two such designs.
+    """
+    cells = np.floor(x * len(x))
+    moved = (cells + rng.random(x.shape)) / len(x)
+    return float((function.on_unit(x).mean() - function.on_unit(moved).mean()) ** 2 / 2)
 
 
 def at_golden_stages(trial: Trial) -> list[Row]:

@@ -19,16 +19,35 @@ SQUARED_ERRORS = {
         "blhd": (14.887, 2.944, 1.660, 1.036, 0.888),
     },
 }
+MEAN_REPLICATES = 2000
+# The entries that the paper's own numbers rule out, by function, method and batch.
+MISPRINTS = {
+    ("example5", "bmmlhd", 12): (
+        "This looks like a misprint. These batches are random parts of one design of 64 points, so the squared error "
+        "is in proportion to 1/n − 1/64. The row's first three entries then give 0.09 to 0.11 here."
+    ),
+    ("example5", "rsfflhd", 12): (
+        "This looks like a misprint. It is five times the row's entry with 32 points and twelve times that with 16, "
+        "though its 48 points include those."
+    ),
+}
 TABLE = {"example5": "Table 1", "borehole": "Table 2"}
 
 # Table 3: the batch at which each rule stops, by its estimate of the error and its percentage p.
 STOPS = {("rimse", 7.5): 16, ("rimse", 5.0): 19, ("cv", 7.5): 16, ("cv", 5.0): 16}
 RMSE_AT_BATCH_16 = 2.457
+# Table 3's true RMSE after each batch, and the estimates that can be read off its running minima.
+TRUE_RMSE = dict(
+    enumerate((3.219, 3.541, 3.601, 3.052, 2.940, 2.878, 2.420, 2.470, 2.657, 2.759, 2.457, 2.618, 2.381), start=6)
+)
+RIMSE = {1: 18.355, 2: 5.118, 4: 2.567, 6: 2.319, 11: 2.122, 14: 1.973, 17: 1.912}
+CV = {1: 22.365, 2: 9.678, 3: 8.111, 4: 7.552, 5: 5.530, 6: 3.787, 8: 3.756, 10: 3.214, 11: 2.911}
 # Section 5: the model's mean squared error as a share of the output's variance.
 UNEXPLAINED_AT_BATCH_16 = 0.017
 
 # Appendix D: sFFLHD's RMSE minus a rival's, for the rows and the batches that are legible in our copy.
 # A row's key is its function, its dimension and the rival.
+APPENDIX_REPLICATES = 100
 APPENDIX_BATCHES = range(7, 14)
 APPENDIX_D = {
     ("borehole", 4, "bmmlhd"): (-0.003, -0.0031, -0.0026, -0.0019, -0.0015, -0.0014, -0.0003),

@@ -118,7 +118,9 @@ def golden_stage_variance(runs: pd.DataFrame) -> pd.DataFrame:
 
 def error_estimates(runs: pd.DataFrame) -> pd.DataFrame:
     """Return Figure 9: the two estimates of the availability model's error, and the true error, after each batch."""
-    return summarise_each(runs, ["batch"], ["rimse", "cv", "rmse"]).assign(panel="availability")
+    theirs = {"rimse": published.RIMSE, "cv": published.CV, "rmse": published.TRUE_RMSE}
+    table = summarise_each(runs, ["batch"], list(theirs)).assign(panel="availability")
+    return table.assign(published=[theirs[row.metric].get(row.batch, np.nan) for row in table.itertuples()])
 
 
 def stopping_rule_minima(runs: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from experiments.analysis.estimates import exact, geometric_mean, mean, ratio
 from experiments.analysis.tidy import TableLookup, where
 from experiments.analysis.verdicts import TARGET, Claim, above, below, equal, near, within_factor
+from experiments.papers.giunta import conclusions
 from experiments.papers.giunta.grid import DIMENSIONS
 from experiments.papers.giunta.tables import REASONABLE
 
@@ -34,8 +35,8 @@ def build(tables: TableLookup) -> list[Claim]:
     return [
         *hammersley_points(tables["table-3"]),
         *orthogonal_array(tables["figure-7"]),
-        *lowest_bounds(tables["bounds"]),
-        *bounds_from_five_dimensions(tables["bounds"]),
+        *(claim.supporting(conclusions.QUASI_IN_FEW) for claim in lowest_bounds(tables["bounds"])),
+        *(claim.supporting(conclusions.RANDOM_IN_MANY) for claim in bounds_from_five_dimensions(tables["bounds"])),
         *measured_errors(tables["overall"]),
     ]
 
@@ -102,9 +103,10 @@ def measured_errors(runs: pd.DataFrame) -> Iterator[Claim]:
         yield below(text, TARGET, ours=ratio(hammersley, random), bound=1)
 
         text = f"lhs's integration error over random sampling's, in {d}-D"
-        yield below(text, "Section 4.1", ours=ratio(lhs, random), bound=1)
+        yield below(text, "Section 4.1", ours=ratio(lhs, random), bound=1).supporting(conclusions.LATIN)
 
         for method in ("random", "lhs"):
             power = mean(where(runs, d=d, method=method), "power")
             text = f"The power of N in {method}'s error, in {d}-D"
-            yield near(text, "Table 1, section 6.2", published=-0.5, ours=power, tolerance=0.1)
+            claim = near(text, "Table 1, section 6.2", published=-0.5, ours=power, tolerance=0.1)
+            yield claim.supporting(conclusions.RATE)

@@ -2,9 +2,9 @@
 
 A cell's `stand_in` names one of them, which then takes the place of the cell's method on the same seeds.
 
-best-of-five       for bmmlhd, in Duan et al.
+best-of-few        for bmmlhd, in Duan et al.
 fixed-candidates   for mmdist, in Duan et al.
-esea-five-swaps    for esea, in Viana et al.
+esea-few-swaps     for esea, in Viana et al.
 joseph-walk        for lhd-joseph, in Crombecq et al. (2011) and Crombecq's thesis
 """
 

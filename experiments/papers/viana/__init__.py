@@ -11,7 +11,7 @@ Figure 7                                      illustrations.structured_designs
 Table 2           evaluation.time_ratio       tables.evaluation_times             evaluation_times
 Table 3           searches.from_each_start    tables.search_times                 search_times
 Table 4           searches.designs            tables.energies                     energies
-                  best_energy.designs
+                  best_energy.designs                                             against_genetic_algorithms
 Table 5           searches.from_each_start    tables.searches_by_start            search_from_start, largest_search_time
 Section 6.2       searches.from_each_start    tables.searches_by_start            gain_over_structured
 

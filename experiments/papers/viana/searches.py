@@ -25,7 +25,8 @@ def from_each_start(trial: Trial) -> list[Row]:
 
 def designs(trial: Trial) -> list[Row]:
     """Return a row for each size, with ESEA's design as integer levels and its count of evaluations (Table 4)."""
-    method = Esea(**trial.cell.options)
+    method = trial.method()
+    assert isinstance(method, Esea)
     rows = []
     for n, d in trial.cell.settings["sizes"]:
         search = _search(method, n, d, trial.seed)

@@ -11,7 +11,7 @@ from designs.support.atomic import replacing
 from experiments.analysis.causes import with_causes, with_change
 from experiments.analysis.recipes import TablesOnDemand
 from experiments.analysis.tidy import Tables, write_table
-from experiments.analysis.verdicts import NOT_TESTED, Claim
+from experiments.analysis.verdicts import UNTESTED_CAUSE, Claim
 from experiments.studies import module_of
 from experiments.workflow import contents
 from experiments.workflow.steps import study_data
@@ -37,6 +37,6 @@ def main(settings: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> N
     study = settings["study"]
     claims, _ = claims_and_causes(study, study_data.load(inputs))
     if contents.changes(study) and not settings["causes"]:
-        claims = [replace(claim, cause=claim.cause or NOT_TESTED) for claim in claims]
+        claims = [replace(claim, cause=UNTESTED_CAUSE) for claim in claims]
     with replacing(outputs[0]) as temporary:
         write_table(pd.DataFrame([{"study": study} | claim.row() for claim in claims]), temporary)

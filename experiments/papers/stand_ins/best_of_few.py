@@ -6,18 +6,19 @@ from scipy.spatial.distance import pdist
 from designs.oneshot.bmmlhd import Bmmlhd
 from designs.oneshot.lhs import Lhs
 from designs.support.arrays import Floats
+from designs.support.options import option
 
-_TRIES = 5
 
+class BestOfFew(Bmmlhd):
+    """The best spread of a few random Latin hypercubes. MATLAB's lhsdesign tries five."""
 
-class BestOfFive(Bmmlhd):
-    """The best spread of five random Latin hypercubes, which is the default of MATLAB's lhsdesign."""
+    name = "best-of-few"
 
-    name = "best-of-five"
+    tries: int = option(5, "how many hypercubes are compared", minimum=1)
 
     def design(self, n: int, d: int, rng: np.random.Generator) -> Floats:
         """Return the hypercube whose closest two points are farthest apart."""
-        hypercubes = (Lhs().design(n, d, rng) for _ in range(_TRIES))
+        hypercubes = (Lhs().design(n, d, rng) for _ in range(self.tries))
         return max(hypercubes, key=_smallest_distance)
 
 
