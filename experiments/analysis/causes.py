@@ -110,7 +110,9 @@ def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tu
         for position, before, after in moved:
             extent = explains(before, after) if kind in _KINDS else "no"
             if extent != "no":
-                explained[position] = _with_better_cause(explained[position], _cause(change, kind, extent, after, before))
+                explained[position] = _with_better_cause(
+                    explained[position], _cause(change, kind, extent, after, before)
+                )
             rows.append(_causes_row(change, kind, extent, before, after))
     return explained, pd.DataFrame(rows, columns=_CAUSES_COLUMNS)
 

@@ -374,7 +374,13 @@ def _one_sided(
     text: str, source: str, ours: Estimate, published: str, lowest: float = -math.inf, highest: float = math.inf
 ) -> Claim:
     return Claim(
-        text=text, source=source, published=published, ours=ours, lowest=lowest, highest=highest, tolerance="none",
+        text=text,
+        source=source,
+        published=published,
+        ours=ours,
+        lowest=lowest,
+        highest=highest,
+        tolerance="none",
         # One of our own targets is a bound that we chose, and not an order that a paper states.
         is_comparison=source != TARGET,
     )

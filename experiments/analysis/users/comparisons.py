@@ -7,9 +7,9 @@ method together with a model. A score that failed or was refused counts as the w
 import numpy as np
 import pandas as pd
 
+from experiments.analysis.two_samples import SIGNIFICANCE_LEVEL
 from experiments.engine.faults import OK
 from experiments.engine.study.definition import OF_DESIGN, MetricEntry, Study
-from experiments.analysis.two_samples import SIGNIFICANCE_LEVEL
 from experiments.engine.study.tidy_scores import SMALLEST_ERROR, first_reached
 
 # Ranks treat the problems as the sample if there are this many. Otherwise each replicate of each problem is a block.

@@ -5,7 +5,9 @@ NEAR_OPTIMAL = (
     "and nearer with more inputs."
 )
 HALF_PROJECTED = "2. In each single input, their points keep about half that hypercube's spacing."
-BEST_NEW = "3. Of the new methods, optimizer-intersite spreads points best, and a threshold improves the Monte Carlo one."
+BEST_NEW = (
+    "3. Of the new methods, optimizer-intersite spreads points best, and a threshold improves the Monte Carlo one."
+)
 AHEAD_OF_USUAL = (
     "4. The best new methods spread points better than the usual sequences, and than hypercubes optimised on the spot."
 )

@@ -14,7 +14,17 @@ import pandas as pd
 from experiments.analysis.estimates import Estimate, greatest, least, mean, ratio
 from experiments.analysis.tidy import TableLookup, estimates_in, lookup, where
 from experiments.analysis.two_samples import against_value
-from experiments.analysis.verdicts import Claim, above, at_least, at_most, below, near, ties, within_factor, within_share
+from experiments.analysis.verdicts import (
+    Claim,
+    above,
+    at_least,
+    at_most,
+    below,
+    near,
+    ties,
+    within_factor,
+    within_share,
+)
 from experiments.papers.duan import conclusions, published
 
 # "As good as" means an error within this factor.

@@ -22,12 +22,12 @@ FEW_CANDIDATES = {
         constant="candidates",
         fitted_on=_MEAN_CLAIMS,
     )
-    for count in (250, 1000, 4000, 16_000)
+    for count in (250, 1000, 4000)
 }
 BEST_OF_FEW = {
     tries: Change(
         name=f"best-of-{tries}",
-        text=f"bmmlhd as the best of {tries} random Latin hypercubes",
+        text="bmmlhd as " + ("one random Latin hypercube" if tries == 1 else f"the best of {tries} random hypercubes"),
         constant="tries",
         fitted_on=_MEAN_CLAIMS,
     )
@@ -72,8 +72,8 @@ class _WeakerSearch(NamedTuple):
 
 
 _WEAKER_SEARCHES = {
-    "mmdist": _WeakerSearch("fixed-candidates", "candidates", FEW_CANDIDATES, best_fit=0),
-    "bmmlhd": _WeakerSearch("best-of-few", "tries", BEST_OF_FEW, best_fit=0),
+    "mmdist": _WeakerSearch("fixed-candidates", "candidates", FEW_CANDIDATES, best_fit=250),
+    "bmmlhd": _WeakerSearch("best-of-few", "tries", BEST_OF_FEW, best_fit=1),
 }
 _MEAN_PROBLEMS = {
     "example5": _MeanProblem(dimension=3, batch_size=4, growth=4),

@@ -1,6 +1,8 @@
 """The paper's main conclusions, in our own words. They are those of its sections 4, 6 and 8."""
 
-QUASI_IN_FEW = "1. For a mean over fewer than five inputs, quasi-random points have a lower error bound than random ones."
+QUASI_IN_FEW = (
+    "1. For a mean over fewer than five inputs, quasi-random points have a lower error bound than random ones."
+)
 RANDOM_IN_MANY = (
     "2. From five inputs on, random points have the lower bound at most practical sizes. The paper compares no "
     "measured errors."

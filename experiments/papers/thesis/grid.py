@@ -21,9 +21,9 @@ LNA_TARGET = 32 * 0.05
 # The experiments whose jobs are started first.
 LONG = {"adaptive", "pictures"}
 
-DAMPING = Change(name="damping", text="a loss factor of 0.035 in the truss, in place of 0.05", by_degrees=True)
+DAMPING = Change(name="damping", text="a loss factor of 0.035 in the truss, in place of 0.05")
 STALL = Change(name="stall", text="the genetic algorithm stopping after 50 generations without gain, as MATLAB's does")
-RANGES = Change(name="ranges", text="the 3-D LNA's inputs on half of our ranges", by_degrees=True)
+RANGES = Change(name="ranges", text="the 3-D LNA's inputs on half of our ranges")
 CHANGES = [WALK, DAMPING, STALL, RANGES]
 
 _HERE = "experiments.papers.thesis"
