@@ -55,7 +55,7 @@ def lna3(w: Array, ls: Array, lm: Array) -> Array:
 FUNCTIONS = [
     Function("lna", lna2, [(-1, 1)] * 2, "Crombecq's thesis, Equations 2.11 to 2.18"),
     Function("lna-3", lna3, [(-1, 1)] * 3, "Crombecq's thesis, Equations 3.13 to 3.17"),
-    # The ranges for the thesis's Table 3.1, and half of them, which is tried as a cause of our higher errors.
+    # Narrower ranges. Those of the last are used for the thesis's Table 3.1.
     Function("lna-3-narrow", lna3, [(-0.5, 0.5)] * 3, "Crombecq's thesis, Equations 3.13 to 3.17"),
     Function("lna-3-narrower", lna3, [(-0.25, 0.25)] * 3, "Crombecq's thesis, Equations 3.13 to 3.17"),
 ]

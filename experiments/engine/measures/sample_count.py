@@ -73,12 +73,15 @@ class Problem:
         """Return an unfitted model, which starts each fit from its last."""
         return model_types.create(self.model, warm=True).set_params(**self.model_options)
 
+    def test_set(self) -> tuple[Floats, Outputs]:
+        """Return the test points, and the function's values there."""
+        if self.grid:
+            return grid_test_set(self.function, self.grid)
+        return dense_test_set(self.function, self.test_points)
+
     def error(self, model: Surrogate) -> float:
         """Return a fitted model's error on the test set."""
-        if self.grid:
-            x, y = grid_test_set(self.function, self.grid)
-        else:
-            x, y = dense_test_set(self.function, self.test_points)
+        x, y = self.test_set()
         return MEASURES[self.measure](y, model.predict(x))
 
     def row(self, n: int, error: float) -> Row:

@@ -7,18 +7,22 @@ Figure 2.13               tessellations.qhull_seconds    qhull_times            
 Figure 2.14               tessellations.volume_errors    volume_errors             volume_accuracy
 Figures 2.19, 20, 22, 23  option_sweeps.timed_sweep      candidate_sweep           number_of_candidates
 Figure 2.26               option_sweeps.timed_sweep      box_sweep                 number_of_boxes
+Figure 2.35               sample_count.at_each_size      hypercube_errors          lucky_hypercube
+Figure 3.11               too_far.scores_by_size         saved_scores              too_far_rule
+Figure 3.17               toolbox.runs.to_fixed_size     error_curves
+Figure 3.18               toolbox.runs.to_fixed_size     ridge_shares              samples_on_the_ridge
+Figure 4.2                collapse.errors_by_size        collapse_steps            kriging_collapse
+
+In the thesis             Measured by                    Its data, in tables.py    Its claims, in table_claims.py
 Tables 2.3 to 2.5         sample_count.until_target      chapter_2_counts          sample_counts
                           sample_count.at_each_size
-Table 3.1, Figure 3.19    adaptive_runs.to_fixed_size    final_errors              final_errors
-Figure 3.17               adaptive_runs.to_fixed_size    error_curves
-Table 3.2                 adaptive_runs.until_target     chapter_3_counts          sample_counts
-
-In the thesis             Measured by                    In lola_pictures.py       Its claims, in claims.py
-Figure 3.11               picture_runs.lola_designs      scores_computed           too_far_rule
-Figure 4.2                picture_runs.lola_designs      kriging_collapse          kriging_collapse
+Table 3.1, Figure 3.19    toolbox.runs.to_fixed_size     final_errors              final_errors
+Table 3.2                 toolbox.runs.until_target      chapter_3_counts          sample_counts
+                          library_runs.until_target
 
 The other figures carry no claims. `TABLES`, in `geometry_pictures` and `lola_pictures`, has a function for each.
 Those that the thesis shares with the paper of 2011 are in `crombecq2011`, and docs/studies/index.md pairs them up.
 
-`grid.cells` lists the runs, `published` holds the thesis's numbers, and `sample_count` is in the engine's `measures`.
+`toolbox` has the authors' own samplers and models for chapter 3. `grid.cells` lists the runs, `published` holds the
+thesis's numbers, and `sample_count` is in the engine's `measures`.
 """

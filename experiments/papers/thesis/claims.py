@@ -1,46 +1,21 @@
-"""The claims of the thesis: each cell of Tables 2.3 to 2.5, 3.1 and 3.2, their order, and the text on figures."""
+"""The claims of the thesis. Those on its figures are here, and those on its tables in `table_claims`."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import pairwise
-from typing import Any
 
 import pandas as pd
 
-from experiments.analysis.estimates import Estimate, exact, greatest, least, ratio
+from experiments.analysis.estimates import Estimate, exact, geometric_mean, greatest, least, mean, ratio
 from experiments.analysis.tidy import TableLookup, estimates_in, lookup, where
-from experiments.analysis.verdicts import (
-    TARGET,
-    Claim,
-    above,
-    at_least,
-    at_most,
-    below,
-    near,
-    within_factor,
-    within_share,
-)
-from experiments.papers.thesis import published
+from experiments.analysis.two_samples import against_value, against_value_in_logs
+from experiments.analysis.verdicts import TARGET, Claim, above, at_most, below, near, within_factor
+from experiments.papers.thesis import collapse, conclusions, published
+from experiments.papers.thesis.table_claims import ERROR_FACTOR, RANGES_WITHHELD, WITHHELD, final_errors, sample_counts
 
-# The relative tolerance of a sample count.
-COUNT_SHARE = 0.2
-# The tolerance of an error.
-ERROR_FACTOR = 2
-# Two published values within this factor are a tie, not an ordering.
-TIE = 1.05
-
-# What makes a count a reconstruction, by its function.
-_WITHHELD = {
-    "lna": "The scale of the LNA's output is not published; ours is fixed from Table 2.4's voronoi row.",
-    "truss": "The truss's geometry and material are not published.",
-}
-_RANGES_WITHHELD = (
-    "The ranges of the 3-D LNA's inputs are not published; ours were chosen with Kriging on random points."
-)
 # By dimension: the figure that varies k for mc-intersite-proj-th, and the boxes that the thesis finds enough.
 _THRESHOLD_FIGURE = {2: "Figure 2.20", 3: "Figure 2.23"}
 _ENOUGH_BOXES = {2: 50, 3: 75}
+# Figure 2.14's values are given to two decimals.
+_VOLUME_ERROR_STEP = 0.01
 
 
 def build(tables: TableLookup) -> list[Claim]:
@@ -48,85 +23,20 @@ def build(tables: TableLookup) -> list[Claim]:
     claims: list[Claim] = []
     for number in (*published.TABLE.values(), "3.2"):
         claims += sample_counts(tables[f"table-{number}"], source=f"Table {number}")
-    claims += [claim.reconstructed(_RANGES_WITHHELD) for claim in final_errors(tables["table-3.1"])]
-    claims += monte_carlo_against_genetic(pd.concat([tables["figure-2.4"], tables["figure-2.5"], tables["figure-2.6"]]))
+    claims += final_errors(tables["table-3.1"])
+    searches = pd.concat([tables["figure-2.4"], tables["figure-2.5"], tables["figure-2.6"]])
+    claims += [claim.supporting(conclusions.MONTE_CARLO) for claim in monte_carlo_against_genetic(searches)]
     # The smoke scale runs these sweeps in 2-D alone.
     for d in sorted(tables["figures-2.20-2.23"]["dimension"].unique().tolist()):
         claims += number_of_candidates(tables["figures-2.19-2.22"], tables["figures-2.20-2.23"], d)
         claims += number_of_boxes(tables["figure-2.26"], d)
     claims += tessellation_cost(tables["figure-2.13"])
     claims += volume_accuracy(tables["figure-2.14"])
-    claims += too_far_rule(tables["figure-3.11"])
-    claims += kriging_collapse(tables["collapse"])
+    claims += lucky_hypercube(tables["hypercube-errors"])
+    claims += too_far_rule(tables["saved-scores"])
+    claims += samples_on_the_ridge(tables["ridge-shares"])
+    claims += kriging_collapse(tables["collapse-steps"])
     return claims
-
-
-def sample_counts(table: pd.DataFrame, source: str) -> Iterator[Claim]:
-    """Yield the claims of Table 2.3, 2.4, 2.5 or 3.2: each method's count on each case, and their order."""
-    for case, rows in table.groupby("case", sort=False):
-        # A case is named by its function, and then by any type of model: "lna rbf".
-        function, *_ = case.split()
-        withheld = _WITHHELD.get(function, "")
-        for row in rows.itertuples():
-            yield _count(rows, row, source).reconstructed(withheld)
-            if withheld and _is_comparable_with_voronoi(rows, row):
-                yield _count_over_voronoi(rows, row, source).reconstructed(withheld)
-        for claim in _ordering(rows, source, quantity="count"):
-            yield claim.reconstructed(withheld)
-
-
-def _count(rows: pd.DataFrame, row: Any, source: str) -> Claim:
-    """Return the claim on one row's count. Where the thesis halted its runs, the published count is a lower bound."""
-    text = f"Samples that {row.method} needs on {row.case}"
-    ours = lookup(rows, method=row.method)
-    if row.published_is_bound:
-        claim = at_least(text, source, ours=ours, bound=row.published)
-    else:
-        claim = within_share(text, source, published=row.published, ours=ours, share=COUNT_SHARE)
-    fell_short = row.replicates - row.reached
-    if fell_short:
-        claim = claim.remarked(f"{fell_short:g} of our runs fell short, and count as their budget.")
-    # The scale of the LNA's output was fixed from this count.
-    return replace(claim, calibrates=row.case == "lna" and row.method == "voronoi")
-
-
-def _is_comparable_with_voronoi(rows: pd.DataFrame, row: Any) -> bool:
-    voronoi_is_bound = where(rows, method="voronoi")["published_is_bound"].item()
-    return row.method != "voronoi" and not row.published_is_bound and not voronoi_is_bound
-
-
-def _count_over_voronoi(rows: pd.DataFrame, row: Any, source: str) -> Claim:
-    """Return a claim on a count relative to voronoi's, which we add where the problem is a reconstruction."""
-    theirs = row.published / where(rows, method="voronoi")["published"].iloc[0]
-    ours = ratio(lookup(rows, method=row.method), lookup(rows, method="voronoi"))
-    text = f"{row.method}'s count over voronoi's on {row.case}"
-    return within_share(text, source, published=round(theirs, 3), ours=ours, share=COUNT_SHARE)
-
-
-def _ordering(rows: pd.DataFrame, source: str, quantity: str) -> Iterator[Claim]:
-    """Yield a claim on each method against the next in the published order. Two lower bounds give no claim."""
-    in_published_order = rows.sort_values("published", kind="stable")
-    for better, worse in pairwise(in_published_order.itertuples()):
-        ours = ratio(lookup(rows, method=better.method), lookup(rows, method=worse.method))
-        text = f"{better.method}'s {quantity} over {worse.method}'s, the next best on {better.case}"
-        if worse.published > TIE * better.published:
-            yield below(text, source, ours=ours, bound=1)
-        elif not better.published_is_bound:
-            yield within_share(f"{text}: a tie", source, published=1, ours=ours, share=COUNT_SHARE)
-
-
-def final_errors(table: pd.DataFrame) -> Iterator[Claim]:
-    """Yield the claims of Table 3.1: each method's error with each type of model, and their order."""
-    if table["n"].max() < published.LAST_SIZE:
-        # Errors with fewer points neither confirm nor refute those with 800, so their intervals are opened.
-        table = table.assign(low=0.0, high=math.inf)
-    for model, rows in table.groupby("case", sort=False):
-        for row, ours in zip(rows.itertuples(), estimates_in(rows), strict=True):
-            text = f"RRSE with {row.method} at {row.n} points: {model}"
-            claim = within_factor(text, "Table 3.1", published=row.published, ours=ours, factor=ERROR_FACTOR)
-            # The ranges of the inputs were chosen with this cell.
-            yield replace(claim, calibrates=model == "kriging" and row.method == "random")
-        yield from _ordering(rows, "Table 3.1", quantity="error")
 
 
 def monte_carlo_against_genetic(table: pd.DataFrame) -> Iterator[Claim]:
@@ -195,34 +105,67 @@ def tessellation_cost(times: pd.DataFrame) -> Iterator[Claim]:
 
 def volume_accuracy(errors: pd.DataFrame) -> Iterator[Claim]:
     """Yield the claims of Figure 2.14 on the error of the estimated volumes of 100 Voronoi cells."""
-    cells = 100
-    text = "The Voronoi estimate's BEEQ with 100 random points a point"
-    yield below(text, "Figure 2.14", ours=lookup(errors, probes=100 * cells), bound=0.1)
-    for points_per_cell, beeq in {300: 0.05, 10_000: 0.01}.items():
+    (fewest, bound), *values = published.VOLUME_ERRORS.items()
+    beeq = where(errors, metric="beeq")
+    text = f"The Voronoi estimate's BEEQ with {fewest} random points a point"
+    yield below(text, "Figure 2.14", ours=lookup(beeq, probes=fewest * published.VOLUME_CELLS), bound=bound)
+    for points_per_cell, value in values:
         # The smoke scale has no row for the larger number.
-        for ours in estimates_in(where(errors, probes=points_per_cell * cells)):
+        for ours in estimates_in(where(beeq, probes=points_per_cell * published.VOLUME_CELLS)):
             text = f"Its BEEQ with {points_per_cell:,} random points a point"
-            yield within_factor(text, "Figure 2.14", published=beeq, ours=ours, factor=ERROR_FACTOR)
+            tolerance = round(max((ERROR_FACTOR - 1) * value, _VOLUME_ERROR_STEP / 2), 4)
+            claim = near(text, "Figure 2.14", published=value, ours=ours, tolerance=tolerance)
+            yield claim.tested(against_value(ours, value, published.REPLICATES, _VOLUME_ERROR_STEP))
 
 
-def too_far_rule(scores: pd.DataFrame) -> Iterator[Claim]:
+def lucky_hypercube(errors: pd.DataFrame) -> Iterator[Claim]:
+    """Yield the claim of Figure 2.35, that one optimal hypercube misses the LNA's ridge and the next one hits it."""
+    (fewer, high_error), (more, low_error) = published.HYPERCUBE_ERRORS.items()
+    # The smoke scale has neither size.
+    if errors.empty:
+        return
+    by_size = errors.pivot_table(index=["replicate", "needed"], columns="n", values="error").reset_index()
+    ours = geometric_mean(by_size.assign(ratio=by_size[fewer] / by_size[more]), "ratio")
+    theirs = round(high_error / low_error, 1)
+    text = f"The error on the LNA from the hypercube of {fewer} points, over that from {more}"
+    claim = within_factor(text, "Figure 2.35", published=theirs, ours=ours, factor=ERROR_FACTOR)
+    claim = claim.remarked("The thesis has the catalogue's two designs, and ours are lhd-maximin's.")
+    yield claim.tested(against_value_in_logs(ours, theirs, replicates=1)).reconstructed(WITHHELD["lna"])
+
+
+def too_far_rule(saved: pd.DataFrame) -> Iterator[Claim]:
     """Yield the claim of Figure 3.11 on the share of neighbourhood scores that need not be computed."""
-    n = scores["n"].max()
-    computed = where(scores, n=n).set_index("rule")["value"]
-    share_saved = 1 - computed["with the rule"] / computed["without the rule"]
-    text = f'Share of the scores that the "too far" rule saves at {n} points'
-    claim = near(text, "Figure 3.11", published=0.6, ours=exact(share_saved), tolerance=0.1)
+    (ours,) = estimates_in(saved)
+    (theirs,) = published.SAVED_SCORES.values()
+    text = f'Share of the scores that the "too far" rule saves at {saved["n"].item()} points'
+    claim = near(text, "Figure 3.11", published=theirs, ours=ours, tolerance=0.1)
+    claim = claim.tested(against_value(ours, theirs, replicates=1, step=0.1))
     yield claim.reconstructed("The thesis names neither the function nor the dimension; ours is Peaks in 2-D.")
 
 
-def kriging_collapse(errors: pd.DataFrame) -> Iterator[Claim]:
-    """Yield Figure 4.2's claim that Kriging gets worse on clustered samples, and our target that ours does not."""
-    text = "Collapse of Kriging on clustered samples, {}: worst error from 84 on over that at 34"
-    yield above(text.format("Gaussian kernel"), "Figure 4.2", ours=_error_growth(errors, "Gaussian kernel"), bound=1)
-    yield below(text.format("our default"), TARGET, ours=_error_growth(errors, "our default"), bound=1)
+def samples_on_the_ridge(runs: pd.DataFrame) -> Iterator[Claim]:
+    """Yield the claims of Figure 3.18: model-error crowds the ridge with M-ANN, and with N-ANN some run misses it."""
+    # With fewer points, the first design outweighs those that model-error chose.
+    if runs["n"].max() < published.LAST_SIZE:
+        return
+    ours = mean(where(runs, case="network"), "over_its_share")
+    text = "With M-ANN, model-error's share of samples on the ridge, over the ridge's share of the volume"
+    yield above(text, "Figure 3.18", ours=ours, bound=1).reconstructed(RANGES_WITHHELD)
+
+    least_share = exact(where(runs, case="light-network")["over_its_share"].min())
+    text = "With N-ANN, the same in the run that has fewest samples there"
+    claim = below(text, "Figure 3.18", ours=least_share, bound=1).reconstructed(RANGES_WITHHELD)
+    yield claim.supporting(conclusions.MODEL_ERROR)
 
 
-def _error_growth(errors: pd.DataFrame, kriging: str) -> Estimate:
-    """Return one kind of Kriging's worst error at any later size, over its error at the first."""
-    by_size = where(errors, kriging=kriging)["value"].to_numpy()
-    return exact(by_size[1:].max() / by_size[0])
+def kriging_collapse(steps: pd.DataFrame) -> Iterator[Claim]:
+    """Yield Figure 4.2's claims that the error falls, rises and goes on rising, and our target that ours falls."""
+    of_toolbox = where(steps, kriging=collapse.TOOLBOX)
+    texts = [f"Kriging's error with {row.n} samples, over that with {row.earlier}" for row in of_toolbox.itertuples()]
+    first, *later = zip(texts, estimates_in(of_toolbox), strict=True)
+    yield below(first[0], "Figure 4.2", ours=first[1], bound=1)
+    for text, ours in later:
+        yield above(text, "Figure 4.2", ours=ours, bound=1).supporting(conclusions.COLLAPSE)
+
+    worst_step = greatest(estimates_in(where(steps, kriging=collapse.OUR_DEFAULT)))
+    yield below("The worst such step of our default Kriging", TARGET, ours=worst_step, bound=1)

@@ -116,6 +116,12 @@ EXHIBITS = [
         draw=_count_bars,
     ),
     Exhibit(
+        name="table-3.2-library",
+        title="Table 3.2, with the library's own methods and models",
+        caption="The same with single points, and with models that never see the test set. It carries no claims.",
+        draw=_count_bars,
+    ),
+    Exhibit(
         name="table-3.1",
         caption=(
             "With Figure 3.19: the least RRSE on the 3-D LNA, a reconstruction. The published values are at 800 points."
@@ -142,7 +148,7 @@ EXHIBITS = [
     Exhibit(
         name="figure-2.14",
         caption="The error of Voronoi volumes estimated from random points.",
-        draw=partial(_wide_curves, x="probes", xscale="log", yscale="log", ylabel="BEEQ"),
+        draw=partial(_wide_curves, x="probes", by="metric", xscale="log", yscale="log", ylabel="BEEQ"),
     ),
     Exhibit(name="figures-2.19-2.22", caption="mc-intersite-proj with k candidates for each point.", draw=_curves_by_k),
     Exhibit(

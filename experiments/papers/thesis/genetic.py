@@ -1,7 +1,8 @@
 """The genetic algorithm of section 2.3.1, which chooses each new point of a design by maximising Equation 2.4.
 
 It has MATLAB's defaults: 20 members, 2 elite, selection by rank, and 80% of the rest from scattered (uniform)
-crossover. As in the thesis, a mutation redraws each input with probability 0.01.
+crossover. It stops after 50 generations without gain. As in the thesis,
+a mutation redraws each input with probability 0.01.
 """
 
 from functools import partial
@@ -21,24 +22,22 @@ _CROSSOVER_CHILDREN = 14
 _MUTATION_PROBABILITY = 0.01
 # A generation has gained only if its best fitness rises by more than this.
 _FITNESS_TOLERANCE = 1e-6
-# A limit on generations without gain that is never reached.
-_NEVER_STALL = 10**9
+_STALL = 50
 
 
 def timed_designs(trial: Trial) -> list[Row]:
     """Return a timed design of 144 points in 2-D for each number of generations in the setting `values`."""
     # A tiny design loads the compiled code, so that no timing includes that.
     design(n=3, d=2, generations=1, seed=0)
-    stall = trial.cell.settings.get("stall", _NEVER_STALL)
     rows = []
     for generations in trial.cell.settings["values"]:
-        work = partial(design, n=144, d=2, generations=generations, seed=trial.seed, stall=stall)
+        work = partial(design, n=144, d=2, generations=generations, seed=trial.seed)
         points, seconds = timed(work, repeat=False)
         rows.append({"method": "genetic", "setting": generations, "seconds": seconds, "points": points})
     return rows
 
 
-def design(n: int, d: int, generations: int, seed: int, stall: int = _NEVER_STALL) -> Floats:
+def design(n: int, d: int, generations: int, seed: int, stall: int = _STALL) -> Floats:
     """Return n points in the unit cube: two opposite corners, and then one point from each call of `evolve`."""
     rng = stream(seed)
     x = np.array([np.zeros(d), np.ones(d)])

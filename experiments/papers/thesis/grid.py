@@ -17,25 +17,44 @@ from experiments.papers.thesis import published
 # The thesis does not give the scale of the low-noise amplifier's (LNA) output that its target of 0.05 refers to. This
 # one is fixed from Table 2.4's voronoi row alone: at its 176 points, ten voronoi designs had a mean error of
 # 1.6 = 32 × 0.05.
-LNA_TARGET = 32 * 0.05
+LNA_TARGET = 32 * published.TARGET_ERROR
 # The experiments whose jobs are started first.
-LONG = {"adaptive", "pictures"}
+LONG = {"toolbox", "fixed", "pictures"}
 
-DAMPING = Change(name="damping", text="a loss factor of 0.035 in the truss, in place of 0.05")
-STALL = Change(name="stall", text="the genetic algorithm stopping after 50 generations without gain, as MATLAB's does")
-RANGES = Change(name="ranges", text="the 3-D LNA's inputs on half of our ranges")
-CHANGES = [WALK, DAMPING, STALL, RANGES]
+TOOLBOX_RULE = Change(
+    name="toolbox-rule",
+    text='a "too far" rule with the factor 3.5, on the first input alone',
+    documented_in="addSampleToNeighbourhood in SUMO 7.0",
+)
+# The average is chosen on the value for 300 points, and tested on the other two.
+RELATIVE_ERROR = {
+    average: Change(
+        name=average.replace(" ", "-"),
+        text=f"the {average} of the cells' relative errors, in place of the BEEQ",
+        constant="average",
+        fitted_on=("with 300 random",),
+    )
+    for average in ("mean", "median", "root mean square")
+}
+CHANGES = [WALK, TOOLBOX_RULE, *RELATIVE_ERROR.values()]
 
 _HERE = "experiments.papers.thesis"
 # The measure of each experiment that fits models to problems.
 _MODELLING_MEASURES = {
     "sized": "experiments.engine.measures.sample_count:at_each_size",
     "growing": "experiments.engine.measures.sample_count:until_target",
-    "adaptive": f"{_HERE}.adaptive_runs:until_target",
-    "fixed": f"{_HERE}.adaptive_runs:to_fixed_size",
+    "adaptive": f"{_HERE}.library_runs:until_target",
+    "toolbox": f"{_HERE}.toolbox.runs:until_target",
+    "fixed": f"{_HERE}.toolbox.runs:to_fixed_size",
+    "collapse": f"{_HERE}.collapse:errors_by_size",
 }
-# The thesis repeats most of its experiments this many times.
-_REPLICATES = 10
+_REPLICATES = published.REPLICATES
+# Table 3.2 with the library's own methods and models carries no claims, so it has fewer.
+_LIBRARY_REPLICATES = 3
+# The toolbox searches among networks for at most so many generations after each batch. Table 3.1 has 31 searches in
+# each run, of up to 800 samples, so it gets the second number.
+_GENERATIONS = 10
+_FIXED_SIZE_GENERATIONS = 2
 _SYMMETRIES_OF_THE_SQUARE = 8
 
 _Problem = dict[str, Any]
@@ -51,6 +70,8 @@ def cells(setup: Setup) -> Iterator[Cell]:
     for method in published.SAMPLERS:
         yield from _chapter_3_count_cells(setup, method)
         yield from _fixed_size_cells(setup, method)
+    yield from _too_far_cells(setup)
+    yield _collapse_cell(setup)
     yield _pictures_cell(setup)
 
 
@@ -86,14 +107,8 @@ def _modelling_cell(
     )
 
 
-def _with_function(cell: Cell, change: Change, problems: list[_Problem], function: str) -> Cell:
-    """Return the cell with a change that runs these problems on another function."""
-    changed = [problem | {"function": function} for problem in problems]
-    return replace(cell, change=change.name, settings=cell.settings | {"problems": changed})
-
-
 def _chapter_2_count_cells(setup: Setup) -> Iterator[Cell]:
-    """Yield the cells of Tables 2.3 to 2.5, and the same with each change."""
+    """Yield the cells of Tables 2.3 to 2.5, and lhd-joseph's again with the toolbox's annealer."""
     test_points = setup.pick(smoke=200, quick=4000, paper=10_000)
     ackley = _chapter_2_problem(setup, "ackley", target=0.1, test_points=test_points)
     lna = _chapter_2_problem(setup, "lna", target=LNA_TARGET, test_points=test_points)
@@ -104,10 +119,7 @@ def _chapter_2_count_cells(setup: Setup) -> Iterator[Cell]:
         else:
             cell = _sequential_cell(setup, method, [ackley, lna, truss])
         yield cell
-        if setup.scale == "smoke":
-            continue
-        yield _with_function(cell, DAMPING, [truss], function="truss-less-damped")
-        if method == "lhd-joseph":
+        if method == "lhd-joseph" and setup.scale != "smoke":
             yield replace(cell, change=WALK.name, stand_in="joseph-walk")
 
 
@@ -165,12 +177,12 @@ def _sweep_cell(setup: Setup, experiment: str, method: str, d: int, option: str,
 
 
 def _monte_carlo_and_genetic_cells(setup: Setup) -> Iterator[Cell]:
-    """Yield the cells of Figures 2.4 to 2.6, and the genetic algorithm's again with a limit on stalling."""
+    """Yield the cells of Figures 2.4 to 2.6."""
     candidates = setup.pick(smoke=[50, 250], quick=[50, 250, 2000], paper=[50, 250, 2000, 10_000, 50_000])
     yield _sweep_cell(setup, "monte-carlo", "mc-intersite-proj", d=2, option="k", values=candidates)
 
     generations = setup.pick(smoke=[5, 50], quick=[50, 100, 250, 1000], paper=[50, 100, 250, 1000, 2000])
-    genetic = Cell(
+    yield Cell(
         experiment="genetic",
         measure=f"{_HERE}.genetic:timed_designs",
         method="",
@@ -179,8 +191,6 @@ def _monte_carlo_and_genetic_cells(setup: Setup) -> Iterator[Cell]:
         needed=_REPLICATES,
         settings={"values": generations},
     )
-    yield genetic
-    yield replace(genetic, change=STALL.name, settings=genetic.settings | {"stall": 50})
 
 
 def _candidate_and_box_cells(setup: Setup, d: int) -> Iterator[Cell]:
@@ -193,7 +203,7 @@ def _candidate_and_box_cells(setup: Setup, d: int) -> Iterator[Cell]:
 
 
 def _tessellation_cells(setup: Setup) -> Iterator[Cell]:
-    """Yield the cells of Figures 2.13 and 2.14."""
+    """Yield the cells of Figures 2.13 and 2.14, and the latter's again with each other measure of error."""
     largest_dimension = setup.pick(smoke=4, quick=6, paper=7)
     sizes = setup.pick(smoke=[50, 100], quick=[50, 100, 200, 400], paper=[50, 100, 200, 400, 800])
     yield Cell(
@@ -206,7 +216,7 @@ def _tessellation_cells(setup: Setup) -> Iterator[Cell]:
     random_points = [10, 100, 1000, 10_000, 30_000]
     if setup.scale != "smoke":
         random_points += [100_000, 1_000_000]
-    yield Cell(
+    volumes = Cell(
         experiment="volumes",
         measure=f"{_HERE}.tessellations:volume_errors",
         method="",
@@ -215,29 +225,39 @@ def _tessellation_cells(setup: Setup) -> Iterator[Cell]:
         needed=_REPLICATES,
         settings={"probes": random_points},
     )
+    yield volumes
+    for average, change in RELATIVE_ERROR.items():
+        yield replace(volumes, change=change.name, settings=volumes.settings | {"average": average})
 
 
 def _chapter_3_count_cells(setup: Setup, method: str) -> Iterator[Cell]:
-    """Yield a method's two cells of Table 3.2: one for Peaks, and one for the LNA and Shekel."""
+    """Yield a method's cells of Table 3.2: in the thesis's own set-up, and with the library's methods and models."""
     peaks = [
-        _chapter_3_problem(setup, "peaks-3", function="peaks", model="kriging", budget=1200),
-        _chapter_3_problem(setup, "peaks-5", function="peaks-5", model="kriging", budget=1200),
-        _chapter_3_problem(setup, "peaks-8", function="peaks-8", model="kriging", budget=1200),
+        _chapter_3_problem(setup, "peaks-3", function="peaks", model="kriging", budget=1500),
+        _chapter_3_problem(setup, "peaks-5", function="peaks-5", model="kriging", budget=1500),
+        _chapter_3_problem(setup, "peaks-8", function="peaks-8", model="kriging", budget=1500),
     ]
-    replicates = setup.pick(smoke=1, quick=2, paper=_REPLICATES)
-    cell = _modelling_cell("adaptive", method, peaks, d=2, replicates=replicates, needed=_REPLICATES)
-    yield replace(cell, case="peaks")
-
     others = [
-        _chapter_3_problem(setup, "lna network", function="lna", model="network", budget=800),
         _chapter_3_problem(setup, "lna rbf", function="lna", model="rbf", budget=1500),
         _chapter_3_problem(setup, "lna rational", function="lna", model="rational", budget=2500),
-        _chapter_3_problem(setup, "shekel-2", function="shekel-five-2", model="network", budget=800),
-        _chapter_3_problem(setup, "shekel-3", function="shekel-five-3", model="network", budget=800),
-        _chapter_3_problem(setup, "shekel-4", function="shekel-five-4", model="network", budget=800),
     ]
-    replicates = setup.pick(smoke=1, quick=1, paper=_REPLICATES)
-    yield _modelling_cell("adaptive", method, others, d=0, replicates=replicates, needed=_REPLICATES)
+    networks = [
+        _chapter_3_problem(setup, "lna network", function="lna", model="network", budget=1000),
+        _chapter_3_problem(setup, "shekel-2", function="shekel-five-2", model="network", budget=1000),
+        _chapter_3_problem(setup, "shekel-3", function="shekel-five-3", model="network", budget=1000),
+        _chapter_3_problem(setup, "shekel-4", function="shekel-five-4", model="network", budget=1000),
+    ]
+    generations = setup.pick(smoke=0, quick=1, paper=_GENERATIONS)
+    for name, problems, quick_replicates in (("peaks", peaks, 2), ("kernels", others, 1), ("networks", networks, 1)):
+        replicates = setup.pick(smoke=1, quick=quick_replicates, paper=_REPLICATES)
+        cell = _modelling_cell("toolbox", method, problems, d=0, replicates=replicates, needed=_REPLICATES)
+        yield replace(cell, case=name, settings=cell.settings | {"generations": generations})
+
+    if setup.scale != "quick":
+        bisection = {"growth": setup.pick(smoke=1.5, quick=1.3, paper=1.25), "halvings": setup.pick(0, 2, 3)}
+        problems = [problem | bisection for problem in (peaks if setup.scale == "smoke" else peaks + others + networks)]
+        replicates = 1 if setup.scale == "smoke" else _LIBRARY_REPLICATES
+        yield _modelling_cell("adaptive", method, problems, d=0, replicates=replicates, needed=_LIBRARY_REPLICATES)
 
 
 def _chapter_3_problem(setup: Setup, case: str, function: str, model: str, budget: int) -> _Problem:
@@ -247,32 +267,57 @@ def _chapter_3_problem(setup: Setup, case: str, function: str, model: str, budge
         "case": case,
         "function": function,
         "measure": "rmse",
-        "target": LNA_TARGET if function == "lna" else 0.05,
-        "budget": setup.pick(smoke=36, quick=quick_budget, paper=budget),
+        "target": LNA_TARGET if function == "lna" else published.TARGET_ERROR,
+        "budget": setup.pick(smoke=34, quick=quick_budget, paper=budget),
         "model": model,
         "test_points": setup.pick(smoke=200, quick=4000, paper=10_000),
-        "growth": setup.pick(smoke=1.5, quick=1.3, paper=1.25),
-        "halvings": setup.pick(smoke=0, quick=2, paper=3),
+        # The step between searches while the error is far from the target.
+        "growth": setup.pick(smoke=3, quick=2 if model == "network" else 1.4, paper=1.5 if model == "network" else 1.2),
     }
 
 
 def _fixed_size_cells(setup: Setup, method: str) -> Iterator[Cell]:
-    """Yield a method's cell of Table 3.1, with a problem for each type of model, and the same on narrower ranges."""
-    size = setup.pick(smoke=50, quick=100, paper=published.LAST_SIZE)
+    """Yield a method's cells of Table 3.1: one for the two networks, and one for the other types of model."""
     shared = {
-        "function": "lna-3-narrow",
+        "function": published.FIXED_SIZE_FUNCTION,
         "measure": "rrse",
         "target": 0,
-        "budget": size,
+        "budget": setup.pick(smoke=50, quick=100, paper=published.LAST_SIZE),
         "grid": setup.pick(smoke=6, quick=20, paper=20),
     }
-    problems = [{"case": model, "model": model, **shared} for model in published.FIXED_SIZE if model != "total"]
-    replicates = setup.pick(smoke=1, quick=1, paper=4)
-    cell = _modelling_cell("fixed", method, problems, d=3, replicates=replicates, needed=4)
+    needed = published.FIXED_SIZE_REPLICATES
+    replicates = setup.pick(smoke=1, quick=1, paper=needed)
+    generations = setup.pick(smoke=0, quick=0, paper=_FIXED_SIZE_GENERATIONS)
+    for name, models in (("networks", ["network", "light-network"]), ("kernels", ["kriging", "ls-svm", "rbf"])):
+        problems = [{"case": model, "model": model, **shared} for model in models]
+        cell = _modelling_cell("fixed", method, problems, d=3, replicates=replicates, needed=needed)
+        yield replace(cell, case=name, settings=cell.settings | {"generations": generations})
+
+
+def _too_far_cells(setup: Setup) -> Iterator[Cell]:
+    """Yield the cell of Figure 3.11, and the same with the toolbox's rule."""
+    cell = Cell(
+        experiment="too-far",
+        measure=f"{_HERE}.too_far:scores_by_size",
+        method="lola-voronoi",
+        dimension=2,
+        replicates=setup.pick(smoke=2, quick=3, paper=_REPLICATES),
+        needed=_REPLICATES,
+        settings={"n": setup.pick(smoke=100, quick=1000, paper=1000)},
+        uses=("testfunctions.peaks",),
+    )
     yield cell
-    # With fewer points Table 3.1 is undecided, so there is nothing to explain.
-    if size == published.LAST_SIZE:
-        yield _with_function(cell, RANGES, problems, function="lna-3-narrower")
+    yield replace(cell, change=TOOLBOX_RULE.name, settings=cell.settings | {"as_in_toolbox": True})
+
+
+def _collapse_cell(setup: Setup) -> Cell:
+    """Return the cell of Figure 4.2. Its last size tests whether the error goes on rising."""
+    test_points = setup.pick(smoke=200, quick=4000, paper=10_000)
+    problem = {"case": "lna", "function": "lna", "measure": "rrse", "target": 0, "test_points": test_points}
+    problems = [problem | {"budget": setup.pick(smoke=144, quick=304, paper=304)}]
+    replicates = setup.pick(smoke=1, quick=3, paper=_REPLICATES)
+    cell = _modelling_cell("collapse", "lola-voronoi", problems, d=2, replicates=replicates, needed=_REPLICATES)
+    return replace(cell, settings=cell.settings | {"generations": 0}, block=None)
 
 
 def _pictures_cell(setup: Setup) -> Cell:
@@ -284,7 +329,6 @@ def _pictures_cell(setup: Setup) -> Cell:
         dimension=2,
         settings={
             "resonator": setup.pick(smoke=[24, 50, 75, 100], quick=[24, 250, 500, 1000], paper=[24, 500, 1000, 2000]),
-            "scores": setup.pick(smoke=200, quick=1000, paper=1000),
         },
         uses=("testfunctions.peaks", "testfunctions.lna", "testfunctions.shekel", "testfunctions.resonator"),
     )

@@ -6,21 +6,16 @@ import pandas as pd
 import testfunctions
 from designs.adaptive.lola_voronoi.cached_cells import cached_cells
 from designs.adaptive.lola_voronoi.lola import neighbourhood_score, nonlinearity_shares
-from designs.compiled.neighbourhoods import TOO_FAR, add_points
+from designs.compiled.neighbourhoods import TOO_FAR
 from designs.history import History
 from designs.support.arrays import Floats
-from designs.surrogates.error_measures import rrse
-from designs.surrogates.kriging import Kriging
-from experiments.analysis.recipes import Recipe, Recipes, Rows, several
+from experiments.analysis.recipes import Recipe, Recipes, Rows
 from experiments.analysis.surfaces import surface_table
-from experiments.analysis.tidy import Tables, points_table, where
-from experiments.engine.measures.sample_count import dense_test_set
+from experiments.analysis.tidy import points_table, where
+from experiments.papers.thesis import collapse, published
 from experiments.papers.thesis.geometry_pictures import function_surface
 from experiments.papers.thesis.picture_runs import ONE_INPUT
 from testfunctions.resonator import GIGAHERTZ
-
-# The sizes at which Figure 4.2 shows its models.
-COLLAPSE_SIZES = (34, 84, 134)
 
 # The two values that `neighbourhood_score` returns, in its order.
 _RATIO = "cross-polytope ratio"
@@ -108,23 +103,6 @@ def hybrid_score_components(x: Floats) -> pd.DataFrame:
     )
 
 
-def scores_computed(x: Floats) -> pd.DataFrame:
-    """Return Figure 3.11: the neighbourhood scores computed as a design grows, without and with the "too far" rule."""
-    neighbourhood_size = 4
-    no_neighbours = np.full((len(x), neighbourhood_size), -1)
-    # For each new point: the offers made to full neighbourhoods, and those of them that the rule lets through.
-    offers = add_points(x, no_neighbours, 0, TOO_FAR)
-    # An offer costs one score for each neighbour that it might replace.
-    scores_so_far = neighbourhood_size * offers.cumsum(axis=0)
-    sizes = np.arange(10, len(x) + 1, 10)
-    curves = []
-    for rule, scores in zip(("without the rule", "with the rule"), scores_so_far.T, strict=True):
-        curves.append(
-            pd.DataFrame({"panel": "Peaks on [-5, 5]²", "rule": rule, "n": sizes, "value": scores[sizes - 1]})
-        )
-    return pd.concat(curves)
-
-
 def resonator_samples(x: Floats, sizes: list[int]) -> pd.DataFrame:
     """Return Figure 3.13: the resonator's design at each size, in millimetres."""
     resonator = testfunctions.get("resonator")
@@ -163,24 +141,16 @@ def samples_on_functions(designs: dict[str, Floats]) -> pd.DataFrame:
     return pd.concat(function_surface(name, designs[name][:150]) for name in ("peaks-5", "lna", "shekel-five-2"))
 
 
-def kriging_collapse(x: Floats) -> Tables:
-    """Return Figure 4.2 and its errors: Kriging on ever more clustered samples of the LNA.
-
-    It is fitted once with our defaults, and once with the thesis's Gaussian covariance and no nugget.
-    """
-    lna = testfunctions.get("lna")
-    test_points, truth = dense_test_set("lna")
-    models = {"our default": Kriging(), "Gaussian kernel": Kriging("gaussian", nugget=0)}
+def kriging_surfaces(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return Figure 4.2: both kinds of Kriging on the first run's ever more clustered samples of the LNA."""
+    x = np.array(where(runs, replicate=0)["points"].dropna().iloc[0])
+    y = testfunctions.get("lna").on_unit(x)
     surfaces = []
-    errors = []
-    for name, model in models.items():
-        for n in (*COLLAPSE_SIZES, 200, 300):
-            model.fit(x[:n], lna.on_unit(x[:n]))
-            error = rrse(truth, model.predict(test_points))
-            errors.append({"panel": "LNA", "kriging": name, "n": n, "value": error})
-            if n in COLLAPSE_SIZES:
-                surfaces.append(surface_table(f"{name}, {n} samples", model.predict, x[:n], side=60))
-    return {"figure-4.2": pd.concat(surfaces), "collapse": pd.DataFrame(errors)}
+    for name, model in collapse.models().items():
+        for n in published.COLLAPSE_SIZES:
+            model.fit(x[:n], y[:n])
+            surfaces.append(surface_table(f"{name}, {n} samples", model.predict, x[:n], side=60))
+    return pd.concat(surfaces)
 
 
 TABLES: Recipes = {
@@ -190,12 +160,11 @@ TABLES: Recipes = {
     "figures-3.6-3.7": Recipe(scores_of_other_neighbourhoods),
     "figures-3.8-3.9": Recipe(_components_early_and_late, "pictures"),
     "figure-3.10": Recipe(too_far_radius),
-    "figure-3.11": Recipe(lambda runs: scores_computed(_designs(runs)["peaks-5"]), "pictures"),
     "figure-3.13": Recipe(
         lambda runs: resonator_samples(_designs(runs)["resonator"], runs["stages"].iloc[0]), "pictures"
     ),
     "figures-3.14-3.15": Recipe(resonator_responses),
     "figure-3.18": Recipe(model_error_samples, Rows("fixed", method="model-error")),
     "figure-3.23": Recipe(lambda runs: samples_on_functions(_designs(runs)), "pictures"),
-    **several(["figure-4.2", "collapse"], lambda runs: kriging_collapse(_designs(runs)["lna"]), "pictures"),
+    "figure-4.2": Recipe(kriging_surfaces, "collapse"),
 }

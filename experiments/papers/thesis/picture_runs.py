@@ -20,14 +20,13 @@ ONE_INPUT = Function("wavy", _flat_then_wavy, [(0, 1)], "after Figure 3.1")
 def lola_designs(trial: Trial) -> list[Row]:
     """Return a row with a design for each function.
 
-    The setting `scores` is the size of the design for Figure 3.11. The setting `resonator` lists the sizes that
-    Figure 3.13 shows, and every row hands it on as `stages`.
+    The setting `resonator` lists the sizes that Figure 3.13 shows, and every row hands it on as `stages`.
     """
     stages = trial.cell.settings["resonator"]
     functions_and_sizes = [
         (ONE_INPUT, 40),
-        (testfunctions.get("peaks-5"), trial.cell.settings["scores"]),
-        (testfunctions.get("lna"), 300),
+        (testfunctions.get("peaks-5"), 150),
+        (testfunctions.get("lna"), 150),
         (testfunctions.get("shekel-five-2"), 150),
         (testfunctions.get("resonator"), stages[-1]),
     ]

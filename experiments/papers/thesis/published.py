@@ -4,6 +4,10 @@ Each table maps a case to a pair (mean, standard deviation) for each of its meth
 "Variance", but we read it as a standard deviation.
 """
 
+# The thesis repeats most of its experiments so many times, and those of Table 3.1 so many.
+REPLICATES = 10
+FIXED_SIZE_REPLICATES = 4
+
 # The methods of Tables 2.3 to 2.5, none of which reads outputs. lhd-maximin stands in for lhd-optimal.
 INPUT_BASED = [
     "lhd-maximin",
@@ -16,12 +20,15 @@ INPUT_BASED = [
 ]
 # Those of them that make a new design for each size.
 ONE_SHOT = ["lhd-maximin", "lhd-joseph"]
+ONE_SHOT_STEP = 10
 # Tables 2.3 to 2.5: the samples needed to reach the target error.
 CHAPTER_2 = {
     "ackley": ((130, 0), (180, 0), (134, 11), (147, 0), (158, 7.4), (155, 7.9), (226, 12)),
     "lna": ((180, 0), (225, 0), (197, 6), (204, 0), (176, 30), (199, 32), (256, 75)),
     "truss": ((70, 0), (160, 0), (72, 5), (66, 0), (74, 5), (99, 7), (171, 52)),
 }
+# The target of Tables 2.4, 2.5 and 3.2.
+TARGET_ERROR = 0.05
 TABLE = {"ackley": "2.3", "lna": "2.4", "truss": "2.5"}
 
 # The methods of Tables 3.1 and 3.2.
@@ -40,7 +47,7 @@ CHAPTER_3 = {
     "shekel-4": ((204, 69), (543, 103), (212, 63), (557, 274)),
 }
 
-# Table 3.1: the root relative squared error (RRSE) of each type of model at 800 points. The two networks stand in for
+# Table 3.1: the root relative squared error (RRSE) of each type of model at 800 points. The two networks are its
 # M-ANN and N-ANN, and "total" is the mean over the types.
 LAST_SIZE = 800
 FIXED_SIZE = {
@@ -51,3 +58,17 @@ FIXED_SIZE = {
     "rbf": ((0.206, 0.015), (0.377, 0.010), (0.502, 0.037), (0.386, 0.006)),
     "total": ((0.160, 0.007), (0.240, 0.016), (0.309, 0.031), (0.253, 0.012)),
 }
+# The thesis withholds the ranges of this problem. These were chosen to give Kriging on random points its error of 0.36.
+FIXED_SIZE_FUNCTION = "lna-3-narrower"
+
+# Figure 2.14: the error of estimated Voronoi volumes, by the random points for each cell. The first is a bound.
+VOLUME_CELLS = 100
+VOLUME_ERRORS = {100: 0.1, 300: 0.05, 10_000: 0.01}
+# Figure 2.35: the average error on the LNA, by the size of the optimal Latin hypercube.
+HYPERCUBE_ERRORS = {170: 0.1, 180: 0.03}
+# Figure 3.11: the share of the scores that the "too far" rule saves, by the number of samples.
+SAVED_SCORES = {1000: 0.6}
+# Section 3.7.3.4: the least RRSE of any run of Figure 3.17.
+BEST_ERROR = 4.343e-4
+# The sizes at which Figure 4.2 shows its models: promising, nearly right, and collapsed.
+COLLAPSE_SIZES = (34, 84, 134)

@@ -1,6 +1,8 @@
 """Measures what an exact Voronoi tessellation costs, and how well random points estimate one (section 2.5.1)."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.spatial import ConvexHull, Voronoi
@@ -12,13 +14,17 @@ from designs.support.seeds import stream
 from designs.surrogates.error_measures import beeq
 from experiments.engine.cells import Row, Trial
 from experiments.engine.measures.timing import timed
+from experiments.papers.thesis.published import VOLUME_CELLS
 
 # Larger designs in a dimension are skipped once one has taken this many seconds.
 _LONGEST_SECONDS = 2.0
 # Designs up to this size are never skipped, since the claim on Figure 2.13 compares their times.
 _ALWAYS_TIMED = 100
-# The size of the random design whose cells are estimated for Figure 2.14.
-_CELLS = 100
+_AVERAGES: dict[str, Callable[[Floats], Any]] = {
+    "mean": np.mean,
+    "median": np.median,
+    "root mean square": lambda errors: np.sqrt(np.mean(errors**2)),
+}
 
 
 def qhull_seconds(trial: Trial) -> list[Row]:
@@ -37,17 +43,21 @@ def qhull_seconds(trial: Trial) -> list[Row]:
 def volume_errors(trial: Trial) -> list[Row]:
     """Return the error of the cells' Monte Carlo volumes, for each number of random points in `probes` (Figure 2.14).
 
-    The error is the thesis's Bayesian estimation error quotient (BEEQ).
+    The error is the thesis's Bayesian estimation error quotient (BEEQ), unless the setting `average` names an average
+    of the relative errors. The column `mean_relative` is always there beside it.
     """
     d = trial.cell.dimension
     rng = stream(trial.seed)
-    x = rng.random((_CELLS, d))
+    x = rng.random((VOLUME_CELLS, d))
     volumes = exact_volumes(x)
     history = History(x, 0)
     rows = []
     for count in trial.cell.settings["probes"]:
         estimates = Cells(history, rng.random((count, d))).volumes
-        rows.append({"probes": count, "beeq": beeq(volumes, estimates)})
+        relative = np.abs(estimates / volumes - 1)
+        average = trial.cell.settings.get("average")
+        error = _AVERAGES[average](relative) if average else beeq(volumes, estimates)
+        rows.append({"probes": count, "beeq": error, "mean_relative": relative.mean()})
     return rows
 
 

@@ -81,7 +81,7 @@ def energies(table: pd.DataFrame) -> Iterator[Claim]:
 
 
 def against_genetic_algorithms(table: pd.DataFrame) -> Iterator[Claim]:
-    """Yield section 6.1's claims that on large designs ESEA is cheaper than the genetic algorithms, and nearly as good."""
+    """Yield section 6.1's claims that on large designs ESEA is cheaper than genetic search, and nearly as good."""
     source = "Section 6.1, Table 4"
     for (n, d), (*genetic, _) in published.ENERGY.items():
         if n < _LARGE:

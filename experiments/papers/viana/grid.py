@@ -83,7 +83,7 @@ def _search_time_cell(setup: Setup) -> Cell:
 
 
 def _energy_cells(setup: Setup) -> Iterator[Cell]:
-    """Yield the cells of Table 4: ESEA's, the same with fewer swaps, and that of lhd-maximin minimising the energy itself."""
+    """Yield the cells of Table 4: ESEA's, the same with fewer swaps, and lhd-maximin's on the energy itself."""
     esea = Cell(
         experiment="energy",
         measure=f"{_HERE}.searches:designs",
