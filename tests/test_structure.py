@@ -20,7 +20,7 @@ def test_imports_run_one_way(package):
 
 
 def test_files_share_a_name_only_if_they_play_the_same_part():
-    parts_of_a_study = {"grid", "tables", "claims", "figures", "trials", "published", "illustrations"}
+    parts_of_a_study = {"grid", "tables", "claims", "conclusions", "figures", "trials", "published", "illustrations"}
     packages = ("designs", "doebench", "experiments", "testfunctions")
     names = Counter(file.stem for package in packages for file in (ROOT / package).rglob("*.py"))
     assert {name for name, count in names.items() if count > 1} <= parts_of_a_study | {"__init__"}

@@ -1,6 +1,7 @@
 """Gathers the studies' claims and exhibits into one page."""
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +9,19 @@ import pandas as pd
 
 from designs.support.atomic import replacing
 from doebench.pages import page
+from experiments.analysis import conclusions
 from experiments.analysis.tidy import read_table, where, write_table
-from experiments.analysis.verdicts import AGREEMENTS, COLUMNS, NOT_TESTED, TARGET, UNKNOWN
+from experiments.analysis.verdicts import AGREEMENTS, COLUMNS, EXPLAINING_KINDS, NO_TEST, NOT_TESTED, TARGET
 from experiments.engine.cells import Row
 from experiments.report import findings
 from experiments.report.provenance import provenance
 from experiments.report.topics import topic_of
-from experiments.studies import STUDIES
+from experiments.studies import PAPERS, STUDIES
 
 # One of our own targets is judged as a paper's claim is, but the outcome has other words.
 _TARGET_OUTCOMES = {"agrees": "met", "disagrees": "missed", "no evidence": "undecided"}
+# A conclusion's label has the colour of one of a claim's.
+_COLOUR_OF_OUTCOME = {conclusions.STANDS: "agrees", conclusions.FALLS: "disagrees"}
 _MEASUREMENT_COLUMNS = ["study", "measurement", "target", "ours", "low", "high", "replicates", "target_is", "firmness"]
 # The small plot beside each claim is this wide, and its finite values keep this far from its ends.
 _PLOT_WIDTH = 100
@@ -25,11 +29,11 @@ _PLOT_MARGIN = 15
 
 
 def main(folder: Path, studies: dict[str, list[Row]], stored_ranking: bool, command: str) -> None:
-    """Write report.html, claims.csv and measurements.csv into the folder of a scale's results.
+    """Write report.html, conclusions.csv, claims.csv and measurements.csv into the folder of a scale's results.
 
     `studies` has each study's exhibits, from `Exhibit.as_data`. `command` is one that builds this report.
     """
-    rows = pd.concat(pd.read_csv(folder / study / "claims.csv", dtype={"published": str}) for study in studies)
+    rows = read_claims(folder, studies)
     paper_claims = rows[rows["source"] != TARGET]
     own_targets = rows[rows["source"] == TARGET]
     html = page.render(
@@ -38,17 +42,29 @@ def main(folder: Path, studies: dict[str, list[Row]], stored_ranking: bool, comm
         scale=folder.name,
         command=command,
         studies=[_section(folder, study, exhibits, rows) for study, exhibits in studies.items()],
-        total=_counts(paper_claims),
+        total=_counts(paper_claims[paper_claims["counted"]]),
+        derived=len(where(paper_claims, study=PAPERS, counted=False)),
         agreements=AGREEMENTS,
         provenance=provenance(),
         **_ranking(folder, "leaderboard" in studies, stored_ranking),
     )
+    with replacing(folder / "conclusions.csv") as temporary:
+        write_table(conclusions.judged(paper_claims), temporary)
     with replacing(folder / "claims.csv") as temporary:
         write_table(paper_claims[COLUMNS], temporary)
     with replacing(folder / "measurements.csv") as temporary:
         write_table(_measurements(own_targets), temporary)
     with replacing(folder / "report.html") as temporary:
         temporary.write_text(html, encoding="utf-8")
+
+
+def read_claims(folder: Path, studies: Iterable[str]) -> pd.DataFrame:
+    """Return the claims of these studies. Only a paper's are counted, and only they support a conclusion."""
+    rows = pd.concat(pd.read_csv(folder / study / "claims.csv", dtype={"published": str}) for study in studies)
+    rows = rows.reindex(columns=list(dict.fromkeys([*rows, *COLUMNS]))).reset_index(drop=True)
+    # Results of our own studies may be older than these columns.
+    rows = rows.fillna({"cause_kind": rows["cause"], "samples": NO_TEST, "conclusion": conclusions.NO_CONCLUSION})
+    return rows.assign(counted=rows["counted"].eq(True) & rows["study"].isin(PAPERS))
 
 
 def _ranking(folder: Path, has_leaderboard: bool, is_stored: bool) -> dict[str, Any]:
@@ -78,7 +94,7 @@ def _counts(claims: pd.DataFrame) -> dict[str, int]:
         counts[f"{agreement} firmly"] = len(where(claims, agreement=agreement, firmness="firm"))
     counts["reconstructions"] = len(where(claims, verdict="reconstruction"))
     disagreements = where(claims, agreement="disagrees")
-    counts["explained"] = int((~disagreements["cause"].isin([UNKNOWN, NOT_TESTED])).sum())
+    counts["explained"] = len(where(disagreements, cause_kind=EXPLAINING_KINDS))
     counts["not tested"] = len(where(disagreements, cause=NOT_TESTED))
     return counts
 
@@ -88,18 +104,39 @@ def _section(folder: Path, study: str, exhibits: list[Row], all_claims: pd.DataF
     claims = where(all_claims[all_claims["source"] != TARGET], study=study)
     own_targets = where(all_claims, study=study, source=TARGET)
     with_topics = claims.assign(topic=[topic_of(study, source) for source in claims["source"]])
-    topics = [
-        {"name": topic, "counts": _counts(rows), "claims": _claim_rows(rows)}
-        for topic, rows in with_topics.groupby("topic", sort=False)
-    ]
+    topics = [_topic(str(topic), rows) for topic, rows in with_topics.groupby("topic", sort=False)]
+    counted = claims[claims["counted"]]
     return {
         "name": study,
         "title": STUDIES[study],
-        "counts": _counts(claims),
-        "findings": findings.of_paper(study, claims) if len(claims) else [],
+        "counts": _counts(counted),
+        "conclusions": [_conclusion(row, claims) for row in conclusions.judged(claims).itertuples()],
+        "findings": findings.of_paper(study, counted) if len(counted) else [],
         "topics": topics,
         "own": _claim_rows(own_targets),
         "exhibits": [_exhibit(folder / study, exhibit) for exhibit in exhibits],
+    }
+
+
+def _topic(name: str, claims: pd.DataFrame) -> dict[str, Any]:
+    """Return a topic's claims and their counts. Derived ones are counted only where the topic has no others."""
+    counted = claims[claims["counted"]] if claims["counted"].any() else claims
+    return {
+        "name": name,
+        "counts": _counts(counted),
+        "derived": len(claims) - len(counted),
+        "claims": _claim_rows(claims),
+    }
+
+
+def _conclusion(row: Any, claims: pd.DataFrame) -> dict[str, Any]:
+    """Return a row of `conclusions.judged` with the claims under it."""
+    return {
+        "text": row.conclusion,
+        "outcome": row.outcome,
+        "colour": _COLOUR_OF_OUTCOME.get(row.outcome, "no evidence"),
+        "evidence": findings.evidence_for(row),
+        "claims": _claim_rows(where(claims, conclusion=row.conclusion)),
     }
 
 

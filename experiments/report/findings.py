@@ -1,65 +1,95 @@
-"""The report's opening sentences: what held, what did not and why. They are made from the claims and the ranking."""
+"""The report's opening sentences: what stands, what held, what did not and why. They are made from the claims."""
+
+from typing import Any
 
 import pandas as pd
 
-from experiments.analysis.causes import IN_PART
+from designs.support.errors import counted
+from experiments.analysis import conclusions
 from experiments.analysis.tidy import where
-from experiments.analysis.verdicts import NOT_TESTED, UNKNOWN
-from experiments.report.topics import CLAIMED, SHORT_TITLES, topic_of
+from experiments.analysis.verdicts import (
+    CHANCE,
+    CONFIRMED,
+    DIFFERENT,
+    DOCUMENTED,
+    EXPLAINING_KINDS,
+    FITTED_ONLY,
+    IN_PART,
+    MISPRINT,
+    NO_TEST,
+    NOT_TESTED,
+)
+from experiments.report.topics import SHORT_TITLES, topic_of
 
 # The opening words, which the report prints in bold, and the rest.
 Finding = tuple[str, str]
 
-_HELD = "Held:"
-_HELD_IN_PART = "Held in part:"
-_DID_NOT_HOLD = "Did not hold:"
-_UNDECIDED = "Undecided:"
+_OPENING_OF_OUTCOME = {
+    conclusions.STANDS: "Held:",
+    conclusions.STANDS_IN_PART: "Held in part:",
+    conclusions.FALLS: "Did not hold:",
+    conclusions.UNDECIDED: "Undecided:",
+}
+_OPENING_OF_KIND = {
+    DOCUMENTED: "A documented cause:",
+    CONFIRMED: "A confirmed cause:",
+    FITTED_ONLY: "Only a possibility:",
+}
 
 
-def of_paper(study: str, claims: pd.DataFrame) -> list[Finding]:
-    """Return what the paper says, how its topics fared, and the causes of the disagreements."""
-    findings = []
-    if study in CLAIMED:
-        findings.append(("What the paper says:", CLAIMED[study]))
-    findings += _topics_by_outcome(study, claims)
-    findings += _causes(where(claims, agreement="disagrees")["cause"])
-    return findings
+def evidence_for(conclusion: Any) -> str:
+    """Return what the claims under a conclusion say, from a row of `conclusions.judged`."""
+    claims = conclusion.agree + conclusion.disagree + conclusion.undecided
+    return _tally(conclusion.agree, conclusion.disagree, conclusion.undecided, conclusion.reconstructions, claims)
 
 
 def in_a_sentence(study: str, claims: pd.DataFrame) -> str:
-    """Return how a paper's claims fared, with the topic that has the most disagreements."""
-    agree = len(where(claims, agreement="agrees"))
-    disagreements = where(claims, agreement="disagrees")
-    sentence = _tally(agree, len(disagreements), len(claims) - agree - len(disagreements))
-    if len(disagreements):
-        topics = pd.Series([topic_of(study, source) for source in disagreements["source"]]).value_counts()
-        sentence += f"; we differ most on {topics.index[0]}"
-    return f"{SHORT_TITLES[study]}: {sentence}."
+    """Return how a paper's conclusions fared."""
+    outcomes = conclusions.judged(claims)["outcome"]
+    plurals = {
+        conclusions.STANDS: "stand",
+        conclusions.STANDS_IN_PART: "stand in part",
+        conclusions.FALLS: "do not stand",
+        conclusions.UNDECIDED: "are undecided",
+    }
+    parts = []
+    for outcome, plural in plurals.items():
+        singular = "is undecided" if outcome == conclusions.UNDECIDED else outcome
+        if count := int((outcomes == outcome).sum()):
+            parts.append(_counted(count, singular, plural))
+    return f"{SHORT_TITLES[study]}: of {len(outcomes)} conclusions, {', '.join(parts)}."
 
 
-def _topics_by_outcome(study: str, claims: pd.DataFrame) -> list[Finding]:
+def of_paper(study: str, claims: pd.DataFrame) -> list[Finding]:
+    """Return how the topics of a paper's counted claims fared, and the causes of the disagreements."""
+    return [*topics_by_outcome(study, claims), *close_but_different(claims), *causes(claims)]
+
+
+def topics_by_outcome(study: str, claims: pd.DataFrame) -> list[Finding]:
     """Return a finding for each outcome that some topic has, which lists those topics."""
-    by_outcome: dict[str, list[str]] = {_HELD: [], _HELD_IN_PART: [], _DID_NOT_HOLD: [], _UNDECIDED: []}
+    by_outcome: dict[str, list[str]] = {outcome: [] for outcome in _OPENING_OF_OUTCOME}
     with_topics = claims.assign(topic=[topic_of(study, source) for source in claims["source"]])
     for topic, rows in with_topics.groupby("topic", sort=False):
         agree = len(where(rows, agreement="agrees"))
         disagree = len(where(rows, agreement="disagrees"))
         undecided = len(rows) - agree - disagree
-        details = _tally(agree, disagree, undecided)
-        if len(where(rows, verdict="reconstruction")) > len(rows) / 2:
-            details += ", on inputs that we had to rebuild"
-        by_outcome[_outcome(agree, disagree, undecided)].append(f"{topic} ({details})")
-    return [(outcome, "; ".join(topics) + ".") for outcome, topics in by_outcome.items() if topics]
+        details = _tally(agree, disagree, undecided, len(where(rows, verdict="reconstruction")), len(rows))
+        by_outcome[conclusions.outcome_of(agree, disagree, undecided)].append(f"{topic} ({details})")
+    return [(_OPENING_OF_OUTCOME[outcome], "; ".join(topics) + ".") for outcome, topics in by_outcome.items() if topics]
 
 
-def _outcome(agree: int, disagree: int, undecided: int) -> str:
-    """Return a topic's outcome, from the numbers of its claims."""
-    if disagree:
-        return _HELD_IN_PART if agree > disagree else _DID_NOT_HOLD
-    return _HELD if agree > undecided else _UNDECIDED
+def close_but_different(claims: pd.DataFrame) -> list[Finding]:
+    """Return a finding on the agreements whose two samples differ all the same, if any agreement was tested."""
+    agreements = where(claims, agreement="agrees")
+    tested = int((agreements["samples"] != NO_TEST).sum())
+    if not tested:
+        return []
+    different = len(where(agreements, samples=DIFFERENT))
+    text = f"{different} of the {counted(tested, 'agreement')} that could be tested against the paper's own sample."
+    return [("Close, but not the same:", text)]
 
 
-def _tally(agree: int, disagree: int, undecided: int) -> str:
+def _tally(agree: int, disagree: int, undecided: int, reconstructions: int, claims: int) -> str:
     """Return words such as "3 claims agree, 1 disagrees"."""
     tallies = [
         (agree, "agrees", "agree"),
@@ -72,6 +102,8 @@ def _tally(agree: int, disagree: int, undecided: int) -> str:
             parts.append(_counted(count, singular, plural))
         elif count:
             parts.append(_counted(count, f"claim {singular}", f"claims {plural}"))
+    if reconstructions > claims / 2:
+        parts.append("on inputs that we had to rebuild")
     return ", ".join(parts)
 
 
@@ -79,18 +111,26 @@ def _counted(count: int, singular: str, plural: str) -> str:
     return f"{count} {singular if count == 1 else plural}"
 
 
-def _causes(causes: pd.Series) -> list[Finding]:
-    """Return a finding for each change that accounts for some disagreements, and one for those that remain."""
-    if (causes == NOT_TESTED).any():
+def causes(claims: pd.DataFrame) -> list[Finding]:
+    """Return a finding for each cause of some disagreements, for each possibility, and for those that remain."""
+    disagreements = where(claims, agreement="disagrees")
+    kinds = disagreements["cause_kind"]
+    if (kinds == NOT_TESTED).any():
         return []
     findings = []
-    for change, rows in causes.groupby(causes.str.removeprefix(IN_PART), sort=False):
-        if change != UNKNOWN:
+    if by_chance := int((kinds == CHANCE).sum()):
+        subject = _counted(by_chance, "disagreement is", "disagreements are")
+        findings.append(("Chance:", f"{subject} within the sampling error of the paper and of ours."))
+    if misprints := int((kinds == MISPRINT).sum()):
+        subject = _counted(misprints, "published value is", "published values are")
+        findings.append(("Misprints:", f"{subject} ruled out by the paper's own numbers."))
+    for kind, opening in _OPENING_OF_KIND.items():
+        changes = where(disagreements, cause_kind=kind)["possibility" if kind == FITTED_ONLY else "cause"].astype(str)
+        for change, rows in changes.groupby(changes.str.removeprefix(IN_PART), sort=False):
             in_part = int(rows.str.startswith(IN_PART).sum())
-            findings.append(("A cause:", _effect_of(str(change), len(rows) - in_part, in_part)))
-    unexplained = int((causes == UNKNOWN).sum())
-    if unexplained:
-        findings.append(("Unexplained:", _unexplained(unexplained, len(causes))))
+            findings.append((opening, _effect_of(str(change), len(rows) - in_part, in_part)))
+    if unexplained := int((~kinds.isin(EXPLAINING_KINDS)).sum()):
+        findings.append(("Unexplained:", _unexplained(unexplained, len(disagreements))))
     return findings
 
 

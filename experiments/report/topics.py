@@ -7,27 +7,6 @@ SHORT_TITLES = {
     "duan": "Duan et al.",
     "giunta": "Giunta et al.",
 }
-# Each paper in a sentence or two, with the terms that its topics use.
-CLAIMED = {
-    "crombecq2011": (
-        "Designs that grow a point at a time can come near an optimised Latin hypercube, both in the distance between "
-        "points and in that between their projections. The options α and β trade one for the other."
-    ),
-    "thesis": (
-        "Designs that grow a point at a time need fewer runs for a good model than classical ones. LOLA-Voronoi, which "
-        "looks at the outputs to choose its points, needs fewer still."
-    ),
-    "viana": (
-        "A Latin hypercube that is copied from a small seed design costs next to nothing and is nearly optimal. It is "
-        "set against ESEA, a search that lowers φp, a measure of crowding."
-    ),
-    "duan": (
-        "Its design in batches (sfflhd) gives models and means as good as those of other batch designs, such as "
-        "farthest-point sampling (mmdist) and a maximin Latin hypercube run in batches (bmmlhd). It also gives rules "
-        "for when to stop."
-    ),
-    "giunta": "It surveys designs for computer experiments, and advises among them by bounds on the error of a mean.",
-}
 # For each study, a part of a claim's source, and the topic. The order matters: the first part that matches counts.
 TOPICS = {
     "crombecq2011": {
@@ -39,6 +18,7 @@ TOPICS = {
         "Table 2": "which sizes each method serves",
         "Figure 12": "the nested hypercube's sudden falls",
         "Figure 5": "that a greedy point can spoil a later design",
+        "Section 7": "the gain with more inputs",
         "Section 4.3": "that Halton's and Sobol's points do not collapse",
     },
     "thesis": {
@@ -55,6 +35,8 @@ TOPICS = {
         "2.26": "how many candidates and boxes suffice",
         "2.13": "the cost of an exact tessellation",
         "2.14": "the error of estimated Voronoi volumes",
+        "2.35": "the hypercube that misses the amplifier's ridge",
+        "3.18": "where model-error samples the amplifier",
         "3.11": "the saving of the “too far” rule",
         "4.2": "Kriging's collapse on clustered samples",
     },

@@ -7,7 +7,6 @@ import pandas as pd
 
 from designs.support.errors import counted, listed
 from experiments.analysis.tidy import read_table, where
-from experiments.analysis.verdicts import TARGET
 from experiments.engine.study import costs, tidy_scores
 from experiments.engine.study.definition import Part
 from experiments.report import findings, study_page
@@ -79,9 +78,7 @@ def of_our_studies(plan: Plan) -> list[str]:
     folder = plan.config.folder
     claims = pd.read_csv(folder / "claims.csv")
     papers = [study for study in plan.config.studies if study in PAPERS]
-    sentences = [
-        findings.in_a_sentence(study, where(claims[claims["source"] != TARGET], study=study)) for study in papers
-    ]
+    sentences = [findings.in_a_sentence(study, where(claims, study=study)) for study in papers]
     if plan.config.stored_ranking:
         best = read_table(folder / "stored-ranking.csv").dropna(subset="rank").iloc[0]
         sentences.append(

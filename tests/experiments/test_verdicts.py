@@ -12,13 +12,18 @@ from scipy import stats
 from experiments.analysis import counts
 from experiments.analysis.causes import with_causes, with_change
 from experiments.analysis.estimates import Estimate, difference, exact, mean, ratio
-from experiments.analysis.verdicts import above, near
+from experiments.analysis.two_samples import against_value
+from experiments.analysis.verdicts import TARGET, above, below, near
 from experiments.engine.cells import Change
 from experiments.studies import PAPERS
 
 
 def sample(values, needed=30):
     return pd.DataFrame({"v": values, "needed": needed})
+
+
+def documented(name):
+    return Change(name, f"more of {name}", documented_in="their code")
 
 
 def claim_of_ten(text, ours):
@@ -66,22 +71,60 @@ def test_a_reconstruction_shows_whether_its_values_agree_and_an_open_interval_ne
 
 
 @pytest.mark.parametrize(
-    ("again", "by_degrees", "cause"),
+    ("again", "cause"),
     [
-        (Estimate(10, 9.5, 10.5), False, "more of x"),
-        (Estimate(12, 11.5, 12.5), False, "mostly: more of x"),
-        (Estimate(13, 12.5, 13.5), False, "unknown"),
-        (Estimate(10.9, 5, 17), False, "unknown"),
-        (Estimate(5, 4, 6), False, "unknown"),
-        (Estimate(5, 4, 6), True, "more of x"),
+        (Estimate(10, 9.5, 10.5), "more of x"),
+        (Estimate(12, 11.5, 12.5), "mostly: more of x"),
+        (Estimate(13, 12.5, 13.5), "unknown"),
+        (Estimate(10.9, 5, 17), "unknown"),
+        (Estimate(5, 4, 6), "unknown"),
     ],
 )
-def test_a_cause_needs_a_change_that_removes_the_disagreement_by_more_than_chance(again, by_degrees, cause):
+def test_a_cause_needs_a_change_that_removes_the_disagreement_by_more_than_chance(again, cause):
     claim = near("a claim", "a table", 10, Estimate(15, 14, 16), 1)
-    change = Change("x", "more of x", by_degrees)
-    (explained,), trials = with_causes([claim], {change: [replace(claim, ours=again)]})
+    (explained,), trials = with_causes([claim], {documented("x"): [replace(claim, ours=again)]})
     assert explained.row()["cause"] == cause
     assert list(trials["explains"] == "no") == [cause == "unknown"]
+
+
+def test_a_change_that_was_only_fitted_is_a_possibility_and_no_cause():
+    (explained,), _ = with_causes([claim_of_ten("a", 15)], {Change("x", "more of x"): [claim_of_ten("a", 10)]})
+    row = explained.row()
+    assert (row["cause"], row["cause_kind"], row["possibility"]) == ("unknown", "fitted only", "more of x")
+
+
+@pytest.mark.parametrize(
+    ("with_1", "with_2", "cause", "kind"),
+    [
+        ([10, 10, 10], [13, 13, 13], "x = 1", "confirmed"),
+        ([10, 10, 15], [13, 13, 13], "unknown", "fitted only"),
+        # The value that fits the first claim is kept, although the other would mend more.
+        ([10, 15, 15], [12, 10, 10], "unknown", "fitted only"),
+    ],
+)
+def test_a_constant_is_chosen_on_some_claims_and_must_then_hold_on_others(with_1, with_2, cause, kind):
+    def claims(values):
+        return [claim_of_ten(text, value) for text, value in zip(("first", "second", "third"), values, strict=True)]
+
+    changes = [Change(f"x-{x}", f"x = {x}", constant="x", fitted_on=("first",)) for x in (1, 2)]
+    explained, trials = with_causes(claims([15] * 3), dict(zip(changes, map(claims, (with_1, with_2)), strict=True)))
+    assert (explained[0].row()["cause"], explained[0].row()["cause_kind"]) == (cause, kind)
+    assert set(trials.query("change == 'x = 2'")["kind"]) == {"another value fits better"}
+
+
+@pytest.mark.parametrize(("low", "high", "outcome"), [(0.8, 0.95, "agrees"), (0.8, 1.01, "no evidence")])
+def test_an_order_needs_an_interval_that_resolves_it(low, high, outcome):
+    ours = Estimate(0.9, low, high, replicates=10)
+    assert below("a over b", "a table", ours, bound=1).agreement().outcome == outcome
+    assert below("a over b", TARGET, ours, bound=1).agreement().outcome == "agrees"
+
+
+def test_chance_and_misprints_come_before_any_change():
+    ours = Estimate(12, 10.5, 13.5, replicates=10)
+    claim = near("a claim", "a table", 10, ours, 1)
+    assert claim.tested(against_value(ours, 10, replicates=1)).row()["cause"] == "chance"
+    assert claim.tested(against_value(ours, 10, replicates=1000)).row()["cause"] == "unknown"
+    assert replace(claim, misprint="It is negative.").row()["cause_kind"] == "misprint"
 
 
 def test_a_count_is_bisected_with_models_that_have_seen_no_later_run(monkeypatch):
@@ -150,7 +193,7 @@ def test_a_one_shot_count_is_the_first_size_whose_mean_error_is_low_enough():
 def test_a_change_that_breaks_as_much_as_it_mends_is_no_cause():
     before = [claim_of_ten("a", ours=15), claim_of_ten("b", ours=10)]
     after = [claim_of_ten("a", ours=10), claim_of_ten("b", ours=15)]
-    explained, _ = with_causes(before, {Change("x", "more of x"): after})
+    explained, _ = with_causes(before, {documented("x"): after})
     assert explained[0].row()["cause"] == "unknown"
 
 
@@ -160,11 +203,11 @@ def test_a_change_that_breaks_as_much_as_it_mends_is_no_cause():
 )
 def test_the_first_cause_stands_unless_it_is_partial_and_a_later_one_is_full(with_x, with_y, cause):
     trials = {
-        Change("x", "more of x"): [claim_of_ten("a", ours=with_x)],
-        Change("y", "more of y"): [claim_of_ten("a", ours=with_y)],
+        documented("x"): [claim_of_ten("a", ours=with_x)],
+        documented("y"): [claim_of_ten("a", ours=with_y)],
     }
     (explained,), _ = with_causes([claim_of_ten("a", ours=15)], trials)
-    assert explained.cause == cause
+    assert explained.cause.text == cause
 
 
 def test_a_change_replaces_the_rows_of_its_own_cells_alone():

@@ -52,10 +52,13 @@ def test_one_command_builds_claims_figures_and_the_report(project):
     own = pd.read_csv(results / "measurements.csv")
     assert {*claims["study"], *own["study"]} == set(STUDIES) and not {"leaderboard", "speed"} & set(claims["study"])
     assert (claims["cause"] != "does not apply").equals(claims["agreement"] == "disagrees")
+    assert not claims.query("study == 'regions'")["counted"].any()
+    assert pd.read_csv(results / "conclusions.csv").groupby("study").size().between(3, 6).tolist() == [True] * 5
     assert TARGET not in set(claims["source"]) and set(claims["verdict"]) <= set(VERDICTS)
     html = (results / "report.html").read_text(encoding="utf-8")
     assert html.count("data:image/png") == len(list(results.glob("*/figures/*.png"))) > 10
-    assert "`" not in html and html.index("Held:") < html.index('id="ranking"') < html.index('class="claims')
+    assert "`" not in html and html.index('class="conclusion"') < html.index("The single claims")
+    assert html.index("The single claims") < html.index('id="ranking"') < html.index('class="claims')
     assert not re.search(r'(src|href)="(https?:)?//', html)
     assert "Nothing to be done" in snakemake(project, f"plugins={EXAMPLE}")
 

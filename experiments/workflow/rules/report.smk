@@ -1,5 +1,7 @@
 # One page that shows it all: of our studies, or of a user's.
-BESIDE_THE_REPORT = ["references.bib", "provenance.json"] if CONFIG.study else ["claims.csv", "measurements.csv"]
+BESIDE_THE_REPORT = (
+    ["references.bib", "provenance.json"] if CONFIG.study else ["conclusions.csv", "claims.csv", "measurements.csv"]
+)
 
 
 rule stored_ranking:

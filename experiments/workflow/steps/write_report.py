@@ -7,5 +7,5 @@ from experiments.report import build
 
 
 def main(settings: dict[str, Any], inputs: list[Path], outputs: list[Path]) -> None:
-    """Write report.html, claims.csv and measurements.csv."""
+    """Write report.html, conclusions.csv, claims.csv and measurements.csv."""
     build.main(outputs[0].parent, settings["exhibits"], settings["stored_ranking"], settings["command"])
