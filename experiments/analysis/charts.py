@@ -16,10 +16,13 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from designs.support.atomic import replacing
+from experiments.analysis import whole_intervals
 
 BLUE = "#0b6fa4"
 ORANGE = "#e08214"
@@ -42,6 +45,11 @@ PALETTE = [
 ]
 
 _NEARLY_BLACK = "#222"
+_REFERENCE_STYLE: dict[str, Any] = {"color": "#444", "linewidth": 0.8}
+# Hollow, so that our own value shows through where the two agree.
+_PUBLISHED_ON_CURVE: dict[str, Any] = {"marker": "D", "linestyle": "", "markerfacecolor": "none", "markersize": 6}
+# A published spread is drawn this many rows below our interval, so that neither hides the other.
+_SPREAD_OFFSET = 0.25
 _DOTS_PER_INCH = 110
 _DOTS_PER_INCH_IN_PRINT = 220
 # A log axis whose ends differ by less than this factor gets plain tick labels.
@@ -168,12 +176,15 @@ def legend(figure: Figure, columns: int = 5) -> None:
         )
 
 
-def _finite_or(limits: pd.Series, values: pd.Series) -> pd.Series:
-    """Return the limits of intervals, with the value itself in place of an infinite or missing one."""
-    return limits.where(np.isfinite(limits), values)
+def reference_line(ax: Axes, x: float | None = None, y: float | None = None, **style: Any) -> None:
+    """Draw a thin line across the panel, upright at `x` or level at `y`. Further keywords go to Matplotlib."""
+    if x is not None:
+        ax.axvline(x, **(_REFERENCE_STYLE | style))
+    if y is not None:
+        ax.axhline(y, **(_REFERENCE_STYLE | style))
 
 
-def _plain_ticks_if_short(ax: Axes, lowest: float, highest: float) -> None:
+def plain_ticks_if_short(ax: Axes, lowest: float, highest: float) -> None:
     """Label a short logarithmic x-axis at 1, 2 and 5 in each decade. The default labels would run into each other."""
     if highest < _SHORT_LOG_RANGE * lowest:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -185,31 +196,27 @@ def bars(ax: Axes, rows: pd.DataFrame, label: str = "method", colours: list[str]
     """Draw a horizontal bar with its interval for each row of a summary, from the top down.
 
     The column `label` names the bars. If the summary has a column `reached`, an arrow marks each bar of which some run
-    fell short. If it has a column `published`, those values are marked too.
+    fell short. If it has a column `published`, those values are marked too, with any `published_sd` to either side.
     """
     positions = np.arange(len(rows))
-    error_style = {"elinewidth": 1, "ecolor": _NEARLY_BLACK}
-    ax.barh(positions, rows["value"], xerr=_error_bar_lengths(rows), color=colours, error_kw=error_style)
+    ax.barh(positions, rows["value"], color=colours)
+    whole_intervals.error_bars(ax, positions.astype(float), rows, color=_NEARLY_BLACK, linewidth=1, zorder=4)
     if "reached" in rows:
         _mark_lower_bounds(ax, rows, positions)
-    if "published" in rows and rows["published"].notna().any():
+    if _has_published(rows):
         _mark_published(ax, rows, positions)
-    ax.set_yticks(positions, rows[label])
-    ax.set_ylim(len(rows) - 0.4, -0.6)
+    name_rows(ax, list(rows[label]))
+
+
+def name_rows(ax: Axes, names: list[str]) -> None:
+    """Name the heights 0, 1, 2 and so on, from the top down."""
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.4, -0.6)
     ax.grid(axis="y", visible=False)
 
 
-def _error_bar_lengths(rows: pd.DataFrame) -> np.ndarray:
-    """Return how far each error bar reaches to the left and to the right, with shape (2, rows)."""
-    value = rows["value"]
-    # One replicate gives no interval.
-    has_interval = np.isfinite(rows["high"]) | (rows["low"] > 0)
-    low = _finite_or(rows["low"], value).where(has_interval, value)
-    high = _finite_or(rows["high"], value)
-    # Two replicates can give one so wide that it would flatten all the bars.
-    low = low.clip(lower=value / 10)
-    high = high.clip(upper=3 * value.max())
-    return np.maximum([value - low, high - value], 0)
+def _has_published(rows: pd.DataFrame) -> bool:
+    return "published" in rows and bool(rows["published"].notna().any())
 
 
 def _mark_lower_bounds(ax: Axes, rows: pd.DataFrame, positions: np.ndarray) -> None:
@@ -221,12 +228,25 @@ def _mark_lower_bounds(ax: Axes, rows: pd.DataFrame, positions: np.ndarray) -> N
 
 def _mark_published(ax: Axes, rows: pd.DataFrame, positions: np.ndarray) -> None:
     """Mark the published values with diamonds, or with arrows where the column `published_is_bound` is true."""
+    if "published_sd" in rows and rows["published_sd"].notna().any():
+        positions = positions + _SPREAD_OFFSET
+        _published_spread(ax, rows, positions)
     is_bound = np.asarray(rows.get("published_is_bound", np.zeros(len(rows))), dtype=bool)
     kinds = [(~is_bound, "D", "published"), (is_bound, ">", "published: more than this")]
     for chosen, marker, label in kinds:
         if chosen.any():
             values = rows["published"][chosen]
-            ax.plot(values, positions[chosen], marker, color=RED, markeredgecolor="white", label=label)
+            ax.plot(values, positions[chosen], marker, color=RED, markeredgecolor="white", label=label, zorder=3)
+
+
+def _published_spread(ax: Axes, rows: pd.DataFrame, positions: np.ndarray) -> None:
+    mean = rows["published"]
+    deviation = rows["published_sd"]
+    spread = pd.DataFrame({"value": mean, "low": mean - deviation, "high": mean + deviation})
+    # The white outline keeps a red line visible on a blue bar.
+    outline = [withStroke(linewidth=2.4, foreground="white")]
+    label = "published ± one standard deviation"
+    whole_intervals.error_bars(ax, positions, spread, color=RED, linewidth=1.2, path_effects=outline, label=label)
 
 
 def bar_panels(
@@ -238,12 +258,12 @@ def bar_panels(
     width = 4.4 if table[by].nunique() > 2 else 5.6
     figure, parts = facets(table, by, size=(width, height))
     for ax, rows in parts:
-        bars(ax, rows, label)
         ax.set(xlabel=xlabel, xscale=scale)
+        bars(ax, rows, label)
         if scale == "linear":
             ax.locator_params(axis="x", nbins=5)
         else:
-            _plain_ticks_if_short(ax, *ax.get_xlim())
+            plain_ticks_if_short(ax, *ax.get_xlim())
     legend(figure)
     return figure
 
@@ -254,7 +274,8 @@ def curves(
     """Draw the column `value` against the column `x`, with any interval as a band.
 
     There is a line for each value of the column `by`. `order` lists those values, so that each has the same colour in
-    every panel. Further keywords go to Matplotlib's `plot`.
+    every panel. Any values in a column `published` are marked in their line's colour. Further keywords go to
+    Matplotlib's `plot`.
     """
     lines = rows.groupby(by, sort=False) if by else [(None, rows)]
     for position, (name, line) in enumerate(lines):
@@ -262,20 +283,15 @@ def curves(
         colour = PALETTE[colour_index % len(PALETTE)]
         ax.plot(line[x], line["value"], color=colour, label=name, markersize=4, **style)
         if "low" in line:
-            _confidence_band(ax, line, x, colour)
+            whole_intervals.band(ax, line[x].to_numpy(float), line, color=colour, alpha=0.15)
+        if _has_published(line):
+            ax.plot(line[x], line["published"], color=colour, zorder=3, **_PUBLISHED_ON_CURVE)
+    if _has_published(rows):
+        # One entry of the legend stands for the marks of every colour.
+        ax.plot([], [], color=_NEARLY_BLACK, label="published", **_PUBLISHED_ON_CURVE)
     ax.set_xlabel(x.replace("_", " "))
     if ax.get_xscale() == "log":
-        _plain_ticks_if_short(ax, rows[x].min(), rows[x].max())
-
-
-def _confidence_band(ax: Axes, line: pd.DataFrame, x: str, colour: str) -> None:
-    value = line["value"]
-    high = _finite_or(line["high"], value)
-    low = line["low"].where(np.isfinite(line["high"] - line["low"]), value)
-    if ax.get_yscale() == "log":
-        # A band that reached zero would flatten everything else.
-        low = low.clip(lower=value / 3)
-    ax.fill_between(line[x], low, high, color=colour, alpha=0.15, linewidth=0)
+        plain_ticks_if_short(ax, rows[x].min(), rows[x].max())
 
 
 def curve_panels(
@@ -335,7 +351,7 @@ def design_panels(table: pd.DataFrame, lower: float = -1, upper: float = 1, colu
     return figure
 
 
-def surface(ax: Axes, rows: pd.DataFrame, cmap: str = "viridis", bar: bool = True) -> None:
+def surface(ax: Axes, rows: pd.DataFrame, cmap: str | Colormap = "viridis", bar: bool = True) -> None:
     """Draw the column `value` as a heat map over the grid of x1 and x2, with a colour bar if `bar` is true."""
     grid = rows.pivot_table(index="x2", columns="x1", values="value")
     mesh = ax.pcolormesh(grid.columns, grid.index, grid, cmap=cmap, shading="nearest")
@@ -357,5 +373,5 @@ def surface_panels(table: pd.DataFrame, columns: int = 3, cmap: str = "viridis")
         ax.plot(line["x1"], line["x2"], "--", color="white")
         points = rows[rows["role"] == "point"]
         size = 24 if len(points) < _MANY_POINTS else 9
-        dots(ax, points, colour="white", size=size, edgecolors="black", linewidths=0.6)
+        dots(ax, points, colour="white", size=size, edgecolors="black", linewidths=0.6, clip_on=False)
     return figure
