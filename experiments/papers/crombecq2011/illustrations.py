@@ -56,9 +56,9 @@ def criterion_surfaces(n: int) -> pd.DataFrame:
     intersite_weight = (n + 1) ** 0.5 - 1
     projected_weight = n + 1
     terms = {
-        "intersite": lambda x: intersite_weight * Intersite().scores(history, Candidates(x)),
-        "projected": lambda x: projected_weight * Projected().scores(history, Candidates(x)),
-        "sum": lambda x: intersite_weight * IntersiteProjected().scores(history, Candidates(x)),
+        "weighted intersite distance": lambda x: intersite_weight * Intersite().scores(history, Candidates(x)),
+        "weighted projected distance": lambda x: projected_weight * Projected().scores(history, Candidates(x)),
+        "their sum": lambda x: intersite_weight * IntersiteProjected().scores(history, Candidates(x)),
     }
     return pd.concat(surface_table(name, term, history.x, side=_SURFACE_SIDE) for name, term in terms.items())
 
@@ -84,7 +84,7 @@ def threshold_surfaces() -> pd.DataFrame:
     return pd.concat(
         [
             surface_table("projected distance", distance, points, side=_SURFACE_SIDE),
-            surface_table("1 where it is at least 2α/n", passes_threshold, points, side=_SURFACE_SIDE),
+            surface_table("white where it is at least 2α/n", passes_threshold, points, side=_SURFACE_SIDE),
         ]
     )
 
