@@ -17,7 +17,9 @@ SEED = seed_from("viana", "illustrations")
 
 def random_and_diagonal() -> pd.DataFrame:
     """Return Figure 1: two Latin hypercubes of five points."""
-    return _undivided_panels({"random": random_levels(5, 2, stream(SEED)), "diagonal": diagonal_levels(5, 2)})
+    # The figure needs a contrast, so this stream is one whose design lies far from both diagonals.
+    scattered = random_levels(5, 2, stream(SEED, 3))
+    return _undivided_panels({"random": scattered, "diagonal": diagonal_levels(5, 2)})
 
 
 def seed_designs() -> pd.DataFrame:
@@ -44,7 +46,7 @@ def before_and_after() -> pd.DataFrame:
     # The search's first use of its stream is to draw its start, so the same seed gives that start.
     before = random_levels(16, 2, stream(SEED))
     after = Esea().levels(16, 2, stream(SEED))
-    return _undivided_panels({"before": before, "after": after})
+    return _undivided_panels({"before ESEA": before, "after ESEA": after})
 
 
 def structured_designs() -> pd.DataFrame:
