@@ -51,7 +51,7 @@ def _mean_differences(fits: pd.DataFrame) -> pd.DataFrame:
 
 def against_mmdist(fits: pd.DataFrame) -> Tables:
     """Return Figures 3 to 6, which split the differences from mmdist by the kind of function and by batch."""
-    table = where(_mean_differences(fits), rival="mmdist").sort_values(["function", "dimension", "batch"])
+    table = where(appendix_d(fits), rival="mmdist")
     is_gaussian_process = table["function"].str.startswith("GP")
     is_early = table["batch"].isin(STAGES["early"])
     return {
