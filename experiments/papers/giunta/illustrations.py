@@ -2,6 +2,7 @@
 
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -13,10 +14,16 @@ from experiments.analysis.tidy import points_table
 
 SEED = seed_from("giunta", "illustrations")
 
+# The paper's own sample in Figure 6: each point's bin along both inputs, and its place within that bin.
+_PUBLISHED_BINS = np.array([(0, 1), (1, 3), (2, 0), (3, 2)])
+_PUBLISHED_PLACES = np.array([(0.09, 0.60), (0.63, 0.08), (0.71, 0.54), (0.34, 0.41)])
+
 
 def central_composite() -> pd.DataFrame:
-    """Return Figure 3: a central composite design, shrunk to fit the square."""
-    return _panel("central composite, inscribed", designs.generate("central-composite", 9, 2))
+    """Return Figure 3: a central composite design whose corner points are those of the square."""
+    # Our method shrinks the design until its axial points fit the square, so that is undone here.
+    inscribed = designs.generate("central-composite", 9, 2)
+    return _panel("central composite", 0.5 + (inscribed - 0.5) * np.sqrt(2))
 
 
 def pseudo_monte_carlo() -> pd.DataFrame:
@@ -31,17 +38,25 @@ def stratified() -> pd.DataFrame:
 
 
 def hypercube_and_lattice() -> pd.DataFrame:
-    """Return Figure 6, a Latin hypercube of four points, and beside it a lattice sample."""
-    panels = [_panel(method, designs.generate(method, 4, 2, SEED), bins=(4, 4)) for method in ("lhs", "lattice")]
-    return pd.concat(panels)
+    """Return Figure 6: the paper's Latin hypercube of four points, and beside it ours and a lattice sample."""
+    samples = {
+        "Latin hypercube, published": (_PUBLISHED_BINS + _PUBLISHED_PLACES) / 4,
+        "Latin hypercube, ours": designs.generate("lhs", 4, 2, SEED),
+        "lattice, ours": designs.generate("lattice", 4, 2, SEED),
+    }
+    return pd.concat(_panel(title, x, bins=(4, 4)) for title, x in samples.items())
 
 
 def orthogonal_array() -> pd.DataFrame:
-    """Return Figure 7: an orthogonal array of four points in 3-D, projected on each pair of inputs."""
+    """Return Figure 7: an orthogonal array of four points in 3-D, projected on each pair of inputs.
+
+    The columns `across` and `up` name the inputs whose values a panel holds in x1 and x2.
+    """
     x = designs.generate("orthogonal-array", 4, 3, SEED)
     panels = []
     for i, j in combinations(range(3), 2):
-        panels.append(_panel(f"inputs {i + 1} and {j + 1}", x[:, [i, j]], bins=(2, 2)))
+        panel = _panel(f"inputs {i + 1} and {j + 1}", x[:, [i, j]], bins=(2, 2))
+        panels.append(panel.assign(point=[1, 2, 3, 4], across=f"x{i + 1}", up=f"x{j + 1}"))
     return pd.concat(panels)
 
 
@@ -52,7 +67,7 @@ def non_uniform_marginals() -> pd.DataFrame:
     marginals = [stats.norm(0, 1), designs.histogram([0, 1, 2, 4], [3, 1, 2])]
     return pd.concat(
         [
-            points_table(designs.with_marginals(independent, marginals), panel="normal × histogram"),
+            points_table(designs.with_marginals(independent, marginals), panel="independent"),
             points_table(designs.with_marginals(correlated, marginals), panel="with a rank correlation of 0.7"),
         ]
     )
