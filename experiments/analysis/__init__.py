@@ -10,5 +10,5 @@ causes      Whether repeating a study with one change removes a disagreement, an
 conclusions Whether each of a paper's main conclusions stands, from the claims under it.
 recipes     Which rows each table is made from.
 users       The tables and figures of a user's study; best_values marks the best of each problem.
-charts      Bar charts, curves, scatter plots and heat maps of those tables.
+charts      Bar charts, curves, scatter plots and heat maps of those tables; whole_intervals fits their axes.
 """

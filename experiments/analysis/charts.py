@@ -16,7 +16,8 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.colors import Colormap
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, NullFormatter
@@ -249,21 +250,16 @@ def _published_spread(ax: Axes, rows: pd.DataFrame, positions: np.ndarray) -> No
     whole_intervals.error_bars(ax, positions, spread, color=RED, linewidth=1.2, path_effects=outline, label=label)
 
 
-def bar_panels(
-    table: pd.DataFrame, by: str = "case", label: str = "method", xlabel: str = "", scale: str = "linear"
-) -> Figure:
-    """Draw `bars` in a panel for each value of the column `by`. `scale` is "linear" or "log"."""
+def bar_panels(table: pd.DataFrame, by: str = "case", label: str = "method", xlabel: str = "") -> Figure:
+    """Draw `bars` in a panel for each value of the column `by`."""
     most_bars = table.groupby(by).size().max()
     height = 1.2 + 0.27 * most_bars
     width = 4.4 if table[by].nunique() > 2 else 5.6
     figure, parts = facets(table, by, size=(width, height))
     for ax, rows in parts:
-        ax.set(xlabel=xlabel, xscale=scale)
+        ax.set(xlabel=xlabel)
         bars(ax, rows, label)
-        if scale == "linear":
-            ax.locator_params(axis="x", nbins=5)
-        else:
-            plain_ticks_if_short(ax, *ax.get_xlim())
+        ax.locator_params(axis="x", nbins=5)
     legend(figure)
     return figure
 
@@ -351,27 +347,39 @@ def design_panels(table: pd.DataFrame, lower: float = -1, upper: float = 1, colu
     return figure
 
 
-def surface(ax: Axes, rows: pd.DataFrame, cmap: str | Colormap = "viridis", bar: bool = True) -> None:
-    """Draw the column `value` as a heat map over the grid of x1 and x2, with a colour bar if `bar` is true."""
+def surface(
+    ax: Axes, rows: pd.DataFrame, cmap: str | Colormap = "viridis", bar: bool = True, norm: Normalize | None = None
+) -> None:
+    """Draw the column `value` as a heat map over the grid of x1 and x2, with a colour bar if `bar` is true.
+
+    `norm` maps values to colours. By default the colours span the rows' own values.
+    """
     grid = rows.pivot_table(index="x2", columns="x1", values="value")
-    mesh = ax.pcolormesh(grid.columns, grid.index, grid, cmap=cmap, shading="nearest")
+    mesh = ax.pcolormesh(grid.columns, grid.index, grid, cmap=cmap, norm=norm, shading="nearest")
     ax.grid(False)
     ax.set(box_aspect=1, xlabel="x1", ylabel="x2")
     if bar:
         ax.figure.colorbar(mesh, ax=ax, shrink=0.8)
 
 
-def surface_panels(table: pd.DataFrame, columns: int = 3, cmap: str = "viridis") -> Figure:
+def surface_panels(
+    table: pd.DataFrame, columns: int = 3, cmap: str = "viridis", one_scale: bool = False, **labels: str
+) -> Figure:
     """Draw a heat map for each value of the column `panel`.
 
     The column `role` says what a row is: a cell of the "surface", a "point" on top of it, or a vertex of a "line".
+    With `one_scale`, a colour means the same value in every panel. `labels` are the axes' `xlabel` and `ylabel`.
     """
-    figure, parts = facets(table, "panel", columns, size=(4.0, 3.4))
+    figure, parts = facets(table, "panel", columns, size=(3.4 if one_scale else 4.0, 3.4))
+    norm = Normalize(table["value"].min(), table["value"].max()) if one_scale else None
     for ax, rows in parts:
-        surface(ax, rows[rows["role"] == "surface"], cmap)
+        surface(ax, rows[rows["role"] == "surface"], cmap, bar=not one_scale, norm=norm)
+        ax.set(**labels)
         line = rows[rows["role"] == "line"]
         ax.plot(line["x1"], line["x2"], "--", color="white")
         points = rows[rows["role"] == "point"]
         size = 24 if len(points) < _MANY_POINTS else 9
         dots(ax, points, colour="white", size=size, edgecolors="black", linewidths=0.6, clip_on=False)
+    if one_scale:
+        figure.colorbar(ScalarMappable(norm, cmap), ax=figure.axes, shrink=0.8)
     return figure

@@ -11,9 +11,8 @@ from experiments.analysis.verdicts import TARGET, Claim, above, at_most, below, 
 from experiments.papers.thesis import collapse, conclusions, published
 from experiments.papers.thesis.table_claims import ERROR_FACTOR, RANGES_WITHHELD, WITHHELD, final_errors, sample_counts
 
-# By dimension: the figure that varies k for mc-intersite-proj-th, and the boxes that the thesis finds enough.
+# By dimension: the figure that varies k for mc-intersite-proj-th.
 _THRESHOLD_FIGURE = {2: "Figure 2.20", 3: "Figure 2.23"}
-_ENOUGH_BOXES = {2: 50, 3: 75}
 # Figure 2.14's values are given to two decimals.
 _VOLUME_ERROR_STEP = 0.01
 
@@ -86,7 +85,7 @@ def number_of_candidates(weighted: pd.DataFrame, threshold: pd.DataFrame, d: int
 def number_of_boxes(table: pd.DataFrame, d: int) -> Iterator[Claim]:
     """Yield the claim of Figure 2.26, that beyond some number of boxes optimizer-intersite gains little."""
     rows = where(table, dimension=d)
-    enough = _ENOUGH_BOXES[d]
+    enough = published.ENOUGH_BOXES[d]
     best_with_more = greatest(estimates_in(rows[rows["boxes"] > enough]))
     gain = ratio(best_with_more, lookup(rows, boxes=enough))
     text = f"optimizer-intersite gains little beyond {enough} boxes in {d}-D (ratio)"

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from experiments.analysis import charts
 from experiments.analysis.charts import Exhibit
+from experiments.papers.thesis import published
 
 
 def shapes(table: pd.DataFrame) -> Figure:
@@ -83,10 +84,87 @@ def samples_on_a_curve(table: pd.DataFrame) -> Figure:
     return figure
 
 
+def function_maps(table: pd.DataFrame) -> Figure:
+    """Draw a heat map of each test function, and name the LNA's inputs as the thesis does."""
+    figure = charts.surface_panels(table)
+    for ax in figure.axes:
+        if ax.get_title() == "lna":
+            ax.set(xlabel="W", ylabel="Ls")
+    return figure
+
+
+def runs_as_they_grow(table: pd.DataFrame) -> Figure:
+    """Draw Figure 3.17: every run's error, on one scale, with the published means and the best published run."""
+    figure, parts = charts.facets(table, "method", columns=2, size=(5.2, 3.8))
+    colours = dict(zip(published.FIXED_SIZE, charts.PALETTE, strict=False))
+    for ax, rows in parts:
+        for case, runs in rows.groupby("case", sort=False):
+            colour = colours[str(case)]
+            for _, run in runs.groupby("replicate"):
+                ax.plot(
+                    run["n"], run["value"], color=colour, linewidth=1, label=published.NETWORKS.get(str(case), case)
+                )
+            ax.plot(published.LAST_SIZE, runs["published"].iloc[0], "D", color=colour, markerfacecolor="none")
+        ax.plot([], [], "D", color="black", markerfacecolor="none", label="published mean")
+        charts.reference_line(ax, y=published.BEST_ERROR, linestyle="--", label="the best published run")
+        ax.set(xlabel="samples", ylabel="RRSE", yscale="log")
+        ax.sharey(figure.axes[0])
+    charts.legend(figure, columns=4)
+    return figure
+
+
+def errors_of_hypercubes(table: pd.DataFrame) -> Figure:
+    """Draw the error of each of our hypercubes at Figure 2.35's two sizes, beside that of the thesis's one."""
+    figure, (ax,) = charts.panels(1, size=(6, 2.2))
+    sizes = list(published.HYPERCUBE_ERRORS)
+    ax.plot(table["error"], table["n"].map(sizes.index), "o", color=charts.BLUE, alpha=0.5, label="one of our designs")
+    ax.plot(list(published.HYPERCUBE_ERRORS.values()), range(len(sizes)), "D", color=charts.RED, label="published")
+    charts.name_rows(ax, [f"{n} points" for n in sizes])
+    ax.set(xlabel="average error, in the thesis's scale", xlim=(0, None))
+    charts.legend(figure)
+    return figure
+
+
+def distance_by_boxes(table: pd.DataFrame) -> Figure:
+    """Draw Figure 2.26, with a line at the number of boxes that the thesis finds enough."""
+    figure, parts = charts.facets(table, "dimension", size=(4.6, 3.4))
+    for ax, rows in parts:
+        ax.set(xscale="log", ylabel="intersite distance at 144 points")
+        charts.curves(ax, rows, "boxes", marker="o")
+        enough = published.ENOUGH_BOXES[rows["dimension"].iloc[0]]
+        charts.reference_line(ax, x=enough, linestyle="--", label="enough, by the thesis")
+    charts.legend(figure)
+    return figure
+
+
+def volume_errors(table: pd.DataFrame) -> Figure:
+    """Draw Figure 2.14: two measures of the error against the number of random points."""
+    named = table.replace({"metric": {"beeq": "BEEQ", "mean_relative": "mean relative error"}})
+    draw = partial(_wide_curves, xscale="log", yscale="log", xlabel="random points in all", ylabel="error of volumes")
+    return draw(named, x="probes", by="metric")
+
+
+def collapse_errors(table: pd.DataFrame) -> Figure:
+    """Draw the error of both kinds of Kriging, with a line where the thesis's model has collapsed."""
+    figure, (ax,) = charts.panels(1, size=(6, 3.8))
+    charts.curves(ax, table, "n", by="kriging", marker="o")
+    charts.reference_line(ax, x=published.COLLAPSE_SIZES[-1], linestyle="--", label="collapsed in the thesis")
+    ax.set(xlabel="samples", ylabel="RRSE", ylim=(0, None))
+    charts.legend(figure)
+    return figure
+
+
+_lna_maps = partial(charts.surface_panels, one_scale=True, xlabel="W", ylabel="Ls")
 _count_bars = partial(charts.bar_panels, xlabel="samples to reach the target")
 _search_bars = partial(charts.bar_panels, by="metric", label="label")
 _curves_by_k = partial(
-    charts.curve_panels, panel="panel", x="k", columns=2, xscale="log", ylabel="distance at 144 points"
+    charts.curve_panels,
+    panel="panel",
+    x="k",
+    columns=2,
+    xscale="log",
+    xlabel="k, the candidates for each point",
+    ylabel="distance at 144 points",
 )
 _wide_curves = partial(charts.curve_panels, panel="panel", size=(6, 3.8))
 _STAND_IN = "lhd-maximin stands in for lhd-optimal."
@@ -126,12 +204,12 @@ EXHIBITS = [
         caption=(
             "With Figure 3.19: the least RRSE on the 3-D LNA, a reconstruction. The published values are at 800 points."
         ),
-        draw=partial(charts.bar_panels, xlabel="RRSE", scale="log"),
+        draw=partial(charts.bar_panels, xlabel="RRSE"),
     ),
     Exhibit(
         name="figure-3.17",
-        caption="The RRSE on the 3-D LNA as the design grows.",
-        draw=partial(charts.curve_panels, panel="method", x="n", by="case", columns=2, yscale="log", ylabel="RRSE"),
+        caption="The RRSE of each run on the 3-D LNA, as its design grows. The published means are at 800 samples.",
+        draw=runs_as_they_grow,
     ),
     Exhibit(
         name="figure-2.4",
@@ -139,16 +217,16 @@ EXHIBITS = [
         draw=_search_bars,
     ),
     Exhibit(name="figure-2.5", caption="Their aggregate score, Equation 2.3.", draw=_search_bars),
-    Exhibit(name="figure-2.6", caption="Their times.", draw=partial(_search_bars, scale="log")),
+    Exhibit(name="figure-2.6", caption="Their times.", draw=_search_bars),
     Exhibit(
         name="figure-2.13",
         caption="The cost of an exact Voronoi tessellation.",
-        draw=partial(_wide_curves, x="n", by="inputs", xscale="log", yscale="log", ylabel="seconds"),
+        draw=partial(_wide_curves, x="n", by="inputs", xscale="log", yscale="log", xlabel="points", ylabel="seconds"),
     ),
     Exhibit(
         name="figure-2.14",
-        caption="The error of Voronoi volumes estimated from random points.",
-        draw=partial(_wide_curves, x="probes", by="metric", xscale="log", yscale="log", ylabel="BEEQ"),
+        caption="The error of Voronoi volumes estimated from random points. The first published value is a bound.",
+        draw=volume_errors,
     ),
     Exhibit(name="figures-2.19-2.22", caption="mc-intersite-proj with k candidates for each point.", draw=_curves_by_k),
     Exhibit(
@@ -159,27 +237,37 @@ EXHIBITS = [
     Exhibit(
         name="figure-2.26",
         caption="optimizer-intersite by the number of boxes searched.",
-        draw=partial(charts.curve_panels, panel="dimension", x="boxes", xscale="log", ylabel="intersite distance"),
+        draw=distance_by_boxes,
     ),
     Exhibit(
         name="figure-3.11",
-        caption='Neighbourhood scores computed, with and without the "too far" rule.',
-        draw=partial(_wide_curves, x="n", by="rule", marker="", ylabel="scores"),
+        caption='Neighbourhood scores computed, with and without the "too far" rule. The thesis saves 60%.',
+        draw=partial(_wide_curves, x="n", by="rule", marker="", xlabel="samples", ylabel="scores computed"),
     ),
     Exhibit(
         name="figure-4.2",
         caption="Kriging of the LNA on lola-voronoi's samples. The thesis's model collapses at 134.",
-        draw=charts.surface_panels,
+        draw=_lna_maps,
     ),
     Exhibit(
         name="collapse",
         caption="The error of those models.",
-        draw=partial(_wide_curves, x="n", by="kriging", yscale="log", ylabel="RRSE"),
+        draw=collapse_errors,
     ),
     Exhibit(
         name="functions",
-        caption="The test functions: Figures 2.32, 2.34, 2.37, 3.16 and 3.20 to 3.22.",
-        draw=charts.surface_panels,
+        caption="The test functions: Figures 2.32, 2.34, 2.37, 3.20, 3.21 and 3.22a.",
+        draw=function_maps,
+    ),
+    Exhibit(
+        name="figure-3.16",
+        caption="Three slices of the 3-D LNA, on the ranges that we use for Table 3.1.",
+        draw=partial(charts.surface_panels, one_scale=True, xlabel="W", ylabel="Lm"),
+    ),
+    Exhibit(
+        name="figure-3.22",
+        caption="Three slices of Shekel's function in 3-D. Away from x3 = 4 it is nearly flat.",
+        draw=partial(charts.surface_panels, one_scale=True),
     ),
     Exhibit(
         name="figure-2.1",
@@ -206,7 +294,17 @@ EXHIBITS = [
         draw=shapes,
     ),
     Exhibit(name="figure-2.33", caption=f"Three designs of 160 points. {_STAND_IN}", draw=charts.design_panels),
-    Exhibit(name="figure-2.35", caption="Two maximin Latin hypercubes on the LNA's ridge.", draw=charts.surface_panels),
+    Exhibit(
+        name="figure-2.35",
+        caption=f"Two Latin hypercubes on the LNA. In the thesis, only the larger one hits the ridge. {_STAND_IN}",
+        draw=_lna_maps,
+    ),
+    Exhibit(
+        name="hypercube-errors",
+        title="The errors behind Figure 2.35",
+        caption="Kriging's error from such hypercubes.",
+        draw=errors_of_hypercubes,
+    ),
     Exhibit(name="figure-2.36", caption="Our reconstruction of the truss.", draw=truss_structure),
     Exhibit(name="figure-3.1", caption="lola-voronoi in one dimension.", draw=samples_on_a_curve),
     Exhibit(
@@ -227,7 +325,7 @@ EXHIBITS = [
     Exhibit(
         name="figures-3.8-3.9",
         caption="The two components of lola-voronoi's score on Peaks, as the area of each dot.",
-        draw=scatters,
+        draw=partial(scatters, xlabel="x1", ylabel="x2"),
     ),
     Exhibit(
         name="figure-3.10",
@@ -246,10 +344,13 @@ EXHIBITS = [
     ),
     Exhibit(
         name="figure-3.18",
-        caption="Where model-error samples the 3-D LNA, with each kind of network.",
+        caption=(
+            "Where model-error samples the 3-D LNA. The ridge runs from the top left to the bottom right. The thesis "
+            "shows a run of M-ANN that crowds it, and one of N-ANN that ignores it."
+        ),
         draw=partial(scatters, xlabel="W", ylabel="Lm"),
     ),
-    Exhibit(name="figure-3.23", caption="150 points of lola-voronoi.", draw=charts.surface_panels),
+    Exhibit(name="figure-3.23", caption="150 points of lola-voronoi.", draw=function_maps),
     Exhibit(
         name="figures-4.4-4.5",
         caption="Ten points (crosses) chosen at once, by each merge criterion.",

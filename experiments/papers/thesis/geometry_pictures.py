@@ -4,6 +4,8 @@ Designs are made in the unit square, and shown on the thesis's [-1, 1]². The co
 a "point", a "candidate", a cell of a "surface", or a vertex of the "outline" whose number is in the column `shape`.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import Delaunay
@@ -20,12 +22,13 @@ from designs.support.seeds import seed_from, stream
 from experiments.analysis.recipes import Recipe, Recipes
 from experiments.analysis.surfaces import surface_table
 from experiments.analysis.tidy import points_table
+from experiments.papers.thesis import published
 from experiments.papers.thesis.tessellations import cell_corners, exact_volumes
 from testfunctions import truss
 
 SEED = seed_from("thesis", "pictures")
 
-_FUNCTIONS = ("ackley", "lna", "truss", "peaks", "peaks-5", "peaks-8", "shekel-five-2", "shekel-five-3", "lna-3-narrow")
+_FUNCTIONS = ("ackley", "lna", "truss", "peaks", "peaks-5", "peaks-8", "shekel-five-2")
 # The corners of [-1, 1]², in order around it.
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 # How far the truss's moved node may go along each axis, in metres.
@@ -130,7 +133,8 @@ def voronoi_and_hypercubes() -> pd.DataFrame:
 
 def hypercubes_on_the_lna() -> pd.DataFrame:
     """Return Figure 2.35: two maximin Latin hypercubes of nearly the same size, on a map of the LNA's output."""
-    return pd.concat(function_surface("lna", _maximin_hypercube(n), panel=f"{n} points") for n in (170, 180))
+    sizes = published.HYPERCUBE_ERRORS
+    return pd.concat(function_surface("lna", _maximin_hypercube(n), panel=f"{n} points") for n in sizes)
 
 
 def _maximin_hypercube(n: int) -> Floats:
@@ -150,24 +154,28 @@ def truss_structure() -> pd.DataFrame:
 
 
 def function_surface(name: str, points: Floats | None = None, panel: str = "") -> pd.DataFrame:
-    """Return a map of a test function in its own units, with any points of the unit square on top.
+    """Return a map of a test function of two inputs in its own units, with any points of the unit square on top.
 
-    A function of three inputs is cut through the middle of its second. The panel's title is by default the name.
+    The panel's title is by default the name.
     """
     function = testfunctions.get(name)
-    is_slice = function.d > 2
+    side = 30 if name == "truss" else 70
+    return surface_table(panel or name, function.on_unit, points, function.lower, function.upper, side)
 
-    def values(x: Floats) -> Floats:
-        if is_slice:
-            x = np.insert(x, 1, 0.5, axis=1)
-        return function.on_unit(x)
 
-    if not panel:
-        panel = f"{name} (a slice)" if is_slice else name
-    shown_inputs = [0, function.d - 1]
-    lower = function.lower[shown_inputs]
-    upper = function.upper[shown_inputs]
-    return surface_table(panel, values, points, lower, upper, side=30 if name == "truss" else 70)
+def slices(name: str, held: int, label: str, levels: list[float]) -> pd.DataFrame:
+    """Return maps of a function of three inputs, with the input of index `held` at each level, in its own units."""
+    function = testfunctions.get(name)
+    lower = np.delete(function.lower, held)
+    upper = np.delete(function.upper, held)
+
+    def values(x: Floats, level: float) -> Floats:
+        return function(np.insert(lower + x * (upper - lower), held, level, axis=1))
+
+    return pd.concat(
+        surface_table(f"{label} = {level:g}", partial(values, level=level), lower=lower, upper=upper, side=51)
+        for level in levels
+    )
 
 
 def merged_batches(points: Floats) -> pd.DataFrame:
@@ -204,5 +212,7 @@ TABLES: Recipes = {
     "figure-2.35": Recipe(hypercubes_on_the_lna),
     "figure-2.36": Recipe(truss_structure),
     "functions": Recipe(lambda: pd.concat(function_surface(name) for name in _FUNCTIONS)),
+    "figure-3.16": Recipe(lambda: slices(published.FIXED_SIZE_FUNCTION, 1, "Ls", [-0.25, 0, 0.25])),
+    "figure-3.22": Recipe(lambda: slices("shekel-five-3", 2, "x3", [3, 3.5, 4])),
     "figures-4.4-4.5": Recipe(lambda: merged_batches(_sequential(50))),
 }

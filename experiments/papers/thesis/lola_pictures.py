@@ -126,13 +126,14 @@ def _reflection(length: float, width: float, panel: str, line: str) -> pd.DataFr
 
 
 def model_error_samples(fixed: pd.DataFrame) -> pd.DataFrame:
-    """Return Figure 3.18: the first and third inputs of model-error's designs for the 3-D LNA, with each network."""
-    with_designs = fixed.dropna(subset="points")
-    runs = where(with_designs, method="model-error", replicate=0, case=["network", "light-network"])
+    """Return Figure 3.18: W and Lm of each of model-error's designs for the 3-D LNA, with each kind of network."""
+    function = testfunctions.get(published.FIXED_SIZE_FUNCTION)
+    runs = where(fixed.dropna(subset="points"), case=list(published.NETWORKS))
     panels = []
-    for run in runs.itertuples():
-        x = np.array(run.points)[:, [0, 2]]
-        panels.append(points_table(2 * x - 1, panel=run.case))
+    for run in runs.sort_values(["case", "replicate"]).to_dict("records"):
+        x = function.lower + np.array(run["points"]) * (function.upper - function.lower)
+        title = f"{published.NETWORKS[run['case']]}, run {run['replicate'] + 1}"
+        panels.append(points_table(x[:, [0, 2]], panel=title))
     return pd.concat(panels)
 
 

@@ -58,12 +58,15 @@ FIXED_SIZE = {
     "rbf": ((0.206, 0.015), (0.377, 0.010), (0.502, 0.037), (0.386, 0.006)),
     "total": ((0.160, 0.007), (0.240, 0.016), (0.309, 0.031), (0.253, 0.012)),
 }
+NETWORKS = {"network": "M-ANN", "light-network": "N-ANN"}
 # The thesis withholds the ranges of this problem. These were chosen to give Kriging on random points its error of 0.36.
 FIXED_SIZE_FUNCTION = "lna-3-narrower"
 
 # Figure 2.14: the error of estimated Voronoi volumes, by the random points for each cell. The first is a bound.
 VOLUME_CELLS = 100
 VOLUME_ERRORS = {100: 0.1, 300: 0.05, 10_000: 0.01}
+# Figure 2.26: the boxes that are enough for optimizer-intersite, by dimension.
+ENOUGH_BOXES = {2: 50, 3: 75}
 # Figure 2.35: the average error on the LNA, by the size of the optimal Latin hypercube.
 HYPERCUBE_ERRORS = {170: 0.1, 180: 0.03}
 # Figure 3.11: the share of the scores that the "too far" rule saves, by the number of samples.

@@ -77,7 +77,7 @@ def ridge_shares(curves: pd.DataFrame) -> pd.DataFrame:
     function = testfunctions.get(published.FIXED_SIZE_FUNCTION)
     _, values = dense_test_set(function.name)
     foot_of_ridge = np.quantile(values, 1 - RIDGE_SHARE)
-    runs = where(curves.dropna(subset="points"), case=["network", "light-network"])
+    runs = where(curves.dropna(subset="points"), case=list(published.NETWORKS))
     on_ridge = [np.mean(function.on_unit(np.array(x)) > foot_of_ridge) for x in runs["points"]]
     return runs[["case", "replicate", "needed", "n"]].assign(over_its_share=np.array(on_ridge) / RIDGE_SHARE)
 
