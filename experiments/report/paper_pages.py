@@ -1,17 +1,14 @@
-"""Writes the published verdicts into the README and into each paper's page.
+"""Puts the published verdicts into the README and into each paper's page.
 
-`python -m experiments.report.paper_pages results/paper` rewrites each block of text between the lines
-`<!-- begin NAME -->` and `<!-- end NAME -->`. All else on those pages is written by hand.
+They go between the lines `<!-- begin NAME -->` and `<!-- end NAME -->`. All else on those pages is left as it is.
 """
 
 import re
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from designs.support.atomic import replacing
 from doebench.pages.number_format import number
 from experiments.analysis import conclusions
 from experiments.analysis.tidy import where
@@ -23,11 +20,17 @@ from experiments.report.topics import SHORT_TITLES
 from experiments.studies import PAPERS
 
 
+def judged_papers(folder: Path) -> list[str]:
+    """Return the papers whose results in this folder judge their conclusions. Those of release 0.2 do not."""
+    return list(conclusions.judged(read_claims(folder, PAPERS))["study"].unique())
+
+
 def pages(folder: Path) -> Iterator[tuple[Path, str]]:
     """Yield each page, with its text as the results in this folder would have it."""
-    claims = read_claims(folder, PAPERS)
+    papers = judged_papers(folder)
+    claims = read_claims(folder, papers)
     blocks_by_page = {ROOT / "README.md": {"papers": _overview(claims)}}
-    for study in PAPERS:
+    for study in papers:
         own = where(claims, study=study)
         blocks = {"conclusions": _conclusions_table(own), "held": _held(study, own), "causes": _causes(own)}
         blocks_by_page[ROOT / "docs" / "studies" / f"{study}.md"] = blocks
@@ -51,7 +54,7 @@ def _overview(claims: pd.DataFrame) -> str:
     disagreements = where(counted, agreement="disagrees")
     kinds = disagreements["cause_kind"]
     totals = (
-        f"Of the papers' {len(counted)} single claims, {len(where(counted, agreement='agrees'))} hold, "
+        f"Of these papers' {len(counted)} single claims, {len(where(counted, agreement='agrees'))} hold, "
         f"{len(disagreements)} do not, and {len(where(counted, agreement='no evidence'))} stay undecided. "
         f"Of those that do not hold,\n{kinds.isin([CHANCE, MISPRINT]).sum()} are down to chance or a misprint, and "
         f"{kinds.isin([DOCUMENTED, CONFIRMED]).sum()} have a documented or confirmed cause. "
@@ -92,9 +95,3 @@ def _causes(claims: pd.DataFrame) -> str:
 
 def _as_list(found: list[findings.Finding]) -> str:
     return "\n".join(f"- **{opening}** {rest}" for opening, rest in found)
-
-
-if __name__ == "__main__":
-    for path, new_text in pages(Path(sys.argv[1])):
-        with replacing(path) as temporary:
-            temporary.write_text(new_text, encoding="utf-8")
