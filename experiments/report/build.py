@@ -20,8 +20,12 @@ from experiments.studies import PAPERS, STUDIES
 
 # One of our own targets is judged as a paper's claim is, but the outcome has other words.
 _TARGET_OUTCOMES = {"agrees": "met", "disagrees": "missed", "no evidence": "undecided"}
-# A conclusion's label has the colour of one of a claim's.
-_COLOUR_OF_OUTCOME = {conclusions.STANDS: "agrees", conclusions.FALLS: "disagrees"}
+# The style of a conclusion's label.
+_COLOUR_OF_OUTCOME = {
+    conclusions.STANDS: "agrees",
+    conclusions.STANDS_IN_PART: "in part",
+    conclusions.FALLS: "disagrees",
+}
 _MEASUREMENT_COLUMNS = ["study", "measurement", "target", "ours", "low", "high", "replicates", "target_is", "firmness"]
 # The small plot beside each claim is this wide, and its finite values keep this far from its ends.
 _PLOT_WIDTH = 100

@@ -23,10 +23,7 @@ _ELSEWHERE = {
         "thesis:2.29": "crombecq2011:13",
         "thesis:2.30": "crombecq2011:14",
         "thesis:3.19": "thesis:table-3.1",
-        **{
-            f"thesis:{number}": "thesis:functions"
-            for number in ("2.32", "2.34", "2.37", "3.16", "3.20", "3.21", "3.22")
-        },
+        **{f"thesis:{number}": "thesis:functions" for number in ("2.32", "2.34", "2.37", "3.20", "3.21")},
     },
     "table": {"thesis:2.2": "crombecq2011:2", "giunta:1": "giunta:bounds"},
 }
