@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from designs.support.errors import counted
 from doebench.pages.number_format import number
 from experiments.analysis.estimates import difference
 from experiments.analysis.tidy import Tables
@@ -110,9 +111,8 @@ def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tu
         for position, before, after in moved:
             extent = explains(before, after) if kind in _KINDS else "no"
             if extent != "no":
-                explained[position] = _with_better_cause(
-                    explained[position], _cause(change, kind, extent, after, before)
-                )
+                cause = _cause(change, kind, extent, after, before, _losses(moved))
+                explained[position] = _with_better_cause(explained[position], cause)
             rows.append(_causes_row(change, kind, extent, before, after))
     return explained, pd.DataFrame(rows, columns=_CAUSES_COLUMNS)
 
@@ -158,10 +158,22 @@ def _kind(change: Change, moved: list[_MovedClaim]) -> str:
 
 def _balance(moved: list[_MovedClaim]) -> int:
     """Return how many more of these claims the change mends than it breaks. One that is not counted has no say."""
-    counted = [claim for claim in moved if claim.before.counts]
-    mended = sum(explains(claim.before, claim.after) != "no" for claim in counted)
-    broken = sum(claim.after.truly_disagrees and not claim.before.truly_disagrees for claim in counted)
+    with_a_say = [claim for claim in moved if claim.before.counts]
+    mended = sum(explains(claim.before, claim.after) != "no" for claim in with_a_say)
+    broken = sum(claim.after.truly_disagrees and not claim.before.truly_disagrees for claim in with_a_say)
     return mended - broken
+
+
+def _losses(moved: list[_MovedClaim]) -> str:
+    """Return a sentence on the counted claims that agree without the change and not with it, if there are any."""
+    agreeing = [claim for claim in moved if claim.before.counts and claim.before.agreement().outcome == "agrees"]
+    outcomes = [claim.after.agreement().outcome for claim in agreeing]
+    effects = []
+    if broken := outcomes.count("disagrees"):
+        effects.append(f"breaks {counted(broken, 'agreement')}")
+    if undecided := outcomes.count("no evidence"):
+        effects.append(f"leaves {counted(undecided, 'agreement')} undecided")
+    return f"The change also {' and '.join(effects)}." if effects else ""
 
 
 def _with_better_cause(claim: Claim, cause: Cause) -> Claim:
@@ -173,7 +185,7 @@ def _with_better_cause(claim: Claim, cause: Cause) -> Claim:
     return replace(claim, cause=cause if claim.cause is None else min(claim.cause, cause, key=rank))
 
 
-def _cause(change: Change, kind: str, extent: str, after: Claim, before: Claim) -> Cause:
+def _cause(change: Change, kind: str, extent: str, after: Claim, before: Claim, losses: str) -> Cause:
     """Return the change as a cause, with sentences on what it gave and on how well it is founded."""
     if extent == "mostly":
         closed_share = 1 - abs(after.gap / before.gap)
@@ -187,8 +199,10 @@ def _cause(change: Change, kind: str, extent: str, after: Claim, before: Claim) 
         CONFIRMED: "That change was fitted on some claims, and holds on others.",
         FITTED_ONLY: "That change was only fitted to the gap, so it is a possibility. The cause is unknown.",
     }
-    evidence = f"With {change.text}, ours is {number(after.ours.value, 3)}, {result}. {foundations[kind]}"
-    return Cause(kind, IN_PART + change.text if extent == "mostly" else change.text, evidence)
+    evidence = f"With {change.text}, ours is {number(after.ours.value, 3)}, {result}. {foundations[kind]} {losses}"
+    note = f"{foundations[kind]} {losses}" if kind == DOCUMENTED else losses
+    text = IN_PART + change.text if extent == "mostly" else change.text
+    return Cause(kind, text, evidence.strip(), note.strip())
 
 
 def _causes_row(change: Change, kind: str, extent: str, before: Claim, after: Claim) -> Row:

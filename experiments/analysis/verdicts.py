@@ -78,11 +78,15 @@ class Judgement(NamedTuple):
 
 
 class Cause(NamedTuple):
-    """Why we disagree with a claim: the kind of cause, its name, and the sentences of evidence."""
+    """Why we disagree with a claim: the kind of cause, its name, and the sentences of evidence.
+
+    `note` has those of the sentences that hold for the change as a whole: where it is documented, and what it breaks.
+    """
 
     kind: str
     text: str
     evidence: str
+    note: str = ""
 
 
 _NO_EVIDENCE = Agreement("no evidence", "none")
@@ -248,6 +252,7 @@ class Claim:
             "conclusion": self.conclusion or NO_CONCLUSION,
             "counted": self.counts,
             "possibility": why.text if why.kind == FITTED_ONLY else "",
+            "cause_note": why.note,
             "p_value": self.two_samples.p_value if self.two_samples else math.nan,
             "low": self.ours.low,
             "high": self.ours.high,

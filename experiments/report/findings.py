@@ -24,6 +24,8 @@ from experiments.report.topics import SHORT_TITLES, topic_of
 # The opening words, which the report prints in bold, and the rest.
 Finding = tuple[str, str]
 
+ON_REBUILT_INPUTS = "on inputs that we had to rebuild"
+
 _OPENING_OF_OUTCOME = {
     conclusions.STANDS: "Held:",
     conclusions.STANDS_IN_PART: "Held in part:",
@@ -85,7 +87,10 @@ def close_but_different(claims: pd.DataFrame) -> list[Finding]:
     if not tested:
         return []
     different = len(where(agreements, samples=DIFFERENT))
-    text = f"{different} of the {counted(tested, 'agreement')} that could be tested against the paper's own sample."
+    text = (
+        f"{counted(tested, 'agreement')} could be tested against the paper's own sample. "
+        f"In {different}, our value is within the tolerance, yet differs by more than chance."
+    )
     return [("Close, but not the same:", text)]
 
 
@@ -103,7 +108,7 @@ def _tally(agree: int, disagree: int, undecided: int, reconstructions: int, clai
         elif count:
             parts.append(_counted(count, f"claim {singular}", f"claims {plural}"))
     if reconstructions > claims / 2:
-        parts.append("on inputs that we had to rebuild")
+        parts.append(ON_REBUILT_INPUTS)
     return ", ".join(parts)
 
 
@@ -128,7 +133,9 @@ def causes(claims: pd.DataFrame) -> list[Finding]:
         changes = where(disagreements, cause_kind=kind)["possibility" if kind == FITTED_ONLY else "cause"].astype(str)
         for change, rows in changes.groupby(changes.str.removeprefix(IN_PART), sort=False):
             in_part = int(rows.str.startswith(IN_PART).sum())
-            findings.append((opening, _effect_of(str(change), len(rows) - in_part, in_part)))
+            notes = disagreements.loc[rows.index, "cause_note"].fillna("")
+            effect = _effect_of(str(change), len(rows) - in_part, in_part)
+            findings.append((opening, f"{effect} {notes.iloc[0]}".strip()))
     if unexplained := int((~kinds.isin(EXPLAINING_KINDS)).sum()):
         findings.append(("Unexplained:", _unexplained(unexplained, len(disagreements))))
     return findings
@@ -147,7 +154,7 @@ def _effect_of(change: str, removed: int, reduced: int) -> str:
 def _unexplained(unexplained: int, disagreements: int) -> str:
     if disagreements == 1:
         return "Our results disagree with 1 claim, and we have not found the cause."
-    return f"Our results disagree with {disagreements} claims. For {unexplained} of them we have not found the cause."
+    return f"For {unexplained} of the {disagreements} disagreements, we have not found the cause."
 
 
 def of_ranking(board: pd.DataFrame) -> list[str]:

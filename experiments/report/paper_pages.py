@@ -48,7 +48,9 @@ def _overview(claims: pd.DataFrame) -> str:
     for study, rows in conclusions.judged(claims).groupby("study", sort=False):
         title = f"[{SHORT_TITLES[str(study)]}](docs/studies/{study}.md)"
         for row in rows.itertuples():
-            lines.append(f"| {title} | {row.conclusion} | {_in_a_cell(str(row.outcome))} |")
+            is_rebuilt = findings.ON_REBUILT_INPUTS in findings.evidence_for(row)
+            caveat = f", {findings.ON_REBUILT_INPUTS}" if is_rebuilt else ""
+            lines.append(f"| {title} | {row.conclusion} | {_in_a_cell(str(row.outcome))}{caveat} |")
             title = ""
     counted = claims[claims["counted"]]
     disagreements = where(counted, agreement="disagrees")
@@ -56,9 +58,11 @@ def _overview(claims: pd.DataFrame) -> str:
     totals = (
         f"Of these papers' {len(counted)} single claims, {len(where(counted, agreement='agrees'))} hold, "
         f"{len(disagreements)} do not, and {len(where(counted, agreement='no evidence'))} stay undecided. "
-        f"Of those that do not hold,\n{kinds.isin([CHANCE, MISPRINT]).sum()} are down to chance or a misprint, and "
-        f"{kinds.isin([DOCUMENTED, CONFIRMED]).sum()} have a documented or confirmed cause. "
-        f"For {(~kinds.isin(EXPLAINING_KINDS)).sum()} we have not found one."
+        f"Of those that do not hold,\n{kinds.isin([CHANCE, MISPRINT]).sum()} are down to chance or a misprint. "
+        f"The authors' own text or code explains {(kinds == DOCUMENTED).sum()}. "
+        f"Another {(kinds == CONFIRMED).sum()} go away, wholly or mostly,\nwith a change that we fitted on some claims "
+        "and confirmed on others; the authors may have differed in another way.\n"
+        f"For {(~kinds.isin(EXPLAINING_KINDS)).sum()} we have found no cause."
     )
     return "\n".join([*lines, "", totals])
 
@@ -72,6 +76,12 @@ def _conclusions_table(claims: pd.DataFrame) -> str:
     lines = ["| The conclusion, in our words | Here it | Evidence |", "| --- | --- | --- |"]
     for row in conclusions.judged(claims).itertuples():
         lines.append(f"| {row.conclusion} | {_in_a_cell(str(row.outcome))} | {findings.evidence_for(row)} |")
+    supporting = claims[claims["conclusion"] != conclusions.NO_CONCLUSION]
+    if derived := len(where(supporting, counted=False)):
+        lines += [
+            "",
+            f"Of these claims, we derived {derived} from the paper's others. The counts below leave those out.",
+        ]
     return "\n".join(lines)
 
 

@@ -61,6 +61,7 @@ TOPICS = {
         "Table 3": "the printed Hammersley design and orthogonal array",
         "Figure 7": "the printed Hammersley design and orthogonal array",
         "Table 1": "the rates of convergence",
+        "End of section 6.2": "the advice that it draws from the bounds",
         "Section 4.1": "that a Latin hypercube integrates better than random points",
         "Figure": "the order of the error bounds",
         "Sections 6.2": "the order of the error bounds",

@@ -27,7 +27,7 @@ def test_topics_are_sorted_by_outcome_and_causes_are_counted():
         claim("Table 4", Estimate(10, 0, 20, final=False)),
         claim("Table 5", exact(20), withheld="No input.", cause=Cause(CONFIRMED, "more candidates", "")),
         claim("Table 6", exact(20), cause=Cause(CONFIRMED, IN_PART + "more candidates", "")),
-        claim("Table 6", exact(20), cause=Cause(FITTED_ONLY, "a smaller step", "")),
+        claim("Table 6", exact(20), cause=Cause(FITTED_ONLY, "a smaller step", "", "It breaks one.")),
         claim("Table 6", exact(20), two_samples=TwoSampleTest(0.3, "")),
         claim("Table 6", exact(20)),
     ]
@@ -35,11 +35,14 @@ def test_topics_are_sorted_by_outcome_and_causes_are_counted():
     assert dict(findings.of_paper("a paper", table(claims))) == {
         "Held:": "Table 4 (2 claims agree, 1 is undecided).",
         "Did not hold:": "Table 5 (1 claim disagrees, on inputs that we had to rebuild); Table 6 (4 claims disagree).",
-        "Close, but not the same:": "1 of the 1 agreement that could be tested against the paper's own sample.",
+        "Close, but not the same:": (
+            "1 agreement could be tested against the paper's own sample. "
+            "In 1, our value is within the tolerance, yet differs by more than chance."
+        ),
         "Chance:": "1 disagreement is within the sampling error of the paper and of ours.",
         "A confirmed cause:": f"With more candidates, {effects}.",
-        "Only a possibility:": "With a smaller step, 1 disagreement goes away.",
-        "Unexplained:": "Our results disagree with 5 claims. For 2 of them we have not found the cause.",
+        "Only a possibility:": "With a smaller step, 1 disagreement goes away. It breaks one.",
+        "Unexplained:": "For 2 of the 5 disagreements, we have not found the cause.",
     }
 
 

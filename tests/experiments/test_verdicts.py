@@ -190,6 +190,16 @@ def test_a_one_shot_count_is_the_first_size_whose_mean_error_is_low_enough():
     assert counts.one_shot_counts(curves([[0.5, 0.5, 0.5]] * 2))["reached"].item() == 0
 
 
+def test_a_cause_says_where_it_is_documented_and_what_it_breaks():
+    before = [claim_of_ten(text, ours) for text, ours in zip("abcd", [15, 15, 10, 10], strict=True)]
+    after = [claim_of_ten(text, ours) for text, ours in zip("abc", [10, 10, 15], strict=True)]
+    after.append(replace(before[3], ours=Estimate(10.5, 0, 20, final=False)))
+    explained, _ = with_causes(before, {documented("x"): after})
+    note = "The authors did so: see their code. The change also breaks 1 agreement and leaves 1 agreement undecided."
+    assert explained[0].row()["cause_note"] == note
+    assert explained[0].row()["reason"].endswith(note)
+
+
 def test_a_change_that_breaks_as_much_as_it_mends_is_no_cause():
     before = [claim_of_ten("a", ours=15), claim_of_ten("b", ours=10)]
     after = [claim_of_ten("a", ours=10), claim_of_ten("b", ours=15)]

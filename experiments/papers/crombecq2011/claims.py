@@ -82,12 +82,13 @@ def new_methods(comparison: pd.DataFrame, d: int) -> Iterator[Claim]:
     text = f"The threshold improves mc-intersite-proj's intersite distance in {d}-D (ratio)"
     yield above(text, source, ours=gain, bound=1).supporting(conclusions.BEST_NEW)
 
-    methods = NEW_METHODS if d == 2 else ["optimizer-intersite", "mc-intersite-proj-th"]
-    for method in methods:
+    # Only in 2-D does the paper say this of all its methods.
+    best_two = LEADERS[:2]
+    for method in NEW_METHODS if d == 2 else best_two:
         share = _share(comparison, method, d, metric="projected")
         text = f"{method}'s projected distance, over lhd-optimal's, in {d}-D"
         claim = near(text, source, published=0.5, ours=share, tolerance=HALF_TOLERANCE)
-        yield claim.supporting(conclusions.HALF_PROJECTED)
+        yield claim.supporting(conclusions.HALF_PROJECTED) if method in best_two else claim
 
 
 def gain_with_inputs(comparison: pd.DataFrame) -> Iterator[Claim]:

@@ -120,8 +120,11 @@ def other_rivals(ratios: pd.DataFrame) -> Iterator[Claim]:
     yield claim.supporting(conclusions.OTHER_BATCHES)
 
     by_problem = ratios[ratios["function"] != "all"]
+    worst = greatest(estimates_in(where(by_problem, rival="bmmlhd", stage="final")))
+    text = "sfflhd is as good as bmmlhd at the last batch: its worst ratio on any problem"
+    yield at_most(text, source, ours=worst, bound=EQUAL).supporting(conclusions.OTHER_BATCHES).derived()
     worst = greatest(estimates_in(where(by_problem, rival="blhd", stage="all")))
-    text = "blhd is never better: sfflhd's worst ratio to it on any problem"
+    text = "blhd is never better by more than a tie: sfflhd's worst ratio to it on any problem"
     yield at_most(text, source, ours=worst, bound=EQUAL).supporting(conclusions.OTHER_BATCHES)
 
     at_arrays = lookup(pooled, rival="rsfflhd", stage="orthogonal")
@@ -130,6 +133,8 @@ def other_rivals(ratios: pd.DataFrame) -> Iterator[Claim]:
     between_arrays = lookup(pooled, rival="rsfflhd", stage="between")
     text = "sfflhd's error over rsfflhd's at the other batches"
     yield below(text, source, ours=between_arrays, bound=1).supporting(conclusions.LATIN_BATCHES)
+    text = "That gain is substantial: it is more than what counts as a tie"
+    yield below(text, source, ours=between_arrays, bound=1 / EQUAL).supporting(conclusions.LATIN_BATCHES).derived()
 
 
 def appendix_d(table: pd.DataFrame) -> Iterator[Claim]:
@@ -173,6 +178,11 @@ def squared_errors_of_mean(table: pd.DataFrame, function: str) -> Iterator[Claim
         # The errors are squared, so the factor is too.
         claim = at_most(text, f"Section 4.4, {source}", ours=over_best_rival, bound=EQUAL**2)
         yield claim.supporting(conclusions.MEANS)
+    first_batch = where(table, batch=1)
+    over_shuffled = ratio(lookup(first_batch, method="sfflhd"), lookup(first_batch, method="rsfflhd"))
+    text = f"sfflhd's squared error of the mean of {function} over rsfflhd's, at batch 1"
+    claim = below(text, f"Section 4.4, {source}", ours=over_shuffled, bound=1 / EQUAL**2)
+    yield claim.supporting(conclusions.LATIN_BATCHES).derived()
 
 
 def _last_digit(value: float) -> float:
@@ -206,7 +216,7 @@ def stopping_rules(runs: pd.DataFrame) -> Iterator[Claim]:
     """Yield the claims of Table 3 and section 5: where the rules stop, and how good the model is by then."""
     for claim in _values_of_one_run(runs):
         assert not isinstance(claim.published, str)
-        yield claim.tested(against_value(claim.ours, claim.published, replicates=1)).supporting(conclusions.STOPPING)
+        yield claim.tested(against_value(claim.ours, claim.published, replicates=1))
     yield below("RIMSE understates the true error (ratio)", "Section 5", ours=mean(runs, "rimse over rmse"), bound=1)
     text = "Cross-validation overstates the true error (ratio)"
     yield above(text, "Section 5", ours=mean(runs, "cv over rmse"), bound=1)

@@ -33,10 +33,10 @@ BEST_OF_FEW = {
     )
     for tries in (1, 5, 25)
 }
-# The bound is chosen on the two rules that use RIMSE, and tested on the rest of Table 3.
+# The four rules read one curve, so none of them tests the bound for another. The errors at batch 16 do.
 THETA_BOUND = {
     bound: Change(
-        name=f"theta-{bound}", text=f"Kriging's θ bounded below by {bound}", constant="θ", fitted_on=("RIMSE rule",)
+        name=f"theta-{bound}", text=f"Kriging's θ bounded below by {bound}", constant="θ", fitted_on=("rule stops",)
     )
     for bound in (0.01, 0.1, 1)
 }

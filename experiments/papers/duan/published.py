@@ -27,8 +27,8 @@ MISPRINTS = {
         "is in proportion to 1/n − 1/64. The row's first three entries then give 0.09 to 0.11 here."
     ),
     ("example5", "rsfflhd", 12): (
-        "This looks like a misprint. It is five times the row's entry with 32 points and twelve times that with 16, "
-        "though its 48 points include those."
+        "This looks like a misprint. At 48 points the design is an orthogonal array, where by the paper's section 4.4 "
+        "rsfflhd and sfflhd are the same design. The latter's entry is 0.004."
     ),
 }
 TABLE = {"example5": "Table 1", "borehole": "Table 2"}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from experiments.analysis.estimates import exact, geometric_mean, mean, ratio
 from experiments.analysis.tidy import TableLookup, where
-from experiments.analysis.verdicts import TARGET, Claim, above, below, equal, near, within_factor
+from experiments.analysis.verdicts import Claim, above, below, equal, near, within_factor
 from experiments.papers.giunta import conclusions
 from experiments.papers.giunta.grid import DIMENSIONS
 from experiments.papers.giunta.tables import REASONABLE
@@ -36,7 +36,7 @@ def build(tables: TableLookup) -> list[Claim]:
         *hammersley_points(tables["table-3"]),
         *orthogonal_array(tables["figure-7"]),
         *(claim.supporting(conclusions.QUASI_IN_FEW) for claim in lowest_bounds(tables["bounds"])),
-        *(claim.supporting(conclusions.RANDOM_IN_MANY) for claim in bounds_from_five_dimensions(tables["bounds"])),
+        *(claim.supporting(conclusions.BOUND_IN_MANY) for claim in bounds_from_five_dimensions(tables["bounds"])),
         *measured_errors(tables["overall"]),
     ]
 
@@ -98,9 +98,10 @@ def measured_errors(runs: pd.DataFrame) -> Iterator[Claim]:
         lhs = geometric_mean(where(runs, d=d, method="lhs"), "error")
         hammersley = geometric_mean(where(runs, d=d, method="hammersley"), "error")
 
-        # The paper's advice rests on bounds, so it claims nothing of Hammersley's measured errors.
+        # The paper derives these from its bounds, which are claims already.
         text = f"Hammersley's measured integration error over random sampling's, in {d}-D, from N = 100 on"
-        yield below(text, TARGET, ours=ratio(hammersley, random), bound=1)
+        compare, conclusion = (below, conclusions.QUASI_IN_FEW) if d < 5 else (above, conclusions.RANDOM_IN_MANY)
+        yield compare(text, "End of section 6.2", ratio(hammersley, random), bound=1).supporting(conclusion).derived()
 
         text = f"lhs's integration error over random sampling's, in {d}-D"
         yield below(text, "Section 4.1", ours=ratio(lhs, random), bound=1).supporting(conclusions.LATIN)

@@ -5,5 +5,5 @@ AFFORDABLE = (
     "2. On larger designs, its search, ESEA, needs fewer evaluations than genetic algorithms do, for a slightly worse "
     "design."
 )
-OPTIMAL_IN_2D = "3. In two inputs, no search can improve a Latin hypercube that is copied from a small seed."
+OPTIMAL_IN_2D = "3. In two inputs, a Latin hypercube that is copied from a small seed is already optimal."
 NEARLY_OPTIMAL = "4. In more inputs, a search improves such a hypercube only a little."
