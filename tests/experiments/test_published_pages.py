@@ -12,7 +12,7 @@ from experiments.report.build import read_claims
 from experiments.studies import PAPERS
 
 STORED = ROOT / "results" / "paper"
-ADVICE = "Run python -m experiments.report.publish results/paper."
+ADVICE = "Run python -m experiments.workflow.publish results/paper."
 
 
 def test_the_pages_are_up_to_date():

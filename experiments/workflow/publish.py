@@ -1,6 +1,6 @@
 """Brings the published report and pages up to date with the studies' stored results, without their raw files.
 
-Run `python -m experiments.report.publish results/paper` after a study's folder there has been replaced.
+Run `python -m experiments.workflow.publish results/paper` after a study's folder there has been replaced.
 """
 
 import sys
