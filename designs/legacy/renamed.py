@@ -329,8 +329,15 @@ RENAMED = {
     "experiments.compare.standing:Standing.field": "comparison",
     "experiments.compare.stored:take_in": "experiments.compare.stored:import_runs",
     "experiments.engine.measures.suite:HALVES": "experiments.engine.measures.suite:UNRESERVED_SETS",
-    "experiments.papers.giunta.figures:clouds": "experiments.papers.giunta.figures:scatter_plots",
+    "experiments.papers.giunta.figures:clouds": "experiments.papers.giunta.figures:marginals",
     "experiments.papers.giunta.tables:SEED": "experiments.papers.giunta.illustrations:SEED",
+    "experiments.papers.stand_ins.best_of_few:BestOfFive": "experiments.papers.stand_ins.best_of_few:BestOfFew",
+    "experiments.papers.stand_ins.esea_few_swaps:EseaFiveSwaps": (
+        "experiments.papers.stand_ins.esea_few_swaps:EseaFewSwaps"
+    ),
     "experiments.papers.thesis.figures:boom": "experiments.papers.thesis.figures:truss_structure",
+    "experiments.papers.thesis.library_runs:to_fixed_size": (
+        "experiments.papers.thesis.toolbox.batch_runs:to_fixed_size"
+    ),
     "experiments.engine.fingerprint:of_folder": "experiments.workflow.fingerprint:of_folders",
 }

@@ -10,7 +10,7 @@ from designs.surrogates.perceptron import Perceptron
 from experiments.engine.cells import Cell, Trial
 from experiments.papers.bounded_kriging import BoundedKriging
 from experiments.papers.thesis import too_far
-from experiments.papers.thesis.toolbox import builders, kernel_builders, model_difference, network_builder, runs
+from experiments.papers.thesis.toolbox import batch_runs, builders, kernel_builders, model_difference, network_builder
 
 RNG = np.random.default_rng
 
@@ -72,7 +72,7 @@ def test_a_batch_goes_where_the_models_differ_and_keeps_apart():
 def test_a_count_is_the_size_after_a_whole_batch(method):
     problem = {"case": "p", "function": "peaks", "measure": "rmse", "target": 0.5, "budget": 200, "test_points": 400}
     cell = Cell("toolbox", "", method, 0, settings={"problems": [problem], "generations": 0})
-    rows = runs.until_target(Trial("thesis", cell, 0, method))
+    rows = batch_runs.until_target(Trial("thesis", cell, 0, method))
     assert all(row["n"] % 10 == 4 for row in rows)
     assert [row["error"] <= 0.5 for row in rows] == [False] * (len(rows) - 1) + [True]
 

@@ -7,8 +7,8 @@ from designs.surrogates.kriging import Kriging
 from experiments.engine.cells import Row, Trial
 from experiments.engine.measures.sample_count import problems
 from experiments.papers.thesis import published
+from experiments.papers.thesis.toolbox.batch_runs import TARGET_RUN_BATCH, TARGET_RUN_START, BatchRun
 from experiments.papers.thesis.toolbox.builders import toolbox_kriging
-from experiments.papers.thesis.toolbox.runs import TARGET_RUN_BATCH, TARGET_RUN_START, BatchRun
 
 TOOLBOX = "the toolbox's"
 OUR_DEFAULT = "our default"

@@ -44,8 +44,8 @@ _MODELLING_MEASURES = {
     "sized": "experiments.engine.measures.sample_count:at_each_size",
     "growing": "experiments.engine.measures.sample_count:until_target",
     "adaptive": f"{_HERE}.library_runs:until_target",
-    "toolbox": f"{_HERE}.toolbox.runs:until_target",
-    "fixed": f"{_HERE}.toolbox.runs:to_fixed_size",
+    "toolbox": f"{_HERE}.toolbox.batch_runs:until_target",
+    "fixed": f"{_HERE}.toolbox.batch_runs:to_fixed_size",
     "collapse": f"{_HERE}.collapse:errors_by_size",
 }
 _REPLICATES = published.REPLICATES
