@@ -108,10 +108,11 @@ def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tu
     rows = []
     for change, moved in moved_by.items():
         kind = _kind(change, moved) if change == _best_fit(change, moved_by) else _WORSE_FIT
+        losses = _losses(moved)
         for position, before, after in moved:
             extent = explains(before, after) if kind in _KINDS else "no"
             if extent != "no":
-                cause = _cause(change, kind, extent, after, before, _losses(moved))
+                cause = _cause(change, kind, extent, after, before, losses)
                 explained[position] = _with_better_cause(explained[position], cause)
             rows.append(_causes_row(change, kind, extent, before, after))
     return explained, pd.DataFrame(rows, columns=_CAUSES_COLUMNS)
@@ -157,15 +158,19 @@ def _kind(change: Change, moved: list[_MovedClaim]) -> str:
 
 
 def _balance(moved: list[_MovedClaim]) -> int:
-    """Return how many more of these claims the change mends than it breaks. One that is not counted has no say."""
-    with_a_say = [claim for claim in moved if claim.before.counts]
-    mended = sum(explains(claim.before, claim.after) != "no" for claim in with_a_say)
-    broken = sum(claim.after.truly_disagrees and not claim.before.truly_disagrees for claim in with_a_say)
+    """Return how many more of these claims the change mends than it breaks. Only counted claims matter."""
+    counted_claims = [claim for claim in moved if claim.before.counts]
+    mended = sum(explains(claim.before, claim.after) != "no" for claim in counted_claims)
+    broken = sum(claim.after.truly_disagrees and not claim.before.truly_disagrees for claim in counted_claims)
     return mended - broken
 
 
 def _losses(moved: list[_MovedClaim]) -> str:
-    """Return a sentence on the counted claims that agree without the change and not with it, if there are any."""
+    """Return a sentence on the counted claims that agree without the change and not with it, if there are any.
+
+    This tells a reader what the table of claims would show. So, unlike `_balance`, it includes a disagreement that
+    is within chance.
+    """
     agreeing = [claim for claim in moved if claim.before.counts and claim.before.agreement().outcome == "agrees"]
     outcomes = [claim.after.agreement().outcome for claim in agreeing]
     effects = []

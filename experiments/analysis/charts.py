@@ -250,16 +250,21 @@ def _published_spread(ax: Axes, rows: pd.DataFrame, positions: np.ndarray) -> No
     whole_intervals.error_bars(ax, positions, spread, color=RED, linewidth=1.2, path_effects=outline, label=label)
 
 
-def bar_panels(table: pd.DataFrame, by: str = "case", label: str = "method", xlabel: str = "") -> Figure:
-    """Draw `bars` in a panel for each value of the column `by`."""
+def bar_panels(
+    table: pd.DataFrame, by: str = "case", label: str = "method", xlabel: str = "", scale: str = "linear"
+) -> Figure:
+    """Draw `bars` in a panel for each value of the column `by`, on a "linear" or a "log" `scale`."""
     most_bars = table.groupby(by).size().max()
     height = 1.2 + 0.27 * most_bars
     width = 4.4 if table[by].nunique() > 2 else 5.6
     figure, parts = facets(table, by, size=(width, height))
     for ax, rows in parts:
-        ax.set(xlabel=xlabel)
+        ax.set(xlabel=xlabel, xscale=scale)
         bars(ax, rows, label)
-        ax.locator_params(axis="x", nbins=5)
+        if scale == "linear":
+            ax.locator_params(axis="x", nbins=5)
+        else:
+            plain_ticks_if_short(ax, *ax.get_xlim())
     legend(figure)
     return figure
 

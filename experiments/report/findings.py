@@ -45,6 +45,16 @@ def evidence_for(conclusion: Any) -> str:
     return _tally(conclusion.agree, conclusion.disagree, conclusion.undecided, conclusion.reconstructions, claims)
 
 
+def rests_on_rebuilt_inputs(conclusion: Any) -> bool:
+    """Return whether most claims under a conclusion are reconstructions, from a row of `conclusions.judged`."""
+    claims = conclusion.agree + conclusion.disagree + conclusion.undecided
+    return _are_most(conclusion.reconstructions, claims)
+
+
+def _are_most(reconstructions: int, claims: int) -> bool:
+    return reconstructions > claims / 2
+
+
 def in_a_sentence(study: str, claims: pd.DataFrame) -> str:
     """Return how a paper's conclusions fared."""
     outcomes = conclusions.judged(claims)["outcome"]
@@ -107,7 +117,7 @@ def _tally(agree: int, disagree: int, undecided: int, reconstructions: int, clai
             parts.append(_counted(count, singular, plural))
         elif count:
             parts.append(_counted(count, f"claim {singular}", f"claims {plural}"))
-    if reconstructions > claims / 2:
+    if _are_most(reconstructions, claims):
         parts.append(ON_REBUILT_INPUTS)
     return ", ".join(parts)
 

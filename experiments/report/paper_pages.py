@@ -48,8 +48,7 @@ def _overview(claims: pd.DataFrame) -> str:
     for study, rows in conclusions.judged(claims).groupby("study", sort=False):
         title = f"[{SHORT_TITLES[str(study)]}](docs/studies/{study}.md)"
         for row in rows.itertuples():
-            is_rebuilt = findings.ON_REBUILT_INPUTS in findings.evidence_for(row)
-            caveat = f", {findings.ON_REBUILT_INPUTS}" if is_rebuilt else ""
+            caveat = f", {findings.ON_REBUILT_INPUTS}" if findings.rests_on_rebuilt_inputs(row) else ""
             lines.append(f"| {title} | {row.conclusion} | {_in_a_cell(str(row.outcome))}{caveat} |")
             title = ""
     counted = claims[claims["counted"]]

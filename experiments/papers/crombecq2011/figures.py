@@ -84,7 +84,9 @@ def option_sweep(table: pd.DataFrame, symbol: str, method: str, chosen: float) -
 def growth(table: pd.DataFrame) -> Figure:
     """Draw Figure 12: both distances against the number of points, with the published ones of the best method."""
     best = "optimizer-intersite"
-    figure, parts = charts.facets(table, "metric", size=(5.6, 5))
+    # sfflhd lies so far below the paper's methods that they could no longer be told apart.
+    shown = table[table["method"] != "sfflhd"]
+    figure, parts = charts.facets(shown, "metric", size=(5.6, 5))
     for ax, rows in parts:
         metric = rows["metric"].iloc[0]
         is_published = (rows["method"] == best) & (rows["n"] == N)
@@ -167,7 +169,7 @@ EXHIBITS = [
         name="figure-12",
         caption=(
             "Mean distances as the design grows, in 2-D, with 95% intervals. "
-            "lhd-maximin stands in for lhd-optimal, with a new design for each size, and sfflhd is added here. "
+            "lhd-maximin stands in for lhd-optimal, with a new design for each size. The table adds sfflhd. "
             "The published values are optimizer-intersite's at 144 points."
         ),
         draw=growth,

@@ -84,7 +84,7 @@ def measured_errors(table: pd.DataFrame) -> Figure:
 def bounds_and_errors(table: pd.DataFrame) -> Figure:
     """Draw Figure 8, 9 or 10: the paper's bounds against N, and beside them our measured errors."""
     d = table["d"].iloc[0]
-    figure, (left, right) = charts.panels(2, size=(5, 4.2))
+    figure, (left, right) = charts.panels(2, size=(5.4, 4.8))
     _error_curves(left, where(table, panel="bounds"), _BOUNDS, linestyle="--")
     left.set(title=f"the paper's bounds, {d}-D", ylabel="error bound, with a constant of 1")
     if d == 5:
@@ -92,7 +92,8 @@ def bounds_and_errors(table: pd.DataFrame) -> Figure:
             charts.reference_line(left, x=n, label="published crossings")
     _measured_panel(right, where(table, panel="measured"))
     right.set_title(f"measured, {d}-D")
-    charts.legend(figure, columns=4)
+    for ax in (left, right):
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2)
     return figure
 
 
