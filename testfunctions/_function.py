@@ -1,12 +1,14 @@
 """A formula with its domain, source and known values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+# Of a central difference, in the unit cube.
+_STEP = 1e-6
 
 
 class Function:
@@ -27,6 +29,8 @@ class Function:
     any_dimension : bool, default False
         Whether the formula takes any number of inputs, each with the first one's bounds. A study then runs it in each
         of its dimensions.
+    coarser : sequence of callable, optional
+        Cheaper approximations of the formula, the coarsest first, for a study of several fidelities.
 
     Attributes
     ----------
@@ -48,12 +52,14 @@ class Function:
         source: str,
         mean: float | None = None,
         any_dimension: bool = False,
+        coarser: Sequence[Callable[..., Array]] = (),
     ) -> None:
         self.name = name
         self.formula = formula
         self.source = source
         self.mean = mean
         self.any_dimension = any_dimension
+        self.coarser = tuple(coarser)
         limits = np.array(bounds, dtype=float)
         limits.flags.writeable = False
         self.lower, self.upper = limits.T
@@ -86,7 +92,25 @@ class Function:
         if not self.any_dimension:
             raise ValueError(f"{self.name} has {self.d} inputs, and cannot have {d}.")
         bounds = [(self.lower[0], self.upper[0])] * d
-        return Function(self.name, self.formula, bounds, self.source, any_dimension=True)
+        return Function(self.name, self.formula, bounds, self.source, any_dimension=True, coarser=self.coarser)
+
+    def at_level(self, level: int) -> "Function":
+        """Return one of its fidelities.
+
+        Parameters
+        ----------
+        level : int
+            From 0 for the coarsest, up to the number of `coarser` formulas for the function itself.
+
+        Returns
+        -------
+        Function
+            That fidelity, on the same box.
+        """
+        if level == len(self.coarser):
+            return self
+        bounds = np.column_stack([self.lower, self.upper])
+        return Function(f"{self.name}, level {level}", self.coarser[level], bounds, self.source)
 
     def __call__(self, x: ArrayLike) -> Array:
         """Evaluate the function.
@@ -126,6 +150,27 @@ class Function:
             The outputs, as from a call of the function.
         """
         return self(self.lower + x * (self.upper - self.lower))
+
+    def gradient_on_unit(self, x: Array) -> Array:
+        """Differentiate `on_unit`, by central differences that keep within the unit cube.
+
+        Parameters
+        ----------
+        x : ndarray of shape (n, d)
+            Points in the unit cube.
+
+        Returns
+        -------
+        ndarray of shape (n, d) or (n, outputs, d)
+            The derivatives by the cube's coordinates.
+        """
+        derivatives = []
+        for step in _STEP * np.eye(self.d):
+            above = np.minimum(x + step, 1)
+            below = np.maximum(x - step, 0)
+            differences = self.on_unit(above) - self.on_unit(below)
+            derivatives.append((differences.T / (above - below).sum(axis=1)).T)
+        return np.stack(derivatives, axis=-1)
 
     def __repr__(self) -> str:
         return f"<test function {self.name}, {self.d}-D>"

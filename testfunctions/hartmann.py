@@ -4,7 +4,7 @@ import numpy as np
 
 from testfunctions._function import Array, Function
 
-_DEPTHS = np.array([1, 1.2, 3, 3.2])
+DEPTHS = np.array([1, 1.2, 3, 3.2])
 _STEEPNESS = {
     3: np.array([[3, 10, 30], [0.1, 10, 35], [3, 10, 30], [0.1, 10, 35]]),
     6: np.array(
@@ -24,9 +24,14 @@ _CENTRES = {
 }
 
 
+def exponents(x: tuple[Array, ...], moved_by: float = 1.0) -> Array:
+    """Return each well's exponent at each point, with the wells' centres multiplied by `moved_by`."""
+    offsets = np.transpose(x)[:, None] - 1e-4 * moved_by * _CENTRES[len(x)]
+    return -(_STEEPNESS[len(x)] * offsets**2).sum(axis=2)
+
+
 def hartmann(*x: Array) -> Array:
-    offsets = np.transpose(x)[:, None] - 1e-4 * _CENTRES[len(x)]
-    return -np.exp(-(_STEEPNESS[len(x)] * offsets**2).sum(axis=2)) @ _DEPTHS
+    return -np.exp(exponents(x)) @ DEPTHS
 
 
 FUNCTIONS = [Function(f"hartmann-{d}", hartmann, [(0, 1)] * d, "Hartmann 1973") for d in (3, 6)]

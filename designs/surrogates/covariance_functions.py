@@ -102,6 +102,21 @@ class CovarianceFunction(ABC):
             Shaped like s.
         """
 
+    def higher_derivatives(self, s: Floats, correlations: Floats) -> tuple[Floats, Floats]:
+        """Return d²k/ds² and d³k/ds³. Only a kernel that is fitted to a simulator's gradients needs them.
+
+        Parameters
+        ----------
+        s, correlations : ndarray
+            As for `negative_derivative`.
+
+        Returns
+        -------
+        second, third : ndarray
+            Shaped like s, and finite at s = 0.
+        """
+        raise DesignError(f"The kernel {self.name!r} cannot be fitted to gradients, since it has no second derivative.")
+
     def correlation_minus_one(self, s: Floats) -> Floats:
         """Return k(s) − 1, which predictions are made from. Override it if a formula keeps more digits near k = 1.
 
@@ -239,6 +254,9 @@ class Gaussian(CovarianceFunction):
     def negative_derivative(self, s: Floats, correlations: Floats) -> Floats:
         return correlations
 
+    def higher_derivatives(self, s: Floats, correlations: Floats) -> tuple[Floats, Floats]:
+        return correlations, -correlations
+
     def correlation_minus_one(self, s: Floats) -> Floats:
         return np.expm1(-s)
 
@@ -292,6 +310,12 @@ class Matern52(CovarianceFunction):
         result *= r
         result *= 5 / 6
         return result
+
+    def higher_derivatives(self, s: Floats, correlations: Floats) -> tuple[Floats, Floats]:
+        r = _capped_root_in_place(5 * s)
+        second = 25 / 12 * correlations / self._polynomial(r)
+        # The third has a pole at 0, but it is only ever multiplied by the cube of the distance.
+        return second, -2.5 * second / np.maximum(r, 1e-30)
 
     @staticmethod
     def _polynomial(r: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """A fitted model of one real output."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,9 +54,14 @@ class Fit(ABC):
 
     def gradient(self, x: Floats) -> Floats:
         """Return the derivatives, of shape (m, d). These are central differences, for a model without a formula."""
-        steps = _STEP * np.eye(x.shape[1])
-        differences = [self.predict(x + step) - self.predict(x - step) for step in steps]
-        return np.column_stack(differences) / (2 * _STEP)
+        return central_differences(self.predict, x)
+
+
+def central_differences(function: Callable[[Floats], Floats], x: Floats) -> Floats:
+    """Return the derivatives of a function of points in the unit cube, shaped like x."""
+    steps = _STEP * np.eye(x.shape[1])
+    differences = [function(x + step) - function(x - step) for step in steps]
+    return np.column_stack(differences) / (2 * _STEP)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,10 @@ lacks `warps`, `ridge`, `trend` and `anova_weights` unless it has learnt them.
 
 An output that jumps has a `border`, which is a fit with one member, and a fit `below` and `above` it: see `Regimes`.
 A fit that lacks some of the runs has `runs` of its own.
+
+A member that observes gradients has `slopes`, whose correlations `gradient_matrix` describes. Its `weights` go on with
+theirs, and a `rotation` may take the place of its warps. A fit that follows a cheaper fidelity has that as `coarser`,
+and its members that do so have a `level`: see `LevelMember`.
 """
 
 from functools import partial
@@ -26,7 +30,10 @@ from designs.support.arrays import Floats
 from designs.surrogates.base import Surrogate
 from designs.surrogates.emulator.basis import Basis
 from designs.surrogates.emulator.classifier import Classifier
+from designs.surrogates.emulator.coarser_level import CoarserLevel
 from designs.surrogates.emulator.covariance import warp
+from designs.surrogates.emulator.gradient_member import GradientMember
+from designs.surrogates.emulator.level_member import LevelMember
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.regimes import BLENDED_SCORES, RAMP, Regimes
@@ -136,7 +143,9 @@ def _describe_stack(stack: Stack, with_bands: bool) -> dict[str, Any]:
                 member, choice.leverage, stack.unresolved_variance(member), to_output
             )
         members.append(description)
-    fit = {"members": members, "offset": stack.offset}
+    fit: dict[str, Any] = {"members": members, "offset": stack.offset}
+    if stack.data.coarser is not None and any("level" in member for member in members):
+        fit["coarser"] = _describe_coarser(stack.data.coarser)
     if with_bands:
         fit["calibration"] = stack.calibration
         if stack.data.noise_shape is not None:
@@ -165,7 +174,45 @@ def _describe_member(member: Member) -> dict[str, Any]:
         stds = np.broadcast_to(covariance.trend_stds, len(terms))
         description["trend"] = [program(term * std) for term, std in zip(terms, stds, strict=True)]
         description["trend_weights"] = member.trend_weights
+    if covariance.rotation is not None:
+        description["rotation"] = covariance.rotation.T
+    if isinstance(member, GradientMember):
+        description["slopes"] = _describe_slopes(member)
+    if isinstance(member, LevelMember):
+        description["level"] = {
+            "coordinate": trace(member.coordinate),
+            "of_runs": member.coordinate(member.coarser.predict(member.data.x)),
+            "expected_rise": member.expected_rise,
+            "coupling": member.coupling * member.coarser.error_scale,
+        }
     return description
+
+
+def _describe_slopes(member: GradientMember) -> dict[str, Any]:
+    function = member.covariance.function
+    points, axes = member.slopes
+    return {
+        "points": points,
+        "axes": axes,
+        "stretches": member.stretches,
+        # Each slope of the linear trend has one term that is not 0, which is that of its axis.
+        "terms": member.observed_terms[len(member.z) + np.arange(len(axes)), axes],
+        "negative_derivative": trace(lambda s: function.negative_derivative(s, function.correlation(s))),
+        "second_derivative": trace(lambda s: function.higher_derivatives(s, function.correlation(s))[0]),
+    }
+
+
+def _describe_coarser(coarser: CoarserLevel) -> dict[str, Any]:
+    """Describe a cheaper fidelity: its "fit", of which only the prediction is used, and the process of its "errors"."""
+    model = coarser.model
+    process = coarser.error_process
+    return {
+        "runs": model.x.T,
+        "fit": _describe_fit(model, model.x, with_bands=False),
+        "offset": model.offset,
+        "unit": model.data.unit,
+        "errors": _describe_member(process) | {"bands": _describe_bands(process, 0.0, 0.0, trace(lambda z: z))},
+    }
 
 
 def _symbols(d: int) -> list[Symbol]:

@@ -3,6 +3,7 @@
 Each output's model is a `Stack` of `Member` processes, or one for each side of a jump. The files, from the top down:
 
 estimator            `Emulator`, which checks and prepares the outputs, and fits a model to each
+fit_arguments        the checks of its noise, gradients and fidelities
 single_output        the fit of one output, as design methods ask for it
 structure            which kind of `output_emulator` an output needs
 wild_runs, screened  the search for runs that cannot be right, and a model without them
@@ -13,9 +14,14 @@ varying_noise        noise that varies over the inputs
 model_selection      which forms of member are tried
 fitted_trends        the members about a sparse polynomial chaos and about a network
 weighting            how much each member counts
+gradient_selection   the members that observe a simulator's gradients
+gradient_checks      whether those agree with its values; `gradient_faults` names what is wrong
+level_selection      the members that follow a cheaper fidelity, which they see as a `coarser_level`
 posterior_mode       the search for one member's hyperparameters
 stack                the weighted mean of members, and its bands
 member               one Gaussian process at fixed hyperparameters
+gradient_member      the same given slopes too, whose correlations are in `gradient_matrix`
+level_member         the same about a cheaper fidelity; `member_kinds` tells the three apart
 member_derivatives   the derivatives of its posterior
 forms, priors        which hyperparameters a member has, and their priors
 covariance           its correlation: a kernel, with warped inputs, ANOVA weights, a ridge or one of the `trends`
@@ -33,7 +39,7 @@ Algorithm and equation numbers are those of Rasmussen and Williams, Gaussian Pro
 from designs.surrogates.emulator.classifier import Classifier
 from designs.surrogates.emulator.draws import BorderDraws
 from designs.surrogates.emulator.estimator import Emulator
-from designs.surrogates.emulator.single_output import fit_single_output, principal_components, search_hyperparameters
+from designs.surrogates.emulator.single_output import fit_single_output, passed_on_variances, principal_components, search_hyperparameters
 
 # With `designs.surrogates.posterior`, this is all that answers and acquisitions may use of the emulator.
 __all__ = [
@@ -41,6 +47,7 @@ __all__ = [
     "Classifier",
     "Emulator",
     "fit_single_output",
+    "passed_on_variances",
     "principal_components",
     "search_hyperparameters",
 ]

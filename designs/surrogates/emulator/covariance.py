@@ -105,6 +105,8 @@ class Covariance:
         Basis functions of the warped inputs. Only a linear one goes with warps.
     trend_stds : ndarray of shape (1,) or (terms,), optional
         The prior standard deviation of their weights.
+    rotation : ndarray of shape (d, d), optional
+        A linear map about the cube's centre, which takes the place of the warps. Its columns are the new axes.
     """
 
     kernel: Kernel
@@ -114,6 +116,7 @@ class Covariance:
     ridge: Floats | None = None
     trend: Trend | None = None
     trend_stds: Floats | None = None
+    rotation: Floats | None = None
 
     @property
     def function(self) -> CovarianceFunction:
@@ -126,7 +129,9 @@ class Covariance:
         return self.trend_stds
 
     def warped(self, x: Floats) -> Floats:
-        """Return the points after each input's warp."""
+        """Return the points after each input's warp, or after the rotation."""
+        if self.rotation is not None:
+            return 0.5 + (x - 0.5) @ self.rotation
         return x if self.warps is None else _warped(x, self.warps)
 
     def warp_derivatives(self, x: Floats) -> Floats:
@@ -260,6 +265,8 @@ class Covariance:
             by_warped += by_feature[:, d:] * self.ridge
         if self.trend is not None:
             by_warped += self.trend.gradient(points.warped, weights @ runs.terms * self._stds)
+        if self.rotation is not None:
+            return by_warped @ self.rotation.T
         if self.warps is None:
             return by_warped
         _, warp_slopes = warp(at, self.warps)

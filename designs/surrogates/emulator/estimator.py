@@ -1,7 +1,7 @@
 """`Emulator`: the model that users fit. It checks and prepares the outputs, and fits a stack of members to each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,13 +9,17 @@ from numpy.typing import ArrayLike
 
 from designs.space.codes import codes_in
 from designs.support import progress
-from designs.support.arrays import Floats, Mask
-from designs.support.errors import DesignError, listed, warn
-from designs.support.frames import as_numbers, check_same_rows
+from designs.support.arrays import Floats, Ints, Mask
+from designs.support.errors import listed, warn
+from designs.support.frames import check_same_rows
+from designs.surrogates.base import Outputs
 from designs.surrogates.capital_x import also_capital_x
 from designs.surrogates.emulator.basis import Basis, are_related
 from designs.surrogates.emulator.basis_surrogate import BasisSurrogate
+from designs.surrogates.emulator.coarser_level import coarser_level, described_by_level, found_for_level
 from designs.surrogates.emulator.emulator_posterior import EmulatorPosterior
+from designs.surrogates.emulator.fit_arguments import checked_gradients, checked_levels, logged_columns, noise_variances
+from designs.surrogates.emulator.gradient_faults import GradientFault, faults_of
 from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.screened import Screened
 from designs.surrogates.emulator.single_output import fit_stack
@@ -54,6 +58,19 @@ class _FitOptions(NamedTuple):
 
     noise: ArrayLike | None
     found: list[Any] | None
+    gradients: Any
+    fidelity: ArrayLike | None
+
+
+class _Runs(NamedTuple):
+    """All that is known of the runs, checked. `log` has an entry for each real column, and the rest a row a run."""
+
+    columns: Floats
+    log: Mask
+    variances: Floats | None
+    # By the coordinates of the unit cube.
+    gradients: Floats | None
+    levels: Ints
 
 
 @dataclass(eq=False)
@@ -63,8 +80,8 @@ class Emulator(BasisSurrogate):
     Those learn a power of the output, a warp of each input, a linear trend, how additive the function is, and a
     ridge's direction. A sparse polynomial chaos and a small network join them where cross-validation favours it. An
     output that jumps gets a model on each side, and a wild run is left out: see `suspects_`. More than eight outputs
-    that move together, such as the points of a curve, are modelled through their principal components. It fits up to
-    5,000 points.
+    that move together, such as the points of a curve, are modelled through their principal components. `fit` also takes
+    a simulator's gradients, and runs of cheaper fidelities. It fits up to 5,000 points.
 
     Parameters
     ----------
@@ -95,7 +112,15 @@ class Emulator(BasisSurrogate):
     log: bool | Sequence[bool] = False
 
     @also_capital_x
-    def fit(self, x: Any, y: Any, noise: ArrayLike | None = None, found: list[Any] | None = None) -> Self:
+    def fit(
+        self,
+        x: Any,
+        y: Any,
+        noise: ArrayLike | None = None,
+        found: list[Any] | None = None,
+        gradients: Any = None,
+        fidelity: ArrayLike | None = None,
+    ) -> Self:
         """Fit the model to the runs.
 
         Parameters
@@ -109,6 +134,12 @@ class Emulator(BasisSurrogate):
             one for each output, or an array shaped like y. Bands are then those of the mean response.
         found : list, optional
             The `found_` of an earlier fit to the same or similar runs. It spares the search for hyperparameters.
+        gradients : array_like or DataFrame of shape (n, inputs) or (n, outputs, inputs), optional
+            The simulator's derivatives of y by x, in their units, with NaN for any that is unknown. Their noise is
+            learnt. Those that the values contradict are left out: see `gradient_faults_`.
+        fidelity : array_like of int, of shape (n,), optional
+            Each run's level, from 0 for the coarsest. The levels need not share their points. Predictions are for the
+            highest level, which needs runs at two points or more.
 
         Returns
         -------
@@ -118,16 +149,26 @@ class Emulator(BasisSurrogate):
         Raises
         ------
         DesignError
-            If the shapes do not agree, a value is not finite, a noise is negative, there are too many points, or an
-            output that `log` marks is not positive.
+            If the shapes do not agree, a value is not finite, a noise is negative, there are too many points, an
+            output that `log` marks is not positive, or a fidelity is no whole number.
 
         Warns
         -----
         DesignWarning
-            If it leaves out a wild run.
+            If it leaves out a wild run, or gradients that seem to have a wrong sign, unit or column order.
+
+        Examples
+        --------
+        With their derivatives, five runs are enough for a whole period of a sine.
+
+        >>> x = np.linspace(0, 6, 5)[:, None]
+        >>> model = Emulator().fit(x, np.sin(x[:, 0]), gradients=np.cos(x))
+        >>> print(f"{model.predict([[2.0]])[0]:.3f}, {np.sin(2):.3f}")
+        0.909, 0.909
         """
-        check_same_rows(x, noise)
-        self._options = _FitOptions(noise, found)
+        for per_run in (noise, gradients, fidelity):
+            check_same_rows(x, per_run)
+        self._options = _FitOptions(noise, found, gradients, fidelity)
         try:
             super().fit(x, y)
         finally:
@@ -135,7 +176,56 @@ class Emulator(BasisSurrogate):
         rows = sorted({suspect.row for suspect in self.suspects_})
         if rows:
             warn(f"The emulator leaves out row {listed(rows)}, which the other runs cannot explain. See `suspects_`.")
+        self._warn_of_gradient_faults()
         return self
+
+    def _warn_of_gradient_faults(self) -> None:
+        inputs = list(getattr(self, "feature_names_in_", [f"x[:, {k}]" for k in range(self.n_features_in_)]))
+        outputs = self._output_names or [f"y[:, {k}]" for k in range(self._outputs[0].size)]
+        for fault in self.gradient_faults_:
+            output = outputs[fault.output] if self._outputs.ndim > 1 or self._output_names else "y"
+            level = f" at fidelity {fault.level}" if len(self._fits_by_level) > 1 else ""
+            warn(fault.in_words(output + level, inputs, f"row {listed(fault.rows)}"))
+
+    @property
+    def gradient_faults_(self) -> list[GradientFault]:
+        """The given derivatives that the values contradict, and that the fit has left out.
+
+        Each has its `output`, its `inputs`, its `level`, any `rows`, and a `kind`: "sign", "unit", "order",
+        "too large", "run" if it is one run's alone, or "contradicted" if nothing simple explains it.
+        """
+        self._require_fit()
+        faults = []
+        # An earlier release's pickle has no levels.
+        for index, fits in enumerate(getattr(self, "_fits_by_level", ())):
+            rows = self._rows_by_level[index]
+            for k, fit in enumerate(fits):
+                output = k * self._outputs[0].size // len(fits)
+                faults += faults_of(fit, output, int(self._levels[rows[0]]), rows, self._points[rows])
+        return list(dict.fromkeys(faults))
+
+    def leave_one_out(self) -> Outputs:
+        """Predict each fitted run from all the others, with the hyperparameters kept. The shape is that of y.
+
+        A run's gradient is left out with it. A run of a coarser fidelity is predicted at that fidelity.
+        """
+        of_finest = super().leave_one_out()
+        if len(getattr(self, "_fits_by_level", ())) < 2:
+            return of_finest
+        predicted = self._outputs.copy()
+        for rows, fits in zip(self._rows_by_level[:-1], self._fits_by_level, strict=False):
+            predicted[rows] = self._left_out_of_level(rows, fits)
+        predicted[self._rows_by_level[-1]] = of_finest
+        return predicted
+
+    def _left_out_of_level(self, rows: Ints, fits: list[Fit]) -> Outputs:
+        _, point_of_run = np.unique(self._points[rows], axis=0, return_inverse=True)
+        columns = self._fitted_columns[rows]
+        for k, fit in enumerate(fits):
+            if isinstance(fit, OutputEmulator):
+                _, rank = np.unique(fit.x, axis=0, return_index=True)
+                columns[:, k] = ((fit.y - fit.leave_one_out() + fit.offset) * fit.data.unit)[rank[point_of_run]]
+        return self._shaped_like_y(self.basis_.columns(columns) if self.basis_ else columns)
 
     @property
     def suspects_(self) -> list[Suspect]:
@@ -164,7 +254,8 @@ class Emulator(BasisSurrogate):
     def found_(self) -> list[Any]:
         """The members and their hyperparameters, as data that JSON can hold and that `fit` takes as `found`."""
         self._require_fit()
-        return [fit.describe() if isinstance(fit, OutputEmulator) else [] for fit in self.fits_]
+        by_level = getattr(self, "_fits_by_level", [self.fits_])
+        return [described_by_level(fits) for fits in zip(*by_level, strict=True)]
 
     @property
     def noise_(self) -> Floats:
@@ -233,71 +324,113 @@ class Emulator(BasisSurrogate):
         return fit_stack(TrainingData(x, y, np.ones(len(x), dtype=int)), 0.0)
 
     def _fit_columns(self, x: Floats, columns: Floats, last: list[Fit]) -> list[Fit]:
-        """Fit each real column of the outputs, or each of their principal components."""
-        log = self._logged_columns(columns)
-        variances = self._noise_variances(self._options.noise)
-        is_code = codes_in(columns)
-        columns = without_codes(columns, is_code)
+        """Fit each real column of the outputs, or each of their principal components, from the coarsest level up."""
+        runs = self._checked_runs(columns)
+        self._levels = runs.levels
+        self._points = x[self._group]
+        is_code = np.zeros(columns.shape, dtype=bool)
+        for rows in self._rows_by_level:
+            is_code[rows] = codes_in(columns[rows])
+        runs = runs._replace(columns=without_codes(columns, is_code))
         self.basis_ = None
         # For each real column, or once for a basis: why each wild run is left out.
         self._verdicts: list[dict[int, Verdict]] = [_as_codes(column) for column in is_code.T]
-        if columns.shape[1] > MOST_SEPARATE and variances is None and are_related(columns):
-            columns = self._fit_basis(x[self._group], columns, log, np.any(is_code, axis=1))
-            log = np.zeros(columns.shape[1], dtype=bool)
-        self._summarise(columns)
+        has_values_alone = runs.variances is None and runs.gradients is None
+        if columns.shape[1] > MOST_SEPARATE and has_values_alone and are_related(runs.columns):
+            scores = self._fit_basis(self._points, runs.columns, runs.log, np.any(is_code, axis=1))
+            runs = runs._replace(columns=scores, log=np.zeros(scores.shape[1], dtype=bool))
 
-        found = self._options.found
-        if not found or len(found) != columns.shape[1]:
-            found = [[]] * columns.shape[1]
-        fits = []
-        for k, part in progress.each(range(columns.shape[1])):
-            run_variances = None if variances is None else variances[:, k]
+        # For each level, the fit of each column. The scales that `Surrogate` keeps end as those of the finest.
+        self._fits_by_level: list[list[Fit]] = []
+        self._fitted_columns = runs.columns
+        point_of_run = self._group
+        for rows, part in progress.each(self._rows_by_level):
+            points, self._group = np.unique(point_of_run[rows], return_inverse=True)
+            self._summarise(runs.columns[rows])
             with part:
-                fits.append(self._fit_real_column(x, k, columns[:, k], log[k], run_variances, found[k]))
-        return fits
+                self._fits_by_level.append(self._fit_level(x[points], rows, runs))
+        return self._fits_by_level[-1]
+
+    def _checked_runs(self, columns: Floats) -> _Runs:
+        outputs = self._outputs.reshape(len(columns), -1)
+        names = list(getattr(self, "feature_names_in_", ()))
+        gradients = checked_gradients(self._options.gradients, outputs, self.n_features_in_, names)
+        if gradients is not None:
+            # An input that never varied has no scale in the unit cube.
+            gradients = gradients / np.where(self._inverse_span > 0, self._inverse_span, np.nan)
+        return _Runs(
+            columns=columns,
+            log=logged_columns(self.log, outputs),
+            variances=noise_variances(self._options.noise, self._outputs),
+            gradients=None if gradients is None or np.isnan(gradients).all() else gradients,
+            levels=checked_levels(self._options.fidelity, self._group),
+        )
+
+    @property
+    def _rows_by_level(self) -> list[Ints]:
+        return [np.flatnonzero(self._levels == level) for level in np.unique(self._levels)]
 
     def _fit_basis(self, x: Floats, curves: Floats, log: Mask, has_code: Mask) -> Floats:
         """Find the principal components of the runs that are not wild, and return all runs' scores."""
         rows = np.flatnonzero(~has_code)
+        # Among the runs of several fidelities, those of one would look wild beside the others.
+        can_screen = len(rows) > 0 and len(self._rows_by_level) == 1
         with progress.listening(None):
-            wild = wild_curves(x[rows], curves[rows]) if len(rows) else {}
+            wild = wild_curves(x[rows], curves[rows]) if can_screen else {}
         self._verdicts = [_as_codes(has_code) | {int(rows[row]): verdict for row, verdict in wild.items()}]
         is_wild = np.isin(np.arange(len(x)), list(self._verdicts[0]))
         self.basis_, scores = Basis.fit(x, with_stand_ins(x, curves, is_wild), log)
         return scores
 
-    def _fit_real_column(self, x: Floats, k: int, runs: Floats, log: bool, variances: Floats | None, found: Any) -> Fit:
-        """Fit column k, whose runs may have known noise variances, and whose members may have been found before.
+    def _fit_level(self, x: Floats, rows: Ints, runs: _Runs) -> list[Fit]:
+        """Fit each column to these rows of the runs, whose distinct points are x."""
+        count = runs.columns.shape[1]
+        found = self._options.found
+        if not found or len(found) != count:
+            found = [[]] * count
+        fits = []
+        for k, part in progress.each(range(count)):
+            with part:
+                own = found_for_level(found[k], len(self._fits_by_level), len(self._rows_by_level))
+                fits.append(self._fit_real_column(x, k, rows, runs, own))
+        return fits
+
+    def _fit_real_column(self, x: Floats, k: int, rows: Ints, runs: _Runs, found: Any) -> Fit:
+        """Fit column k of these rows, whose members may have been found before.
 
         The runs that its `_verdicts` name are left out, and those that the fit leaves out are added to it.
         So a run that is wild in one component of a curve is left out of the later ones.
         """
+        values = runs.columns[rows, k]
         # This comes first, since `_repeats` makes the spread of runs that differ the column's deviation.
         varies = self._std[k] > 0
-        repeats = self._repeats(k, runs)
+        repeats = self._repeats(k, values)
         if not varies:
-            variance_of_mean = repeats.variance / len(runs) if repeats else 0.0
+            variance_of_mean = repeats.variance / len(values) if repeats else 0.0
             return Constant(len(x), np.sqrt(variance_of_mean))
 
         unit = self._std[k]
         counts = np.bincount(self._group)
         row_of_run = self._group
-        if variances is not None and variances.any():
-            data = self._precision_weighted(x, runs, variances, unit)
+        if runs.variances is not None and runs.variances[rows, k].any():
+            data = self._precision_weighted(x, values, runs.variances[rows, k], unit)
         elif repeats:
             point_after_point = np.argsort(self._group, kind="stable")
             row_of_run = np.argsort(point_after_point)
-            data = TrainingData(x, runs[point_after_point] / unit, counts)
+            data = TrainingData(x, values[point_after_point] / unit, counts)
         else:
             data = TrainingData(x, self._point_means[:, k] / unit, np.ones_like(counts))
+        data = replace(data, unit=unit, coarser=coarser_level([fits[k] for fits in self._fits_by_level]))
+        data = data.with_gradients(None if runs.gradients is None else runs.gradients[rows, k], self._group)
 
         verdicts = self._verdicts[0 if self.basis_ else k]
-        known = {WildRun(int(row_of_run[run]), verdict) for run, verdict in verdicts.items()}
+        known = {WildRun(int(row_of_run[run]), verdicts[row]) for run, row in enumerate(rows) if row in verdicts}
         is_minor = self.basis_ is not None and k >= _FULLY_FITTED_COMPONENTS
         screens = self.basis_ is None or (unit > _SCREENED_COMPONENT * self._std[0] and not is_minor)
-        fit = Fitter(self._mean[k] / unit, log, plain=is_minor, screens=screens).fit(data, found, sorted(known))
+        fitter = Fitter(self._mean[k] / unit, runs.log[k], plain=is_minor, screens=screens)
+        fit = fitter.fit(data, found, sorted(known))
         for row, verdict in fit.wild_runs if isinstance(fit, Screened) else ():
-            verdicts |= dict.fromkeys(np.flatnonzero(row_of_run == row).tolist(), verdict)
+            verdicts |= dict.fromkeys(rows[row_of_run == row].tolist(), verdict)
         return fit
 
     def _precision_weighted(self, x: Floats, runs: Floats, variances: Floats, unit: float) -> TrainingData:
@@ -306,47 +439,6 @@ class Emulator(BasisSurrogate):
         total_precisions = np.bincount(self._group, precisions)
         means = np.bincount(self._group, precisions * runs / unit) / total_precisions
         return TrainingData(x, means, np.ones(len(x), dtype=int), 1 / total_precisions)
-
-    def _logged_columns(self, columns: Floats) -> Mask:
-        """Check `log`, and return whether each real column's logarithm is modelled."""
-        outputs = self._outputs.reshape(len(columns), -1)
-        log = np.asarray(self.log)
-        if log.dtype != bool or log.shape not in ((), outputs.shape[1:]):
-            raise DesignError(f"log must be True, False, or one of them for each of the {outputs.shape[1]} outputs.")
-        has_no_logarithm = log & ((outputs.real <= 0) | (outputs.imag != 0))
-        if has_no_logarithm.any():
-            row, k = np.argwhere(has_no_logarithm)[0]
-            raise DesignError(
-                f"Only a positive output has a logarithm, but row {row} has {outputs[row, k]}. "
-                "Set log to False for that output, or leave the run out."
-            )
-        # Among complex outputs, only a real part has a logarithm.
-        columns_per_output = columns.shape[1] // outputs.shape[1]
-        logged = np.zeros(columns.shape[1], dtype=bool)
-        logged[::columns_per_output] = log
-        return logged
-
-    def _noise_variances(self, noise: ArrayLike | None) -> Floats | None:
-        """Check `noise`, and return its variance for each run and real column."""
-        if noise is None:
-            return None
-        outputs = self._outputs.reshape(len(self._outputs), -1)
-        try:
-            stds = as_numbers(noise)
-            if stds.shape == (len(outputs),):
-                stds = stds[:, None]
-            stds = np.broadcast_to(stds, outputs.shape)
-        except (TypeError, ValueError):
-            raise DesignError(
-                "noise must be one number, one for each run, one for each output, "
-                f"or an array shaped like y, {self._outputs.shape}."
-            ) from None
-        if np.iscomplexobj(stds) or not (np.isfinite(stds) & (stds >= 0)).all():
-            raise DesignError("noise is a standard deviation, so it must be finite and at least 0.")
-        if np.iscomplexobj(outputs):
-            # The two parts of a complex output share it.
-            return np.repeat(stds**2 / 2, 2, axis=1)
-        return stds**2
 
 
 def _as_codes(is_code: Mask) -> dict[int, Verdict]:

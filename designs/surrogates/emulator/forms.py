@@ -38,6 +38,10 @@ class Hyperparameters:
         The Box-Cox power.
     log_trend : ndarray of shape (1,) or (terms,)
         The logarithm of the prior variance of the trend's weights, over the process variance.
+    log_slope_nuggets : ndarray of shape (1,) or (d,)
+        The logarithm of the noise variance of the simulator's derivatives by each input: see `GradientMember`.
+    log_relation, log_factor, log_coupling, log_variance : ndarray of shape (1,)
+        How a fidelity follows the next coarser one: see `LevelMember`.
     """
 
     log_theta: Floats
@@ -47,6 +51,11 @@ class Hyperparameters:
     ridge: Floats | None = None
     power: float | None = None
     log_trend: Floats | None = None
+    log_slope_nuggets: Floats | None = None
+    log_relation: Floats | None = None
+    log_factor: Floats | None = None
+    log_coupling: Floats | None = None
+    log_variance: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -88,14 +88,27 @@ class Member(LatentProcess):
         self.z = data.means(transformed_runs)
         self.noise = self._relative_noise()
         if correlations is None:
-            correlations = self.covariance.between(data.x, data.x)
+            correlations = self._among_observations()
         self.cholesky = self._factorise(correlations)
         self._estimate_mean(transformed_runs)
         self.process_variance = self._estimate_variance()
         self._has_few_runs = len(data.y) < FEWEST_RUNS_FOR_NOISE and not data.knows_noise
         self.loss = self.negative_log_likelihood() + form.prior(d, self._has_few_runs).negative_log_density(parameters)
 
-    # The steps of conditioning on the runs
+    # The steps of conditioning on the runs. A subclass may observe more than their values, or expect more of them.
+
+    def _among_observations(self) -> Floats:
+        """Return the prior correlations among the observations, without their noise."""
+        return self.prior(self.data.x, self.data.x)
+
+    def _observations(self) -> tuple[Floats, Floats]:
+        """Return how much of the unknown mean each observation has, and the observations."""
+        return np.ones(len(self.z)), self.z
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """The number of observations and replicates, less one for the mean."""
+        return len(self.weights) + self.data.replicates - 1
 
     def _relative_noise(self) -> Floats:
         data = self.data
@@ -118,24 +131,22 @@ class Member(LatentProcess):
 
     def _estimate_mean(self, transformed_runs: Floats) -> None:
         """Estimate the mean by generalised least squares, and from it the residual and the weights."""
-        n = len(self.z)
-        self.whitened_ones, whitened_z = self.whiten(np.array([np.ones(n), self.z]).T).T
+        self.whitened_ones, whitened_z = self.whiten(np.array(self._observations()).T).T
         self.ones_norm = self.whitened_ones @ self.whitened_ones
         self.mean = self.whitened_ones @ whitened_z / self.ones_norm
         between_points = whitened_z - self.mean * self.whitened_ones
         self.residual = np.append(between_points, self.whitened_deviations(transformed_runs))
         self.sum_of_squares = max(float(self.residual @ self.residual), 1e-300)
-        self.weights = self._solve_transposed(self.residual[:n])
+        self.weights = self._solve_transposed(between_points)
 
     def _estimate_variance(self) -> float:
         if self.data.noise is None:
-            return self.sum_of_squares / (len(self.data.y) - 1)
+            return self.sum_of_squares / self.degrees_of_freedom
         return self.data.y.var() / self.nugget
 
     def negative_log_likelihood(self) -> float:
         """Return the part of the loss that is not the prior's."""
-        degrees_of_freedom = len(self.data.y) - 1
-        of_variance = degrees_of_freedom / 2 * np.log(self.process_variance)
+        of_variance = self.degrees_of_freedom / 2 * np.log(self.process_variance)
         of_residual = self.sum_of_squares / (2 * self.process_variance)
         half_log_determinant = (
             np.log(self.cholesky.diagonal()).sum()
@@ -201,12 +212,17 @@ class Member(LatentProcess):
         Where the runs' noise was given, a new run is taken to be as noisy as a typical one of them. It is never
         below the rounding errors of the covariances, which a planned run would otherwise magnify.
         """
-        noise = self.nugget * self.data.relative_noise_at(x) if self.data.noise is None else np.median(self.noise)
+        typical = np.median(self.noise[: len(self.z)])
+        noise = self.nugget * self.data.relative_noise_at(x) if self.data.noise is None else typical
         return np.maximum(noise, ROUNDING * len(self.z) * self.prior_variance(x))
 
     def correlations(self, x: Floats) -> Floats:
         """Return the prior correlations with the points that were run, of shape (len(x), points)."""
         return 1 + self.covariance.minus_one_of(self.covariance.embed(x), self._embedded_runs)
+
+    def features(self, x: Floats) -> Floats:
+        """Return the points in units of the length scales."""
+        return self.covariance.features(x)
 
     @cached_property
     def _embedded_runs(self) -> Embedded:
@@ -259,15 +275,22 @@ class Member(LatentProcess):
         mean, _ = self.latent(x)
         return mean
 
+    def latent_gradient(self, x: Floats) -> Floats:
+        """Return the gradient of the posterior mean of z."""
+        return self.covariance.gradient(x, self.data.x, self.weights)
+
     def leave_one_out(self, leverage: float = 0.0) -> tuple[Floats, Floats]:
         """Return each point's z as predicted from the others, and the variance of that error (equation 5.12).
 
         The hyperparameters have seen every point, which flatters the errors. To take that back out, the errors are
         raised by the share `leverage`, from `weighting.assessed`. The variances are left as they are.
         """
+        errors, variances = self._left_out_errors()
+        return self.z - errors * (1 + leverage), variances
+
+    def _left_out_errors(self) -> tuple[Floats, Floats]:
         diagonal = self._precision_diagonal
-        errors = self.weights / diagonal * (1 + leverage)
-        return self.z - errors, self.process_variance / diagonal
+        return self.weights / diagonal, self.process_variance / diagonal
 
     @property
     def noise_std(self) -> float:
@@ -354,12 +377,15 @@ class Member(LatentProcess):
         # Any output that the transform accepts will do, since the variance does not depend on it.
         y = np.full(len(x), data.y[0])
         planned = replace(data, x=np.vstack([data.x, x]), y=np.append(data.y, y), counts=np.append(data.counts, counts))
+        if data.gradients is not None:
+            # The same holds for the derivatives. These are as complete and as large as those of the runs.
+            planned = replace(planned, gradients=np.resize(data.gradients, planned.x.shape))
         parameters = self.parameters
         if data.noise is not None:
             planned = replace(planned, noise=np.append(data.noise, np.full(len(x), np.median(data.noise))))
             # The nugget is then the outputs' variance over the process's, which must not change.
             parameters = np.append(parameters[:-1], np.log(planned.y.var() / self.process_variance))
-        return Member(self.form, parameters, planned)
+        return type(self)(self.form, parameters, planned)
 
     def variance_reduction(self, candidates: Floats, probes: Floats) -> Variance:
         return Variance(self, candidates, probes)

@@ -7,9 +7,10 @@ import numpy as np
 from designs.support import progress
 from designs.support.arrays import Floats
 from designs.support.seeds import stream
-from designs.surrogates.emulator import fitted_trends
+from designs.surrogates.emulator import fitted_trends, level_selection
 from designs.surrogates.emulator.forms import Form, Hyperparameters
 from designs.surrogates.emulator.member import Member
+from designs.surrogates.emulator.member_kinds import member_of
 from designs.surrogates.emulator.posterior_mode import (
     NEGLIGIBLE_GAIN,
     find_mode,
@@ -78,17 +79,19 @@ def choose(data: TrainingData, log: bool, plain: bool = False) -> list[Choice]:
         Whether to fit ordinary Kriging alone.
     """
     n, d = data.x.shape
-    sample = _sample(data, _FIRST_SAMPLE)
+    sample = sample_of(data, _FIRST_SAMPLE)
     ordinary = _ordinary_kriging(sample, log)
     candidates = [assessed(search(ordinary.form, [ordinary.parameters], sample, steps=0))]
     if not plain and n >= _FEWEST_POINTS:
-        candidates = _with_all_forms(candidates[0], _transform_family(data, log))
+        candidates = _with_all_forms(candidates[0], transform_family(data, log))
         candidates += fitted_trends.candidates_beside(candidates[weights_of(candidates).argmax()])
+    if data.coarser is not None:
+        candidates = level_selection.with_coarser_level(candidates, log)
 
     if len(sample.x) < n:
         first_weights = weights_of(candidates)
         heaviest = np.argsort(-first_weights, kind="stable")[:_MOST_REFINED]
-        larger = _sample(data, min(_SECOND_SAMPLE, int(np.sqrt(2 * _MAX_PAIRS / d))))
+        larger = sample_of(data, min(_SECOND_SAMPLE, int(np.sqrt(2 * _MAX_PAIRS / d))))
         candidates = [_refined(candidates[k], larger, data) for k in heaviest if first_weights[k] > _LEAST_FIRST_WEIGHT]
 
     weights = weights_of(candidates)
@@ -99,19 +102,19 @@ def choose(data: TrainingData, log: bool, plain: bool = False) -> list[Choice]:
 
 def choose_quickly(data: TrainingData, log: bool) -> list[Choice]:
     """Return one member that suits most outputs, in a tenth of the time that `choose` takes."""
-    sample = _sample(data, _FIRST_SAMPLE)
-    form = replace(_QUICK_FORM, family=_transform_family(data, log))
+    sample = sample_of(data, _FIRST_SAMPLE)
+    form = replace(_QUICK_FORM, family=transform_family(data, log))
     return [assessed(search(form, starts_at_common_scales(form, sample), sample, steps=_FURTHER_STEPS)).chosen(1.0)]
 
 
 def adjusted(choices: list[Choice], data: TrainingData) -> list[Choice]:
     """Return the same members with the same weights, after a few steps of the search on data that have changed."""
-    sample = _sample(data, _FIRST_SAMPLE)
+    sample = sample_of(data, _FIRST_SAMPLE)
     members = [find_mode(choice.form, [choice.parameters], sample, steps=_FURTHER_STEPS) for choice in choices]
     return [replace(choice, parameters=member.parameters) for choice, member in zip(choices, members, strict=True)]
 
 
-def _sample(data: TrainingData, size: int) -> TrainingData:
+def sample_of(data: TrainingData, size: int) -> TrainingData:
     """Return so many random points with their runs, or all of them."""
     if len(data.x) <= size:
         return data
@@ -126,9 +129,9 @@ def _refined(candidate: Candidate, sample: TrainingData, data: TrainingData) -> 
     earlier = candidate.member
     member = find_mode(earlier.form, [earlier.parameters], sample, steps=_FURTHER_STEPS)
     if len(sample.x) < len(data.x):
-        member = Member(member.form, member.parameters, data)
+        member = member_of(member.form, member.parameters, data)
     # Only the points that the search has seen are flattered, and the less so the more they are.
-    return Candidate(member, candidate.leverage * len(earlier.z) / len(sample.x), candidate.complexity)
+    return replace(candidate, member=member, leverage=candidate.leverage * len(earlier.z) / len(sample.x))
 
 
 def _ordinary_kriging(data: TrainingData, log: bool) -> Member:
@@ -173,7 +176,7 @@ def _starts(form: Form, earlier: list[Member]) -> list[Floats]:
     return starts_along_ridge(form, best) if form.has_ridge else starts_from_member(form, best)
 
 
-def _transform_family(data: TrainingData, log: bool) -> Family:
+def transform_family(data: TrainingData, log: bool) -> Family:
     """Return the kind of transform that the runs allow."""
     if log:
         return "log"

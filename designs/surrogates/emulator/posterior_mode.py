@@ -1,7 +1,8 @@
 """The search for the posterior mode of a member's hyperparameters, and the places where it starts."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from designs.support.arrays import Floats
 from designs.surrogates.emulator.correlation_matrix import CorrelationMatrix
 from designs.surrogates.emulator.covariance import warp
 from designs.surrogates.emulator.forms import Form, Hyperparameters
+from designs.surrogates.emulator.level_member import LevelForm, LevelMember
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.member_derivatives import loss_derivatives
 from designs.surrogates.emulator.training_data import TrainingData
@@ -40,10 +42,10 @@ _STARTING_RIDGE_LOGIT = -2.0
 
 
 class _Trial(NamedTuple):
-    """A member, with the matrix from which its derivatives are taken."""
+    """A member, and what computes the derivatives of its loss, which only some trials need."""
 
     member: Member
-    correlations: CorrelationMatrix
+    derivatives: Callable[[], LossDerivatives]
 
 
 class Mode(NamedTuple):
@@ -87,10 +89,10 @@ def search(
     """
     best = min((_evaluate(form, start, data) for start in starts), key=lambda trial: trial.member.loss)
     damping = _FIRST_DAMPING
-    derivatives = _derivatives(best)
+    derivatives = best.derivatives()
     for steps_taken in range(1, steps + 1):
         if steps_taken > 1:
-            derivatives = _derivatives(best)
+            derivatives = best.derivatives()
         gradient, hessian = _within_bounds(best.member, derivatives)
 
         # Damp the step more and more, until it lowers the loss or is no longer worth taking.
@@ -115,13 +117,16 @@ def _evaluate(form: Form, parameters: Floats, data: TrainingData) -> _Trial:
     """Return the member at these hyperparameters, after clipping them to their bounds."""
     d = data.x.shape[1]
     parameters = np.clip(parameters, *form.bounds(d))
+    if isinstance(form, LevelForm):
+        of_level = LevelMember(form, parameters, data)
+        return _Trial(of_level, of_level.loss_derivatives)
     correlations = CorrelationMatrix(form.covariance(parameters, d), data.x)
-    return _Trial(Member(form, parameters, data, correlations.matrix), correlations)
+    member = Member(form, parameters, data, correlations.matrix)
+    return _Trial(member, partial(_derivatives, member, correlations))
 
 
-def _derivatives(trial: _Trial) -> LossDerivatives:
-    member = trial.member
-    return loss_derivatives(member, trial.correlations.contractions(member.precision, member.weights))
+def _derivatives(member: Member, correlations: CorrelationMatrix) -> LossDerivatives:
+    return loss_derivatives(member, correlations.contractions(member.precision, member.weights))
 
 
 def _within_bounds(member: Member, derivatives: LossDerivatives) -> LossDerivatives:

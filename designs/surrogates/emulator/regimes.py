@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from designs.support.arrays import Floats, Mask
 from designs.surrogates.emulator.classifier import Classifier
 from designs.surrogates.emulator.output_emulator import OutputEmulator
+from designs.surrogates.emulator.stack import Stack
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.posterior import LatentProcess, VarianceReduction, WeightedProcess
 
@@ -50,6 +51,9 @@ class Regimes(OutputEmulator):
 
     def describe(self) -> dict[str, Any]:
         return {"border": self.border.parameters.tolist(), "sides": [self.below.describe(), self.above.describe()]}
+
+    def stacks(self) -> list[Stack]:
+        return self.below.stacks() + self.above.stacks()
 
     @property
     def weights_by_name(self) -> dict[str, float]:

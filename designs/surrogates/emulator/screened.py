@@ -6,6 +6,7 @@ import numpy as np
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.output_emulator import OutputEmulator
+from designs.surrogates.emulator.stack import Stack
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.wild_runs import WildRun, kept_runs
 from designs.surrogates.posterior import WeightedProcess
@@ -56,6 +57,9 @@ class Screened(OutputEmulator):
     @property
     def knows_noise(self) -> bool:
         return self.inner.knows_noise
+
+    def stacks(self) -> list[Stack]:
+        return self.inner.stacks()
 
     @property
     def weights_by_name(self) -> dict[str, float]:

@@ -5,6 +5,7 @@ slow search for hyperparameters is a step of its own, whose result is plain data
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from designs.space.codes import are_codes, codes_in
 from designs.support import progress
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.basis import Basis
+from designs.surrogates.emulator.coarser_level import coarser_level
+from designs.surrogates.emulator.level_member import LevelMember
 from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.stack import Choice, Stack
 from designs.surrogates.emulator.structure import Fitter
@@ -42,27 +45,57 @@ def fit_stack(
     return Fitter(offset, log, plain).stack(data, choices)
 
 
-def search_hyperparameters(x: Floats, y: Floats) -> Any:
+def search_hyperparameters(
+    x: Floats, y: Floats, gradients: Floats | None = None, coarser: OutputPosterior | None = None
+) -> Any:
     """Return the emulator's members for these runs, as data that JSON can hold. A constant output has none."""
-    model = _fitted(x, y, None)
+    model = _fitted(x, y, None, gradients, coarser)
     return [] if model is None else model.describe()
 
 
-def fit_single_output(x: Floats, y: Floats, hyperparameters: Any) -> OutputPosterior | None:
+def fit_single_output(
+    x: Floats, y: Floats, hyperparameters: Any, gradients: Floats | None = None, coarser: OutputPosterior | None = None
+) -> OutputPosterior | None:
     """Return the posterior of y in units of its standard deviation, or None if y is constant.
 
     `hyperparameters` come from `search_hyperparameters`, perhaps on fewer runs. If there are none, or the newer runs
-    rule them out, they are searched again.
+    rule them out, they are searched again. `gradients` are shaped like x, with NaN where unknown. `coarser` is what
+    this function gave for the next cheaper fidelity.
     """
-    return _fitted(x, y, hyperparameters)
+    return _fitted(x, y, hyperparameters, gradients, coarser)
 
 
-def _fitted(x: Floats, y: Floats, found: Any) -> OutputEmulator | None:
+def _fitted(
+    x: Floats, y: Floats, found: Any, gradients: Floats | None, coarser: OutputPosterior | None
+) -> OutputEmulator | None:
     is_real = ~are_codes(y)
-    data, _ = standardised_runs(x[is_real], y[is_real])
+    data, row_of_run = standardised_runs(x[is_real], y[is_real])
+    if data is None:
+        return None
+    data = data.with_gradients(None if gradients is None else gradients[is_real], data.point_of_run[row_of_run])
+    data = replace(data, coarser=coarser_level([coarser]))
     # The method reports its own progress, of which this fit is a small part.
     with progress.listening(None):
-        return None if data is None else Fitter(0.0, keeps_undecided=True).fit(data, found)
+        return Fitter(0.0, keeps_undecided=True).fit(data, found)
+
+
+def passed_on_variances(fit: OutputPosterior, x: Floats) -> list[Floats]:
+    """Return a fit's variance at x, and then the part of it that is due to each coarser fidelity and those below.
+
+    That is what would go if the fidelity were known exactly. The list ends with the coarsest one that the fit has.
+    """
+    assert isinstance(fit, OutputEmulator)
+    total, passed_on = np.zeros((2, len(x)))
+    for stack in fit.stacks():
+        for weight, member in zip(stack.weights * len(stack.x) / len(fit.x), stack.members, strict=True):
+            mean, variance = member.latent(x, with_variance=True)
+            scale = weight * member.output(mean)[1] ** 2
+            total += scale * variance
+            passed_on += scale * member.variance_passed_on(x) if isinstance(member, LevelMember) else 0
+    if fit.data.coarser is None:
+        return [total]
+    of_coarser, *below = passed_on_variances(fit.data.coarser.model, x)
+    return [total, passed_on, *(passed_on * part / np.maximum(of_coarser, 1e-300) for part in below)]
 
 
 def principal_components(x: Floats, y: Floats) -> Floats:

@@ -9,7 +9,9 @@ import numpy as np
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.forms import Form
+from designs.surrogates.emulator.gradient_faults import Fault
 from designs.surrogates.emulator.member import Member
+from designs.surrogates.emulator.member_kinds import form_from, member_of
 from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.posterior import WeightedProcess
@@ -56,7 +58,7 @@ class Choice:
     def from_description(cls, description: list[Any]) -> "Choice":
         """Return the choice that `describe` gave this for."""
         form, parameters, *numbers = description
-        return cls(Form.from_description(form), np.array(parameters), *numbers)
+        return cls(form_from(form), np.array(parameters), *numbers)
 
 
 class Mixture(NamedTuple):
@@ -83,18 +85,28 @@ class Stack(OutputEmulator):
         The members, from `model_selection.choose`.
     offset : float
         What is taken off the members' predictions again.
+    faults : sequence of Fault, optional
+        What was found wrong with the simulator's gradients. `data` is already without those.
     """
 
-    def __init__(self, data: TrainingData, choices: list[Choice], offset: float) -> None:
+    def __init__(self, data: TrainingData, choices: list[Choice], offset: float, faults: Sequence[Fault] = ()) -> None:
         super().__init__(data, offset)
+        self.faults = tuple(faults)
         self.choices = choices
-        self.members = [Member(choice.form, choice.parameters, data) for choice in choices]
+        self.members = [member_of(choice.form, choice.parameters, data) for choice in choices]
         self.weights = np.array([choice.weight for choice in choices])
 
     def describe(self) -> Any:
         members = [choice.describe() for choice in self.choices]
-        shape = self.data.noise_shape
-        return members if shape is None else {"members": members, "noise_shape": shape.describe()}
+        further: dict[str, Any] = {}
+        if self.data.noise_shape is not None:
+            further["noise_shape"] = self.data.noise_shape.describe()
+        if self.faults:
+            further["faults"] = [fault.describe() for fault in self.faults]
+        return {"members": members, **further} if further else members
+
+    def stacks(self) -> list["Stack"]:
+        return [self]
 
     @property
     def weights_by_name(self) -> dict[str, float]:
@@ -144,8 +156,7 @@ class Stack(OutputEmulator):
         gradients = []
         for member in self.members:
             _, slopes = member.prediction(member.latent_mean(x))
-            latent_gradient = member.covariance.gradient(x, self.x, member.weights)
-            gradients.append(slopes[:, None] * latent_gradient)
+            gradients.append(slopes[:, None] * member.latent_gradient(x))
         return np.tensordot(self.weights, gradients, 1)
 
     def std(self, x: Floats) -> Floats:
@@ -234,8 +245,7 @@ class Stack(OutputEmulator):
         return np.square(self._standardised_errors(_MAX_STANDARDISED_ERROR))
 
     def squared_distances(self, a: Floats, b: Floats) -> Floats:
-        covariance = self.heaviest.covariance
-        squares = weighted_squares(covariance.features(a), covariance.features(b), self._feature_weights())
+        squares = weighted_squares(self.heaviest.features(a), self.heaviest.features(b), self._feature_weights())
         return squares + 1e-12 * self._feature_variances().max()
 
     def effective_dimension(self) -> float:
@@ -252,10 +262,10 @@ class Stack(OutputEmulator):
 
     def _feature_variances(self) -> Floats:
         """Return each feature's weighted variance over the runs."""
-        return self._feature_weights() * self.heaviest.covariance.features(self.x).var(axis=0)
+        return self._feature_weights() * self.heaviest.features(self.x).var(axis=0)
 
     def without_last_run(self) -> "Stack":
-        return Stack(self.data.rows(np.arange(len(self.x) - 1)), self.choices, self.offset)
+        return Stack(self.data.rows(np.arange(len(self.x) - 1)), self.choices, self.offset, self.faults)
 
     def latent_processes(self, limit: int) -> list[WeightedProcess]:
         order = np.argsort(-self.weights, kind="stable")

@@ -13,6 +13,8 @@ from designs.support.arrays import Floats, Mask
 from designs.surrogates.emulator import jumps, wild_runs
 from designs.surrogates.emulator.classifier import Classifier
 from designs.surrogates.emulator.forms import Form, Hyperparameters
+from designs.surrogates.emulator.gradient_faults import Fault, without_faults
+from designs.surrogates.emulator.member_kinds import can_fit
 from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.regimes import Regimes
 from designs.surrogates.emulator.screened import Screened
@@ -141,20 +143,31 @@ class Fitter:
 
     def _described_stack(self, data: TrainingData, found: Any) -> Stack:
         """Return the stack that `Stack.describe` gave `found` for, on these runs. None asks for a search."""
-        if isinstance(found, dict):
+        if not isinstance(found, dict):
+            found = {"members": found or ()}
+        if "noise_shape" in found:
             data = replace(data, noise_shape=NoiseShape.from_description(found["noise_shape"]))
-            found = found["members"]
-        return self.stack(data, [Choice.from_description(description) for description in found or ()])
+        choices = [Choice.from_description(description) for description in found["members"]]
+        return self.stack(data, choices, [Fault.from_description(fault) for fault in found.get("faults", ())])
 
-    def stack(self, data: TrainingData, choices: Sequence[Choice] = ()) -> Stack:
+    def stack(self, data: TrainingData, choices: Sequence[Choice] = (), faults: Sequence[Fault] = ()) -> Stack:
         """Return one stack for all these runs. Its members are searched for, unless `choices` suit the runs."""
         if _is_constant(data):
             return _constant_stack(data, self.offset)
         needs_one_sign = any(choice.form.family != "none" for choice in choices)
         has_one_sign = data.y.min() > 0 or data.y.max() < 0
-        if choices and (has_one_sign or not needs_one_sign):
-            return Stack(data, list(choices), self.offset)
+        trusted = without_faults(data, faults)
+        if choices and (has_one_sign or not needs_one_sign) and all(can_fit(each.form, trusted) for each in choices):
+            return Stack(trusted, list(choices), self.offset, faults)
+        stack = self._stack_without_gradients(data)
+        if data.gradients is None:
+            return stack
 
+        from designs.surrogates.emulator.gradient_selection import with_gradients
+
+        return with_gradients(stack, self.log)
+
+    def _stack_without_gradients(self, data: TrainingData) -> Stack:
         from designs.surrogates.emulator.model_selection import adjusted, choose
 
         data = replace(data, noise_shape=None)

@@ -1,12 +1,16 @@
 """The runs of one output, grouped by the point at which they were made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from designs.support.arrays import Floats, Ints, Mask
 from designs.surrogates.emulator.varying_noise import NoiseShape
+
+if TYPE_CHECKING:
+    from designs.surrogates.emulator.coarser_level import CoarserLevel
 
 # An output whose standard deviation is a smaller share of its size varies by rounding alone.
 _LEAST_VARIATION = 1e-13
@@ -30,6 +34,12 @@ class TrainingData:
         The variance of each point's output, if it is known. Each point then has one run.
     noise_shape : NoiseShape, optional
         How the noise varies over the inputs, where it is not known.
+    gradients : ndarray of shape (points, d), optional
+        The derivatives of y by x at each point, with NaN for those that are unknown.
+    coarser : CoarserLevel, optional
+        The model of the next cheaper fidelity.
+    unit : float
+        What the simulator's outputs were divided by, to give y.
     """
 
     x: Floats
@@ -37,6 +47,9 @@ class TrainingData:
     counts: Ints
     noise: Floats | None = None
     noise_shape: NoiseShape | None = None
+    gradients: Floats | None = None
+    coarser: "CoarserLevel | None" = None
+    unit: float = 1.0
 
     @cached_property
     def point_of_run(self) -> Ints:
@@ -81,7 +94,18 @@ class TrainingData:
         counts = np.bincount(self.point_of_run[is_kept], minlength=len(self.x))
         has_runs = counts > 0
         noise = None if self.noise is None else self.noise[has_runs]
-        return TrainingData(self.x[has_runs], self.y[is_kept], counts[has_runs], noise, self.noise_shape)
+        gradients = None if self.gradients is None else self.gradients[has_runs]
+        x = self.x[has_runs]
+        return replace(self, x=x, y=self.y[is_kept], counts=counts[has_runs], noise=noise, gradients=gradients)
+
+    def with_gradients(self, gradients: Floats | None, point_of_run: Ints) -> "TrainingData":
+        """Return the data with the mean gradient of each point's runs, which are given in the simulator's units."""
+        if gradients is None or np.isnan(gradients).all():
+            return self
+        totals, counts = np.zeros((2, *self.x.shape))
+        np.add.at(totals, point_of_run, np.nan_to_num(gradients) / self.unit)
+        np.add.at(counts, point_of_run, np.isfinite(gradients))
+        return replace(self, gradients=totals / np.where(counts > 0, counts, np.nan))
 
 
 def standardised_runs(x: Floats, y: Floats) -> tuple[TrainingData | None, Ints]:
@@ -93,7 +117,8 @@ def standardised_runs(x: Floats, y: Floats) -> tuple[TrainingData | None, Ints]:
         x.round(9), axis=0, return_index=True, return_inverse=True, return_counts=True
     )
     # Dividing by the size first keeps the squares from overflowing.
-    y = y / max(np.abs(y).max(), 1e-300)
+    size = max(np.abs(y).max(), 1e-300)
+    y = y / size
     point_after_point = np.argsort(point_of_run, kind="stable")
     data = TrainingData(x[first_runs], y[point_after_point], counts)
     means = data.means(data.y)
@@ -101,5 +126,5 @@ def standardised_runs(x: Floats, y: Floats) -> tuple[TrainingData | None, Ints]:
     if std <= _LEAST_VARIATION:
         return None, point_of_run
     if np.abs(data.deviations(data.y)).max() <= _LEAST_NOISE * std:
-        return TrainingData(data.x, means / std, np.ones_like(counts)), point_of_run
-    return TrainingData(data.x, data.y / std, counts), np.argsort(point_after_point)
+        return TrainingData(data.x, means / std, np.ones_like(counts), unit=size * std), point_of_run
+    return TrainingData(data.x, data.y / std, counts, unit=size * std), np.argsort(point_after_point)

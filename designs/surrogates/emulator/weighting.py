@@ -78,15 +78,17 @@ def assessed(mode: Mode) -> Candidate:
 
 def useful_loss(candidates: list[Candidate]) -> float:
     """Return the loss above which a further member would get no weight to speak of."""
-    best = min(candidates, key=_negative_log_evidence)
-    return _negative_log_evidence(best) + 4 / _sharpness(len(best.member.data.y))
+    best = min(candidates, key=negative_log_evidence)
+    return negative_log_evidence(best) + 4 / sharpness(len(best.member.data.y))
 
 
-def _negative_log_evidence(candidate: Candidate) -> float:
+def negative_log_evidence(candidate: Candidate) -> float:
+    """Return minus the logarithm of how likely the runs are under a form. It is infinite for a fitted trend."""
     return np.inf if candidate.complexity is None else candidate.member.loss + candidate.complexity
 
 
-def _sharpness(runs: int) -> float:
+def sharpness(runs: int) -> float:
+    """Return the power to which the evidence is raised, in a weight."""
     return _SHARPNESS * min(runs, _MOST_COUNTED_RUNS) ** 0.5 / runs
 
 
@@ -95,15 +97,15 @@ def weights_of(candidates: list[Candidate]) -> Floats:
     data = candidates[0].member.data
     errors = np.array([candidate.leave_one_out_errors for candidate in candidates])
     rounding = 1e-12 * data.y.std()
-    evidence = -np.array([_negative_log_evidence(candidate) for candidate in candidates])
+    evidence = -np.array([negative_log_evidence(candidate) for candidate in candidates])
     is_fitted = np.isinf(evidence)
     if is_fitted.all():
-        return _by_errors(errors, rounding)
+        return by_errors(errors, rounding)
 
     mean_errors = np.abs(errors).mean(axis=1) + rounding
-    weights = _normalised(_sharpness(len(data.y)) * evidence - np.log(mean_errors))
+    weights = _normalised(sharpness(len(data.y)) * evidence - np.log(mean_errors))
     combined = weights[weights > 0] @ errors[weights > 0]
-    of_combined, *of_fitted = _by_errors(np.vstack([combined, errors[is_fitted]]), rounding)
+    of_combined, *of_fitted = by_errors(np.vstack([combined, errors[is_fitted]]), rounding)
     weights *= of_combined
     weights[is_fitted] = of_fitted
     share = _STACKED_SHARE * np.interp(len(data.x), _STACKED_POINTS, (0, 1))
@@ -122,7 +124,7 @@ def _by_least_squares(errors: Floats) -> Floats:
     return weights / weights.sum()
 
 
-def _by_errors(errors: Floats, rounding: float) -> Floats:
+def by_errors(errors: Floats, rounding: float) -> Floats:
     """Return weights that fall with the squares of two averages of each row's errors.
 
     One is their mean size. The other is their geometric mean, which heeds the small values of an output that spans

@@ -363,7 +363,8 @@ def _estimate_members(fit: dict[str, Any], x: list[Any], runs: list[Any], deviat
     relative_noise = None
     if deviations:
         relative_noise = _run(fit["relative_noise"], *x) if "relative_noise" in fit else 1.0
-    latents = [_latent(member, x, runs, relative_noise) for member in members]
+    coarser = _coarser_level(fit["coarser"], x, runs) if "coarser" in fit else None
+    latents = [_latent(member, x, runs, relative_noise, coarser if "level" in member else None) for member in members]
     predictions = [_run(member["to_prediction"], mean) for member, (mean, _) in zip(members, latents)]
     value = sum(member["weight"] * prediction for member, prediction in zip(members, predictions))
     if not deviations:
@@ -387,36 +388,154 @@ def _estimate_members(fit: dict[str, Any], x: list[Any], runs: list[Any], deviat
     return _Estimate(value - fit["offset"], low - fit["offset"], high - fit["offset"], std)
 
 
-def _latent(member: dict[str, Any], x: list[Any], runs: list[Any], relative_noise: Any) -> tuple[Any, Any]:
+class _Coarser(NamedTuple):
+    """A cheaper fidelity at some points: its prediction, and the covariances of its error, up to a factor."""
+
+    prediction: Any
+    variance: Any
+    with_runs: Any
+    among_runs: Any
+
+
+def _coarser_level(coarser: dict[str, Any], x: list[Any], runs: list[Any]) -> _Coarser:
+    """Return the cheaper fidelity at x. `runs` are those of the finer one."""
+    process = coarser["errors"]
+    if "at_finer_runs" not in coarser:
+        points = [np.array(row)[:, None] for row in runs]
+        factors = _error_factors(process, points, coarser["runs"])
+        coarser["at_finer_runs"] = ([feature[:, 0] for feature in factors[0]], factors[1].T, factors[2].T)
+        coarser["among_runs"] = _error_covariances(process, factors, coarser["at_finer_runs"])
+    factors = _error_factors(process, x, coarser["runs"])
+    _, whitened, of_mean = factors
+    variance = np.maximum(1 + np.square(of_mean) - np.square(whitened) @ np.ones((len(coarser["runs"][0]), 1)), 0)
+    value = _estimate_fit(coarser["fit"], x, coarser["runs"], None).value
+    with_runs = _error_covariances(process, factors, coarser["at_finer_runs"])
+    return _Coarser((value + coarser["offset"]) * coarser["unit"], variance, with_runs, coarser["among_runs"])
+
+
+def _error_factors(process: dict[str, Any], x: list[Any], runs: list[Any]) -> tuple[list[Any], Any, Any]:
+    """Return the points' features, their whitened correlations with the runs, and what the unknown mean adds."""
+    run_features, _ = _embedded_runs(process, runs)
+    features, _ = _embedded(process, x)
+    whitening = _whitening(process, None)
+    whitened = (1 + _correlations_minus_one(process, features, run_features)) @ whitening
+    ones = whitening.sum(axis=0)[:, None]
+    return features, whitened, (1 - whitened @ ones) / np.sqrt(np.square(ones).sum())
+
+
+def _error_covariances(process: dict[str, Any], of_points: Any, of_runs: Any) -> Any:
+    """Return a process's posterior covariances, from `_error_factors` of the points and their transposes of others."""
+    prior = 1 + _correlations_minus_one(process, of_points[0], of_runs[0])
+    return prior - of_points[1] @ of_runs[1] + of_points[2] * of_runs[2]
+
+
+def _latent(
+    member: dict[str, Any], x: list[Any], runs: list[Any], relative_noise: Any, coarser: _Coarser | None = None
+) -> tuple[Any, Any]:
     """Return the mean of a member's process, and its standard deviation unless `relative_noise` is None."""
-    if "embedded_runs" not in member:
-        member["embedded_runs"] = _embedded(member, [np.array(row) for row in runs])
-    run_features, run_terms = member["embedded_runs"]
+    mean = member["baseline"]
+    if coarser is not None:
+        level = member["level"]
+        x = [*x, _run(level["coordinate"], coarser.prediction)]
+        runs = [*runs, level["of_runs"]]
+        mean = mean + level["expected_rise"] * x[-1]
+    run_features, run_terms = _embedded_runs(member, runs)
+    n = len(run_features[0])
     features, terms = _embedded(member, x)
     minus_one = _correlations_minus_one(member, features, run_features)
-    mean = member["baseline"] + minus_one @ np.array(member["weights"])[:, None]
+    with_slopes = _with_slopes(member, features, minus_one) if "slopes" in member else []
+    prior = 1 + sum(np.square(term) for term in terms)
+    if coarser is not None:
+        minus_one = minus_one + level["coupling"] * coarser.with_runs
+        prior = prior + level["coupling"] * coarser.variance
+
+    weights = np.array(member["weights"])[:, None]
+    mean = mean + minus_one @ weights[:n] + sum(block @ weights[n + rows] for _, rows, block in with_slopes)
     mean = mean + sum(term * weight for term, weight in zip(terms, member.get("trend_weights", ())))
     if relative_noise is None:
         return mean, None
 
-    whitening = _whitening(member)
-    whitened = (1 + minus_one + sum(a * b for a, b in zip(terms, run_terms))) @ whitening
-    ones = whitening.sum(axis=0)[:, None]
+    whitening = _whitening(member, coarser)
+    whitened = (1 + minus_one + sum(a * b for a, b in zip(terms, run_terms))) @ whitening[:n]
+    for axis, rows, block in with_slopes:
+        whitened = whitened + (block + terms[axis] * np.array(member["slopes"]["terms"])[rows]) @ whitening[n + rows]
+    ones = whitening[:n].sum(axis=0)[:, None]
     of_unknown_mean = np.square(1 - whitened @ ones) / np.square(ones).sum()
-    prior = 1 + sum(np.square(term) for term in terms)
     unexplained = np.maximum(prior - np.square(whitened) @ np.ones_like(ones) + of_unknown_mean, 1e-15 * prior)
     bands = member["bands"]
     variance = bands["process_variance"] * unexplained + bands["unresolved_variance"] * relative_noise
     return mean, (1 + bands["leverage"]) * np.sqrt(variance)
 
 
-def _whitening(member: dict[str, Any]) -> Any:
-    """Return the transposed inverse of the Cholesky factor of the runs' correlations, which is made once."""
+def _embedded_runs(member: dict[str, Any], runs: list[Any]) -> tuple[list[Any], list[Any]]:
+    """Return `_embedded` of the runs, which is made once."""
+    if "embedded_runs" not in member:
+        member["embedded_runs"] = _embedded(member, [np.array(row) for row in runs])
+    return member["embedded_runs"]
+
+
+def _with_slopes(member: dict[str, Any], features: list[Any], minus_one: Any) -> list[tuple[int, Any, Any]]:
+    """Return each axis that has slopes, with their places, and the points' correlations with those."""
+    slopes = member["slopes"]
+    run_features, _ = member["embedded_runs"]
+    lead = 1 + minus_one
+    if "anova_weights" not in member:
+        lead = 2 * _run(slopes["negative_derivative"], sum(np.square(a - b) for a, b in zip(features, run_features)))
+    blocks = []
+    for axis in sorted(set(slopes["axes"])):
+        rows = np.flatnonzero(np.array(slopes["axes"]) == axis)
+        # A product with this picks each slope's point, and stretches it.
+        is_own = np.arange(len(run_features[axis]))[:, None] == np.array(slopes["points"])[rows]
+        g, _ = _gap_factors(member, axis, features[axis] - run_features[axis])
+        blocks.append((axis, rows, (lead * g) @ (is_own * np.array(slopes["stretches"])[rows])))
+    return blocks
+
+
+def _gap_factors(member: dict[str, Any], axis: Any, gaps: Any) -> tuple[Any, Any]:
+    """Return the g of a slope's correlations, and for an ANOVA product also its factor's −φ″/φ."""
+    if "anova_weights" not in member:
+        return gaps, None
+    weight = np.array(member["anova_weights"])[axis]
+    squares = np.square(gaps)
+    scale = weight / (1 + weight * _run(member["correlation_minus_one"], squares))
+    first = 2 * _run(member["slopes"]["negative_derivative"], squares)
+    return scale * first * gaps, scale * (first - 4 * squares * _run(member["slopes"]["second_derivative"], squares))
+
+
+def _with_rows_of_slopes(member: dict[str, Any], values: Any) -> Any:
+    """Return the stationary correlations among the values and the slopes, from those among the values."""
+    slopes = member["slopes"]
+    points, axes, stretches = (np.array(slopes[key]) for key in ("points", "axes", "stretches"))
+    u = np.transpose(member["embedded_runs"][0])
+    g, curvature = _gap_factors(member, axes, u[:, axes] - u[points, axes])
+    if curvature is None:
+        squares = sum(np.square(feature[:, None] - feature) for feature in u.T)[:, points]
+        lead = along = 2 * _run(slopes["negative_derivative"], squares)
+        outer = 4 * _run(slopes["second_derivative"], squares)
+    else:
+        lead = outer = values[:, points]
+        along = lead * (curvature + g**2)
+    cross = lead * g * stretches
+    among = ((outer * g)[points] * g[points].T + (axes[:, None] == axes) * along[points]) * np.outer(stretches, stretches)
+    return np.block([[values, cross], [cross.T, among]])
+
+
+def _whitening(member: dict[str, Any], coarser: _Coarser | None) -> Any:
+    """Return the transposed inverse of the Cholesky factor of the observations' correlations, which is made once."""
+    if "whitening" in member:
+        return member["whitening"]
     features, terms = member["embedded_runs"]
+    matrix = 1 + _correlations_minus_one(member, [feature[:, None] for feature in features], features)
+    if coarser is not None:
+        matrix = matrix + member["level"]["coupling"] * coarser.among_runs
+    if "slopes" in member:
+        matrix = _with_rows_of_slopes(member, matrix)
+        axes = np.array(member["slopes"]["axes"])
+        terms = [np.append(term, (axes == k) * np.array(member["slopes"]["terms"])) for k, term in enumerate(terms)]
+    if terms:
+        matrix = matrix + np.transpose(terms) @ np.array(terms)
     jitter = 0.0
     while "whitening" not in member:
-        matrix = 1 + _correlations_minus_one(member, [feature[:, None] for feature in features], features)
-        matrix = matrix + sum(np.outer(term, term) for term in terms)
         np.fill_diagonal(matrix, np.array(member["bands"]["diagonal"]) * (1 + jitter))
         try:
             member["whitening"] = np.linalg.inv(np.linalg.cholesky(matrix).T)
@@ -430,6 +549,8 @@ def _embedded(member: dict[str, Any], x: list[Any]) -> tuple[list[Any], list[Any
 
     The features are the warped coordinates in units of the length scales, and last the one along the member's ridge.
     """
+    if "rotation" in member:
+        x = [0.5 + sum((coordinate - 0.5) * share for coordinate, share in zip(x, axis)) for axis in member["rotation"]]
     if "warps" in member:
         x = [_run(warp, coordinate) for warp, coordinate in zip(member["warps"], x)]
     features = [coordinate * factor for coordinate, factor in zip(x, member["inverse_lengths"])]

@@ -109,7 +109,8 @@ function isOutOfBounds(value, { min, max }) {
 // Returns a point's features, and the terms of the member's trend. The features are the warped coordinates in units of
 // the length scales, and last the one along the member's ridge.
 function embedded(member, x) {
-  const warped = member.warps ? x.map((value, k) => compiled(member.warps[k])(value)) : x;
+  let warped = member.warps ? x.map((value, k) => compiled(member.warps[k])(value)) : x;
+  if (member.rotation) warped = member.rotation.map(axis => 0.5 + dot(axis, x.map(value => value - 0.5)));
   const features = warped.map((value, k) => value * member.inverse_lengths[k]);
   if (member.ridge) features.push(dot(warped, member.ridge));
   return { features, terms: (member.trend ?? []).map(term => compiled(term)(...warped)) };
@@ -146,45 +147,144 @@ function forwardSubstitution(rows, rightSide) {
   return solution;
 }
 
+// Returns the g of a slope's correlations, and for an ANOVA product also its factor's curvature. See
+// designs/surrogates/emulator/gradient_matrix.py.
+function gapFactors(member, axis, gap) {
+  if (!member.anova_weights) return { g: gap };
+  const weight = member.anova_weights[axis];
+  const scale = weight / (1 + weight * compiled(member.correlation_minus_one)(gap * gap));
+  const first = 2 * compiled(member.slopes.negative_derivative)(gap * gap);
+  const second = 4 * compiled(member.slopes.second_derivative)(gap * gap);
+  return { g: scale * first * gap, curvature: scale * (first - second * gap * gap) };
+}
+
+// Returns the factors `lead` and `outer` of that file, between the features u and each run.
+function pairFactors(member, u, minusOne) {
+  if (member.anova_weights) return minusOne.map(value => ({ lead: 1 + value, outer: 1 + value }));
+  return member.runFeatures.map(v => {
+    const square = squaredDistance(u, v);
+    const lead = 2 * compiled(member.slopes.negative_derivative)(square);
+    return { lead, outer: 4 * compiled(member.slopes.second_derivative)(square) };
+  });
+}
+
+// Returns the stationary correlations of the value at the features u with each slope.
+function withSlopes(member, u, minusOne) {
+  const { points, axes, stretches } = member.slopes;
+  const pairs = pairFactors(member, u, minusOne);
+  return points.map((i, b) => {
+    const { g } = gapFactors(member, axes[b], u[axes[b]] - member.runFeatures[i][axes[b]]);
+    return pairs[i].lead * g * stretches[b];
+  });
+}
+
+// Returns the covariances of slope a with the values, and then with the slopes before it.
+function rowOfSlope(member, a) {
+  const { points, axes, stretches, terms } = member.slopes;
+  const u = member.runFeatures[points[a]];
+  const pairs = pairFactors(member, u, correlationsMinusOne(member, u, member.runFeatures));
+  const own = member.runFeatures.map(v => gapFactors(member, axes[a], v[axes[a]] - u[axes[a]]));
+  const row = member.embeddedRuns.map(
+    (run, i) => pairs[i].lead * own[i].g * stretches[a] + run.terms[axes[a]] * terms[a],
+  );
+  for (let b = 0; b < a; b++) {
+    const i = points[b];
+    const { g, curvature } = gapFactors(member, axes[b], u[axes[b]] - member.runFeatures[i][axes[b]]);
+    const isAlong = axes[a] === axes[b];
+    const along = isAlong ? pairs[i].lead * (member.anova_weights ? curvature + g * g : 1) : 0;
+    row.push((pairs[i].outer * g * own[i].g + along) * stretches[a] * stretches[b] + isAlong * terms[a] * terms[b]);
+  }
+  return row;
+}
+
 // Returns the covariances of a point with the first runs, from its correlations minus 1 with them.
 function withTrend(member, point, minusOne) {
   return minusOne.map((value, i) => 1 + value + dot(point.terms, member.embeddedRuns[i].terms));
 }
 
-// Returns the rows of the Cholesky factor of the runs' correlations, with as much jitter as that takes.
-function cholesky(member, jitter = 0) {
+// Returns the covariances of observation i with those before it. The runs' values come first, and then any slopes.
+function rowOfObservation(member, i, coarser) {
+  const run = member.embeddedRuns[i];
+  if (!run) return rowOfSlope(member, i - member.embeddedRuns.length);
+  const row = withTrend(member, run, correlationsMinusOne(member, run.features, member.runFeatures.slice(0, i)));
+  return coarser ? row.map((value, j) => value + member.level.coupling * coarser.amongRuns[i][j]) : row;
+}
+
+// Returns the rows of the Cholesky factor of the observations' correlations, with as much jitter as that takes.
+function cholesky(member, coarser, jitter = 0) {
   const rows = [];
-  for (const [i, run] of member.embeddedRuns.entries()) {
-    const minusOne = correlationsMinusOne(member, run.features, member.runFeatures.slice(0, i));
-    const row = forwardSubstitution(rows, withTrend(member, run, minusOne));
-    const pivot = member.bands.diagonal[i] * (1 + jitter) - dot(row, row);
-    if (!(pivot > 0) && jitter < 1) return cholesky(member, Math.max(10 * jitter, 1e-15));
+  for (const [i, diagonal] of member.bands.diagonal.entries()) {
+    const row = forwardSubstitution(rows, rowOfObservation(member, i, coarser));
+    const pivot = diagonal * (1 + jitter) - dot(row, row);
+    if (!(pivot > 0) && jitter < 1) return cholesky(member, coarser, Math.max(10 * jitter, 1e-15));
     rows.push(Float64Array.of(...row, Math.sqrt(pivot)));
   }
   return rows;
 }
 
-// Returns the latent output's mean and standard deviation at x. `runs` has a row for each coordinate.
-function latentPosterior(member, runs, x, relativeNoise = 1) {
+// `runs` has a row for each coordinate.
+function embedRuns(member, runs) {
   member.embeddedRuns ??= runs[0].map((_, i) => embedded(member, runs.map(row => row[i])));
   member.runFeatures ??= member.embeddedRuns.map(run => run.features);
-  const point = embedded(member, x);
-  const minusOne = correlationsMinusOne(member, point.features, member.runFeatures);
-  const mean = member.baseline + dot(minusOne, member.weights) + dot(point.terms, member.trend_weights);
-  const std = member.bands ? latentStd(member, point, minusOne, relativeNoise) : 0;
-  return { mean, std };
 }
 
-function latentStd(member, point, minusOne, relativeNoise) {
-  member.cholesky ??= cholesky(member);
-  member.whitenedOnes ??= forwardSubstitution(member.cholesky, minusOne.map(() => 1));
-  const ones = member.whitenedOnes;
-  const whitened = forwardSubstitution(member.cholesky, withTrend(member, point, minusOne));
-  const ofUnknownMean = (1 - dot(ones, whitened)) ** 2 / dot(ones, ones);
-  const prior = 1 + dot(point.terms, point.terms);
-  const unexplained = Math.max(prior - dot(whitened, whitened) + ofUnknownMean, 1e-15 * prior);
+// Returns the latent output's mean and standard deviation at x. `coarser` is given if the member follows one.
+function latentPosterior(member, runs, x, relativeNoise = 1, coarser = null) {
+  const { level, slopes } = member;
+  embedRuns(member, level ? [...runs, level.of_runs] : runs);
+  const coordinate = level ? compiled(level.coordinate)(coarser.prediction) : 0;
+  const point = embedded(member, level ? [...x, coordinate] : x);
+  let minusOne = correlationsMinusOne(member, point.features, member.runFeatures);
+  const ofSlopes = slopes ? withSlopes(member, point.features, minusOne) : [];
+  if (level) minusOne = minusOne.map((value, i) => value + level.coupling * coarser.withRuns[i]);
+  let mean = member.baseline + dot([...minusOne, ...ofSlopes], member.weights) + dot(point.terms, member.trend_weights);
+  if (level) mean += level.expected_rise * coordinate;
+  if (!member.bands) return { mean, std: 0 };
+
+  const slopesWithTrend = ofSlopes.map((value, b) => value + point.terms[slopes.axes[b]] * slopes.terms[b]);
+  const { whitened, ofMean } = factors(member, [...withTrend(member, point, minusOne), ...slopesWithTrend], coarser);
+  const prior = 1 + dot(point.terms, point.terms) + (level ? level.coupling * coarser.variance : 0);
+  const unexplained = Math.max(prior - dot(whitened, whitened) + ofMean ** 2, 1e-15 * prior);
   const { process_variance, unresolved_variance, leverage } = member.bands;
-  return (1 + leverage) * Math.sqrt(process_variance * unexplained + unresolved_variance * relativeNoise);
+  const variance = process_variance * unexplained + unresolved_variance * relativeNoise;
+  return { mean, std: (1 + leverage) * Math.sqrt(variance) };
+}
+
+// Returns a point's whitened covariances with the observations, and what the unknown mean adds to its deviation.
+function factors(member, covariances, coarser) {
+  member.cholesky ??= cholesky(member, coarser);
+  const isValue = (_, i) => Number(i < member.embeddedRuns.length);
+  member.whitenedOnes ??= forwardSubstitution(member.cholesky, covariances.map(isValue));
+  const ones = member.whitenedOnes;
+  const whitened = forwardSubstitution(member.cholesky, covariances);
+  return { whitened, ofMean: (1 - dot(ones, whitened)) / Math.sqrt(dot(ones, ones)) };
+}
+
+// A cheaper fidelity, as in designs/surrogates/emulator/coarser_level.py
+
+function errorFactors({ errors, runs }, x) {
+  embedRuns(errors, runs);
+  const { features } = embedded(errors, x);
+  const minusOne = correlationsMinusOne(errors, features, errors.runFeatures);
+  return { features, ...factors(errors, minusOne.map(value => 1 + value), null) };
+}
+
+function errorCovariances({ errors }, point, others) {
+  const minusOne = correlationsMinusOne(errors, point.features, others.map(other => other.features));
+  return others.map((other, i) => 1 + minusOne[i] - dot(point.whitened, other.whitened) + point.ofMean * other.ofMean);
+}
+
+// Returns its prediction at x, and the covariances of its error there and at the finer fidelity's runs.
+function coarserLevel(coarser, runs, x) {
+  coarser.atFinerRuns ??= runs[0].map((_, i) => errorFactors(coarser, runs.map(row => row[i])));
+  coarser.amongRuns ??= coarser.atFinerRuns.map(run => errorCovariances(coarser, run, coarser.atFinerRuns));
+  const point = errorFactors(coarser, x);
+  return {
+    prediction: (standardisedEstimate(coarser.fit, coarser.runs, x).value + coarser.offset) * coarser.unit,
+    variance: Math.max(errorCovariances(coarser, point, [point])[0], 0),
+    withRuns: errorCovariances(coarser, point, coarser.atFinerRuns),
+    amongRuns: coarser.amongRuns,
+  };
 }
 
 // A classifier: of the two sides of a jump, or of the runs that fail
@@ -249,7 +349,8 @@ function estimateOfConstant({ std }) {
 function estimateOfMembers(fit, runs, x) {
   const weights = fit.members.map(member => member.weight);
   const relativeNoise = fit.relative_noise ? compiled(fit.relative_noise)(...x) : 1;
-  const latents = fit.members.map(member => latentPosterior(member, runs, x, relativeNoise));
+  const coarser = fit.coarser ? coarserLevel(fit.coarser, runs, x) : null;
+  const latents = fit.members.map(member => latentPosterior(member, runs, x, relativeNoise, member.level && coarser));
   const predictions = fit.members.map((member, k) => compiled(member.to_prediction)(latents[k].mean));
   const value = dot(weights, predictions);
   if (!fit.members[0].bands) return { value, low: value, high: value, std: 0 };
