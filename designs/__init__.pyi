@@ -11,11 +11,13 @@ from .contracts import OneShot as OneShot
 from .contracts import Sequential as Sequential
 from .contracts import Stream as Stream
 from .history import History as History
+from .planning import plan as plan
 from .plotting import plot as plot
 from .scoring import score as score
 from .sequential_design import SequentialDesign as SequentialDesign
 from .space.correlation import with_rank_correlation as with_rank_correlation
 from .space.distributed import Distributed as Distributed
+from .space.fidelity import Fidelity as Fidelity
 from .space.inputs import Choice as Choice
 from .space.inputs import Continuous as Continuous
 from .space.inputs import Integer as Integer

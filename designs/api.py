@@ -13,9 +13,10 @@ from designs.space.rounding import DESIGN_DIGITS
 from designs.space.space import Space, Values
 from designs.support.arrays import Floats, Mask, as_count, as_points
 from designs.support.errors import DesignError, listed, note, warn
-from designs.support.frames import by_name, labels_of
+from designs.support.frames import labels_of
 from designs.support.names import locate, matches
 from designs.support.seeds import Seed, resolve_seed
+from designs.told_outputs import outputs_with_derivatives
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,7 +103,7 @@ def generate(
     unit = built.sized_for(n, region.free).generate_in(n, region, resolve_seed(seed))
     if built.latin and region.free.constraints:
         _note_how_latin(unit, problem)
-    x = _in_users_units(unit, problem)
+    x = in_users_units(unit, problem)
     _warn_of_repeats(x, 0, problem)
     return problem.frame(x) if frame else x
 
@@ -173,9 +174,13 @@ def extend(
         design = SequentialDesign(problem, built, seed)
         design.tell(runs, y)
         new = design.ask(n)
+    elif problem.fidelity:
+        design = SequentialDesign(problem, built, seed)
+        design.add_pending(runs)
+        new = design.ask(n)
     else:
         history = History(earlier, resolve_seed(seed), region=problem.region)
-        new = _in_users_units(built.extend(history, as_count("n", n)), problem)
+        new = in_users_units(built.extend(history, as_count("n", n)), problem)
     whole = np.vstack([problem.as_values(runs), new])
     _warn_of_repeats(whole, len(earlier), problem)
     is_frame = hasattr(runs, "iloc")
@@ -217,7 +222,8 @@ def check_in_unit_cube(runs: Any, cube: Space) -> None:
 
 def unit_points(runs: Any, space: Space, noun: str = "run") -> Floats:
     """Map the user's runs to the unit cube, and warn of those that the space does not allow, each called a `noun`."""
-    unit = space.to_unit(runs)
+    at_own_levels = space.to_unit(runs)
+    unit = space.at_level(at_own_levels)
     is_outside = (unit < -_TOLERANCE) | (unit > 1 + _TOLERANCE)
     for name, rows in zip(space.names, is_outside.T, strict=True):
         if rows.any():
@@ -233,7 +239,7 @@ def unit_points(runs: Any, space: Space, noun: str = "run") -> Floats:
     is_infeasible = ~space.region.feasible(np.clip(unit, 0, 1))
     if is_infeasible.any():
         warn(f"{is_infeasible.sum()} of the {noun}s break a constraint, first {noun} {_first(is_infeasible)}.")
-    return unit
+    return space.at_level(unit, space.levels_of(at_own_levels))
 
 
 def _first(rows: Mask) -> int:
@@ -241,7 +247,8 @@ def _first(rows: Mask) -> int:
     return int(rows.argmax()) + 1
 
 
-def _in_users_units(unit: Floats, space: Space) -> Values:
+def in_users_units(unit: Floats, space: Space) -> Values:
+    """Return a design's points in the problem's units, rounded unless those are the unit cube's."""
     return space.from_unit(unit) if space.is_unit_cube else space.proposed(unit, DESIGN_DIGITS)
 
 
@@ -251,7 +258,7 @@ def _output_columns(runs: Any, space: Space, method_name: str) -> Values:
         raise DesignError(
             f"{method_name} needs the runs' outputs. Name them in the problem, and give a column for each."
         )
-    return by_name(runs, space.outputs)
+    return outputs_with_derivatives(space, runs, len(space.as_values(runs)), space.outputs)
 
 
 def _appended_to_frame(runs: "pd.DataFrame", new: Values, space: Space) -> "pd.DataFrame":

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designs.space.region import Region
-from designs.support.arrays import Floats, Mask
+from designs.support.arrays import Floats, Ints, Mask
 
 # Points this close are one run: a trip through the user's units and a file moves a point far less.
 SAME_POINT = 1e-9
@@ -39,6 +39,12 @@ class History:
         there are no outputs.
     pending : ndarray of bool, of shape (n,), optional
         Which runs have no result yet. By default all are pending if `y` is left out, and otherwise none.
+    gradients : ndarray of shape (n, outputs, d), optional
+        The simulator's derivatives of y by x, with NaN for those that are unknown.
+    fidelity : ndarray of int, of shape (n,), optional
+        Each run's level, from 0 for the coarsest. Only `Growing.extend_levels` sees runs of several.
+    costs : tuple of float, optional
+        What a run costs at each level, if there are levels.
 
     Examples
     --------
@@ -54,6 +60,9 @@ class History:
     region: Region
     y: NDArray[Any]
     pending: Mask
+    gradients: NDArray[Any] | None = None
+    fidelity: Ints | None = None
+    costs: tuple[float, ...] = ()
 
     def __init__(
         self,
@@ -63,6 +72,9 @@ class History:
         region: Region | None = None,
         y: NDArray[Any] | None = None,
         pending: Mask | None = None,
+        gradients: NDArray[Any] | None = None,
+        fidelity: Ints | None = None,
+        costs: tuple[float, ...] = (),
     ) -> None:
         # A frozen dataclass refuses plain assignment.
         vars(self).update(
@@ -72,6 +84,9 @@ class History:
             region=region or Region(x.shape[1]),
             y=np.empty((len(x), 0)) if y is None else y,
             pending=np.full(len(x), y is None) if pending is None else pending,
+            gradients=gradients,
+            fidelity=fidelity,
+            costs=costs,
         )
 
     @property
@@ -127,15 +142,46 @@ class History:
         History
             Those runs, with the same seed, cache and region.
         """
-        return replace(self, x=self.x[:n], y=self.y[:n], pending=self.pending[:n])
+        return self._rows(slice(n))
 
-    def with_pending(self, x: Floats) -> "History":
+    def _rows(self, rows: slice | Mask) -> "History":
+        gradients = None if self.gradients is None else self.gradients[rows]
+        fidelity = None if self.fidelity is None else self.fidelity[rows]
+        arrays = {"x": self.x[rows], "y": self.y[rows], "pending": self.pending[rows]}
+        return replace(self, gradients=gradients, fidelity=fidelity, **arrays)  # type: ignore[arg-type]
+
+    def of_level(self, level: int) -> "History":
+        """Return the history of one fidelity's runs.
+
+        Parameters
+        ----------
+        level : int
+            The level, from 0 for the coarsest.
+
+        Returns
+        -------
+        History
+            Those runs, as if there were no other fidelity. The seed, cache and region are the same.
+        """
+        if self.fidelity is None:
+            return self
+        return replace(self._rows(self.fidelity == level), fidelity=None, costs=())
+
+    def in_free_coordinates(self) -> "History":
+        """Return the history in the coordinates that fixed inputs and equations leave."""
+        region = self.region
+        gradients = None if self.gradients is None else region.gradients_to_free(self.gradients)
+        return replace(self, x=region.to_free(self.x), region=region.free, gradients=gradients)
+
+    def with_pending(self, x: Floats, level: int | Ints | None = None) -> "History":
         """Return the history with more runs, which are pending.
 
         Parameters
         ----------
         x : ndarray of shape (m, d)
             The new points, in the unit cube.
+        level : int or ndarray of int, optional
+            Their fidelity, if the history has any. By default it is the finest.
 
         Returns
         -------
@@ -144,7 +190,14 @@ class History:
         """
         no_outputs = np.full((len(x), self.y.shape[1]), np.nan)
         pending = np.append(self.pending, np.ones(len(x), dtype=bool))
-        return replace(self, x=np.vstack([self.x, x]), y=np.vstack([self.y, no_outputs]), pending=pending)
+        gradients = self.gradients
+        if gradients is not None:
+            gradients = np.vstack([gradients, np.full((len(x), *gradients.shape[1:]), np.nan)])
+        fidelity = self.fidelity
+        if fidelity is not None:
+            fidelity = np.append(fidelity, np.full(len(x), len(self.costs) - 1 if level is None else level))
+        y = np.vstack([self.y, no_outputs])
+        return replace(self, x=np.vstack([self.x, x]), y=y, pending=pending, gradients=gradients, fidelity=fidelity)
 
 
 def is_among(points: Floats, others: Floats) -> Mask:

@@ -1,7 +1,6 @@
 """A design that grows in the user's own loop: ask for points, run them, and tell the results."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import math
 from typing import Any
 
 import numpy as np
@@ -10,15 +9,15 @@ from numpy.typing import NDArray
 from designs import registry
 from designs.contracts import Growing
 from designs.history import SAME_POINT, History
-from designs.space.codes import real_results
+from designs.sampling import checked_budget, next_points
 from designs.space.matching import Matcher
-from designs.space.outputs import as_modelled
 from designs.space.space import Space, Values
 from designs.support.arrays import Floats, Ints, Mask, as_count
 from designs.support.errors import DesignError, note
-from designs.support.frames import as_numbers, check_same_rows, output_names, outputs_by_name
+from designs.support.frames import check_same_rows, output_names
 from designs.support.names import locate
 from designs.support.seeds import Seed, resolve_seed
+from designs.told_outputs import outputs_with_derivatives
 
 # Stands for the row of a told point that is none of the pending runs.
 _NO_ROW = -1
@@ -98,13 +97,16 @@ class SequentialDesign:
         self._any_moved = False
         self._cache: dict[str, Any] = {}
 
-    def ask(self, n: int = 1) -> Floats:
+    def ask(self, n: int = 1, max_cost: float | None = None) -> Floats:
         """Propose new points. They are pending until their outputs are told, and later points keep away from them.
 
         Parameters
         ----------
         n : int, default 1
             The number of points.
+        max_cost : float, optional
+            For a problem with fidelities, the most that all runs may cost, the earlier ones included. There are then
+            fewer than `n` points once no further run fits.
 
         Returns
         -------
@@ -117,12 +119,20 @@ class SequentialDesign:
         DesignError
             If the method cannot serve this many runs in all, or a discrete problem has too few left.
         """
-        unit = self.method.extend(for_sampling(self.history, self.space), as_count("n", n))
+        unit = next_points(self.method, self.history, self.space, as_count("n", n), budget=self._unspent(max_cost))
         x = self.space.from_unit(unit) if self.space.is_unit_cube else self.space.proposed(unit)
         self._append_pending(unit, x)
         return x
 
-    def tell(self, x: Any, y: Any) -> None:
+    def _unspent(self, max_cost: float | None) -> float:
+        if max_cost is None:
+            return math.inf
+        fidelity = self.space.fidelity
+        if fidelity is None or fidelity.cost is None:
+            raise DesignError("max_cost needs an input with fidelities, and the cost of each.")
+        return checked_budget(max_cost) - float(np.take(fidelity.cost, self.space.levels_of(self._unit)).sum())
+
+    def tell(self, x: Any, y: Any, gradients: Any = None) -> None:
         """Record the outputs of runs.
 
         Points may come in any order, and need not have been asked for. One that is a pending point rounded, as by a
@@ -134,6 +144,9 @@ class SequentialDesign:
             The points that were run, in the user's units.
         y : array_like of shape (n,) or (n, outputs), or DataFrame
             A value or a row for each point, real or complex. NaN marks an output that a run failed to give.
+        gradients : array_like of shape (n, d) or (n, outputs, d), optional
+            The derivatives of the outputs that declare a `gradient`, with NaN for those that are unknown. They may
+            also be columns of `y`, with names such as ``dlift/dwidth``.
 
         Raises
         ------
@@ -142,7 +155,8 @@ class SequentialDesign:
         """
         points = self.space.as_rows(x)
         check_same_rows(x, y)
-        outputs = as_outputs(y, len(points), self.outputs)
+        check_same_rows(x, gradients)
+        outputs = outputs_with_derivatives(self.space, y, len(points), self.outputs, gradients)
         unit = self.space.to_unit(points)
         expected = self._y.shape[1] or len(self.space.outputs)
         if expected and outputs.shape[1] != expected:
@@ -228,8 +242,14 @@ class SequentialDesign:
     @property
     def y(self) -> NDArray[Any]:
         """The outputs of the runs in `x`. The shape is (n,) for one output, and otherwise (n, outputs)."""
-        y = self._y[self._done]
+        y = self.space.derivatives.values_in(self._y[self._done])
         return y.reshape(-1) if y.shape[1] <= 1 else y
+
+    @property
+    def gradients(self) -> NDArray[Any] | None:
+        """The derivatives at the runs in `x`, as `Emulator.fit` takes them, or None if no output declares any."""
+        gradients = self.space.derivatives.gradients_in(self._y[self._done])
+        return gradients[:, 0] if gradients is not None and gradients.shape[1] == 1 else gradients
 
     @property
     def pending(self) -> Floats:
@@ -281,7 +301,7 @@ class SequentialDesign:
 
     @property
     def _done(self) -> Mask:
-        return ~self._pending & np.isfinite(self._y).all(axis=1)
+        return ~self._pending & np.isfinite(self.space.derivatives.values_in(self._y)).all(axis=1)
 
     def _append_pending(self, unit: Floats, x: Values) -> None:
         no_outputs = np.full((len(x), self._y.shape[1]), np.nan)
@@ -298,33 +318,3 @@ class SequentialDesign:
         self._y[rows] = outputs
         self._pending = self._pending.copy()
         self._pending[rows] = False
-
-
-def for_sampling(history: History, space: Space) -> History:
-    """Return the history with the outputs whose error a method should lower.
-
-    An output that declares `log` is replaced by its logarithm, and one that reports another's noise is left out. A
-    solver's code for a failure counts as missing.
-    """
-    history = replace(history, y=real_results(history.y, space.declared))
-    noise_reports = {output.noise for output in space.declared if isinstance(output.noise, str)}
-    if not noise_reports and not any(output.log for output in space.declared):
-        return history
-    names = space.outputs[: history.y.shape[1]]
-    columns = [column for column, name in enumerate(names) if name not in noise_reports]
-    return replace(history, y=as_modelled(history.y, space.declared)[:, columns])
-
-
-def as_outputs(y: Any, n: int, names: Sequence[str] = ()) -> NDArray[Any]:
-    """Return `y` as a real or complex (n, outputs) array. If it has names, its columns take the order of `names`."""
-    y = outputs_by_name(y, names)
-    try:
-        outputs = as_numbers(y)
-    except (TypeError, ValueError) as error:
-        raise DesignError(f"Outputs must be numbers, with NaN for a failed run: {error}") from None
-    if outputs.ndim == 1:
-        # A flat list holds a single run's outputs, or else one output of each run.
-        outputs = outputs[None, :] if n == 1 else outputs[:, None]
-    if outputs.ndim != 2 or len(outputs) != n or outputs.size == 0:
-        raise DesignError(f"y must hold a value or a row for each of {n} points; got shape {np.shape(y)}.")
-    return outputs

@@ -3,6 +3,7 @@ from .answers.goals import Goal as Goal
 from .answers.optimization import optimize as optimize
 from .answers.propagation import propagate as propagate
 from .answers.sensitivity import sensitivity as sensitivity
+from .answers.subspace import active_subspace as active_subspace
 from .answers.validation import validate as validate
 from .benchmark import StudyResults as StudyResults
 from .benchmark import run_study as run_study
@@ -20,6 +21,7 @@ from .library import Continuous as Continuous
 from .library import DesignError as DesignError
 from .library import DesignWarning as DesignWarning
 from .library import Distributed as Distributed
+from .library import Fidelity as Fidelity
 from .library import History as History
 from .library import Integer as Integer
 from .library import LogInteger as LogInteger
@@ -37,6 +39,7 @@ from .library import methods as methods
 from .library import metrics as metrics
 from .library import option as option
 from .library import parts as parts
+from .library import plan as plan
 from .library import plot as plot
 from .library import score as score
 from .library import stopping as stopping

@@ -13,7 +13,7 @@ from designs.history import History
 from designs.search.candidates.filtering import usable
 from designs.search.candidates.near_errors import POOL, candidates_near, probes_by
 from designs.support.arrays import Floats, Ints
-from designs.surrogates.posterior import LatentProcess, OutputPosterior
+from designs.surrogates.posterior import LatentProcess, OutputPosterior, VarianceReduction
 from designs.surrogates.variance import chosen_in_turn
 
 # Of the typical distance from a point to its nearest run. Nearer than this, a run would make the model's matrix
@@ -59,6 +59,18 @@ def choose_batch(
     history: History, pool: Floats, integrals: list[Integral], count: int, rng: np.random.Generator
 ) -> Floats:
     """Return up to `count` points, each of which lowers the sum of the integrals most, given those before it."""
+    candidates, reductions, least_distance = candidates_and_reductions(history, pool, integrals, rng)
+
+    def gains() -> Floats:
+        return np.sum([reduction.gains() for reduction in reductions], axis=0)
+
+    return candidates[chosen_in_turn(gains, reductions, history.embedded, least_distance, count)]
+
+
+def candidates_and_reductions(
+    history: History, pool: Floats, integrals: list[Integral], rng: np.random.Generator
+) -> tuple[Floats, list[VarianceReduction], float]:
+    """Return candidates, what each would remove of each integral, and the least distance to keep from a run."""
     probe_rows = np.concatenate([integral.rows for integral in integrals])
     candidates = candidates_near(history, pool[probe_rows], rng)
     embedded_candidates = history.region.embed(candidates)
@@ -69,9 +81,4 @@ def choose_batch(
         reduction.weigh(integral.weights)
         reductions.append(reduction)
     to_nearest_run = cdist(embedded_pool[:_POINTS_FOR_TYPICAL_DISTANCE], history.embedded).min(axis=1)
-    least_distance = _LEAST_RELATIVE_DISTANCE * np.median(to_nearest_run)
-
-    def gains() -> Floats:
-        return np.sum([reduction.gains() for reduction in reductions], axis=0)
-
-    return candidates[chosen_in_turn(gains, reductions, history.embedded, least_distance, count)]
+    return candidates, reductions, _LEAST_RELATIVE_DISTANCE * np.median(to_nearest_run)

@@ -124,7 +124,7 @@ class Adaptive(Growing):
         end = start + count
         history = history.with_pending(self._rest_of_initial_design(history, count)[:count])
         distinct_runs = len(np.unique(history.x[history.done].round(9), axis=0))
-        can_propose = distinct_runs > 2 * history.d
+        can_propose = distinct_runs >= self._fewest_runs(history)
         while history.n < end:
             missing = end - history.n
             new = self._new_proposals(history, missing) if can_propose else history.x[:0]
@@ -133,6 +133,10 @@ class Adaptive(Growing):
             history = history.with_pending(new)
             progress.report((history.n - start) / count)
         return history.x[start:]
+
+    def _fewest_runs(self, history: History) -> int:
+        """Return how many distinct runs must be done before `propose` is called."""
+        return 2 * history.d + 1
 
     def _new_proposals(self, history: History, count: int) -> Floats:
         """Return the proposed points that repeat neither a run nor each other."""

@@ -1,5 +1,6 @@
 """What the contracts of all designs that grow have in common."""
 
+import math
 from abc import abstractmethod
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from designs.contracts.method import Method
 from designs.history import History
 from designs.search.candidates.failures import avoiding_failures
-from designs.support.arrays import Floats
+from designs.search.candidates.levels import level_by_cost_shares
+from designs.support.arrays import Floats, Ints
 
 
 class Growing(Method):
@@ -34,6 +36,59 @@ class Growing(Method):
         self.check(n, d)
         no_runs = History(np.empty((0, d)), seed)
         return self.extend(no_runs, n)
+
+    def extend_levels(self, history: History, count: int, budget: float = math.inf) -> tuple[Floats, Ints]:
+        """Return the next points and their fidelities, for a problem that has some.
+
+        `next_level` chooses each run's level, and the method then extends that level's runs alone. A method that
+        chooses both together overrides this.
+
+        Parameters
+        ----------
+        history : History
+            The runs of all levels in free coordinates, with their `fidelity` and the `costs`.
+        count : int
+            The most new runs.
+        budget : float, optional
+            The most that they may cost together.
+
+        Returns
+        -------
+        x : ndarray of shape (runs, history.d)
+            The new points. There are fewer than `count` only if no further run fits the budget.
+        levels : ndarray of int, of shape (runs,)
+            The level of each.
+        """
+        self.check(history.n + count, history.d)
+        planned = history
+        levels: list[int] = []
+        while len(levels) < count and (level := self.next_level(planned, budget)) is not None:
+            levels.append(level)
+            budget -= history.costs[level]
+            # The choice of a level counts the runs. Their points come later, a whole level at once.
+            planned = planned.with_pending(np.full((1, history.d), np.inf), level)
+        x = np.empty((len(levels), history.d))
+        for level in set(levels):
+            x[np.equal(levels, level)] = self.extend(history.of_level(level), levels.count(level))
+        return x, np.array(levels, dtype=np.int64)
+
+    def next_level(self, history: History, budget: float) -> int | None:
+        """Choose the next run's fidelity. By default the finest gets two thirds of the cost.
+
+        Parameters
+        ----------
+        history : History
+            The runs of all levels, with their `fidelity` and the `costs`. Runs of the same batch are pending, and
+            have no points yet.
+        budget : float
+            The most that the run may cost.
+
+        Returns
+        -------
+        int or None
+            The level, from 0 for the coarsest, or None if no run fits the budget.
+        """
+        return level_by_cost_shares(history, budget)
 
     def _extend(self, history: History, count: int) -> Floats:
         self.check_extension(history, count)

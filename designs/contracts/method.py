@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, ClassVar, dataclass_transform, get_type_hints
 
@@ -156,9 +156,7 @@ class Method(_Options, ABC):
         DesignError
             If the method cannot add to a design, serve this many runs in all, or honour a feature of the region.
         """
-        region = history.region
-        free_history = replace(history, x=region.to_free(history.x), region=region.free)
-        return region.from_free(self._extend(free_history, count))
+        return history.region.from_free(self._extend(history.in_free_coordinates(), count))
 
     def _extend(self, history: History, count: int) -> Floats:
         """Do the work of `extend`, for a history in free coordinates. A method that can extend overrides this."""

@@ -48,6 +48,8 @@ RENAMED = {
     "designs.sequential.anytime.greedy:filled": "designs.sequential.anytime.greedy:fill_greedily",
     "designs.sequential.anytime.margins:parted": "designs.sequential.anytime.margins:push_apart",
     "designs.sequential.anytime.planning:keeps_margins": "designs.sequential.anytime.planning:count_usable",
+    "designs.sequential_design:as_outputs": "designs.told_outputs:as_outputs",
+    "designs.sequential_design:for_sampling": "designs.sampling:for_sampling",
     "designs.space.conditions:Conditions.idle": "inactive",
     "designs.space.description:describe": "designs.legacy.retired.problems:describe",
     "designs.space.description:from_description": "designs.legacy.retired.problems:from_description",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designs.space.outputs import Output
-from designs.support.arrays import Floats, Mask
+from designs.support.arrays import Floats, Ints, Mask
 
 # A code lies so many times farther from the median than any real value. One that several runs share needs less.
 _CODE_FACTOR = 1e5
@@ -99,3 +99,13 @@ def real_results(y: NDArray[Any], outputs: Sequence[Output]) -> NDArray[Any]:
     """Return the table with NaN in place of codes and impossible values, so that they count as missing."""
     is_false = codes_in(y) | impossible_in(y, outputs)
     return np.where(is_false, np.nan, y) if is_false.any() else y
+
+
+def real_results_by_level(y: NDArray[Any], outputs: Sequence[Output], levels: Ints) -> NDArray[Any]:
+    """Do as `real_results` does for each fidelity's runs, since those of one may be far from another's."""
+    if not levels.any():
+        return real_results(y, outputs)
+    results = y.copy()
+    for level in np.unique(levels):
+        results[levels == level] = real_results(y[levels == level], outputs)
+    return results

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from designs.space.distributed import Distributed, Truncated
+from designs.space.fidelity import Fidelity
 from designs.space.input_base import Input, is_number
 from designs.space.inputs import Choice, Continuous, Integer, LogInteger, Stepped
 from designs.space.marginals import histogram
@@ -38,10 +39,14 @@ def input_from(name: str, settings: Any) -> Input:
         bounds = _pop_keys(own, ("min", "max"))
         return Distributed(name, _distribution_from(name, own), own, **bounds, **common)
     what = f"key of the input {name!r}:"
+    if "fidelities" in own:
+        check_keys(own, ["fidelities", "cost"], what)
+        return Fidelity(name, **own, **common)
     if "values" in own:
         check_keys(own, ["values", "ordered", *_COMMON_KEYS], what)
         return Choice(name, **own, **common)
-    check_keys(own, ["min", "max", "log", "type", "step", "periodic", "values", "distribution", *_COMMON_KEYS], what)
+    of_other_kinds = ["values", "distribution", "fidelities"]
+    check_keys(own, ["min", "max", "log", "type", "step", "periodic", *of_other_kinds, *_COMMON_KEYS], what)
     return _range_from(name, own, common)
 
 
@@ -144,6 +149,8 @@ def _own_settings(input_: Input) -> dict[str, Any]:
         return {"values": list(input_.values), "ordered": True}
     if isinstance(input_, Choice):
         return {"values": list(input_.values)}
+    if isinstance(input_, Fidelity):
+        return {"fidelities": list(input_.fidelities), **({"cost": list(input_.cost)} if input_.cost else {})}
     assert isinstance(input_, Distributed)
     return input_.description or _recovered_settings(input_)
 

@@ -323,7 +323,7 @@ class Choice(Input):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        values = _as_python_list(self.values)
+        values = as_python_list(self.values)
         if all(is_number(value) for value in values):
             values.sort()
             distinct = set(values)
@@ -412,7 +412,7 @@ class Choice(Input):
         return alike[0]
 
 
-def _as_python_list(values: object) -> list[Any]:
+def as_python_list(values: object) -> list[Any]:
     """Return a list, tuple or array as a list without NumPy's scalars. Anything else gives an empty list."""
     if not isinstance(values, list | tuple | np.ndarray):
         return []

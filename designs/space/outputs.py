@@ -1,6 +1,6 @@
 """What a problem may say of an output, beyond its name."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from designs.space.input_base import is_name, is_number
-from designs.support.errors import DesignError
+from designs.support.errors import DesignError, unknown
 
 _MAX_CURVE_POINTS = 2000
 _KEYS_OF_A_FORMULA = ("name", "formula", "target", "unit", "min", "max")
+_KEYS_OF_A_GRADIENT = ("inputs", "file", "pattern", "marker", "row", "column", "last", "skip", "until")
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,10 @@ class Output:
     formula : str, optional
         An expression of other outputs and of the inputs, such as ``"max(top, bottom)"``. The simulator does not give
         this output: it is computed from the models of its parts.
+    gradient : bool, list of str or mapping, default False
+        Whether the simulator gives its derivative by each continuous input, under a name such as ``dlift/dwidth``. A
+        list names the inputs. A mapping has them under "inputs", and says where the derivatives are with `file`,
+        `pattern` and the like, in which ``{input}`` stands for each input's name.
 
     Raises
     ------
@@ -93,6 +98,7 @@ class Output:
     min: float | None = field(default=None, repr=False)
     max: float | None = field(default=None, repr=False)
     formula: str | None = field(default=None, repr=False)
+    gradient: bool | Sequence[str] | Mapping[str, Any] = field(default=False, repr=False, hash=False)
 
     def __post_init__(self) -> None:
         if not is_name(self.name):
@@ -103,6 +109,28 @@ class Output:
         self._check_reading()
         self._check_bounds()
         self._check_formula()
+        self._check_gradient()
+
+    def _check_gradient(self) -> None:
+        if isinstance(self.gradient, list):
+            object.__setattr__(self, "gradient", tuple(self.gradient))
+        if not isinstance(self.gradient, bool | tuple | Mapping) or self.gradient in ((), {}):
+            raise self.error(f"gradient must be true, a list of inputs, or a table of settings; got {self.gradient!r}.")
+        if self.gradient and self.axis is not None:
+            raise self.error("a curve has no gradient. Give the points that have one outputs of their own.")
+        for key in self.gradient_settings:
+            if key not in _KEYS_OF_A_GRADIENT:
+                raise self.error(str(unknown("key of its gradient:", key, _KEYS_OF_A_GRADIENT)))
+        inputs = self.gradient_settings.get("inputs", ())
+        if not isinstance(inputs, list | tuple) or not all(map(is_name, inputs)) or len(set(inputs)) < len(inputs):
+            raise self.error(f"its gradient's inputs must be a list of different names; got {inputs!r}.")
+
+    @property
+    def gradient_settings(self) -> dict[str, Any]:
+        """Its `gradient` as a table of settings."""
+        if isinstance(self.gradient, Mapping):
+            return dict(self.gradient)
+        return {} if isinstance(self.gradient, bool) else {"inputs": self.gradient}
 
     def _check_bounds(self) -> None:
         for key in ("min", "max"):

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from designs.space.feasible import Constraint
 from designs.space.region import Region
@@ -67,6 +68,10 @@ class Reduced(Region):
         offsets = x[:, self.equations.axes] - cube.corner
         along_edges = offsets @ cube.edges.T / np.square(cube.edges).sum(axis=1)
         return np.hstack([x[:, self._independent_axes], along_edges])
+
+    def gradients_to_free(self, gradients: NDArray[Any]) -> NDArray[Any]:
+        along_edges = gradients[..., self.equations.axes] @ self._solution_cube.edges.T
+        return np.concatenate([gradients[..., self._independent_axes], along_edges], axis=-1)
 
     @cached_property
     def free(self) -> Region:

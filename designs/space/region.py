@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from designs.space.correlation import through_copula
 from designs.space.equations import Equations
@@ -82,6 +84,10 @@ class Region:
     def from_free(self, x: Floats) -> Floats:
         """Map points of `free` to points of this region."""
         return x
+
+    def gradients_to_free(self, gradients: NDArray[Any]) -> NDArray[Any]:
+        """Turn derivatives by this region's coordinates, along the last axis, into those by the free ones."""
+        return gradients
 
     @cached_property
     def features(self) -> frozenset[str]:
@@ -214,3 +220,18 @@ class Region:
             one_hot = self.level_of(axis, x[:, axis])[:, None] == np.arange(self.levels[axis])
             blocks.append(weight / math.sqrt(2) * one_hot)
         return np.ascontiguousarray(np.hstack(blocks))
+
+    def embed_gradients(self, x: Floats, gradients: NDArray[Any]) -> NDArray[Any]:
+        """Turn derivatives at x, of shape (n, outputs, d), into those by the coordinates of `embed`.
+
+        They are NaN for a category. Nothing is known across a periodic axis's circle, so there they are taken as 0.
+        """
+        scaled = gradients / self.weights if self.weights else gradients
+        ordered_axes = [axis for axis in range(self.d) if axis not in self.categorical]
+        blocks = [scaled[..., ordered_axes]]
+        for axis in sorted(self.periodic):
+            angles = 2 * np.pi * x[:, [axis]]
+            blocks[0][..., ordered_axes.index(axis)] = -np.sin(angles) * scaled[..., axis]
+            blocks.append((np.cos(angles) * scaled[..., axis])[..., None])
+        categories = sum(self.levels[axis] for axis in self.categorical)
+        return np.concatenate([*blocks, np.full((*gradients.shape[:2], categories), np.nan)], axis=-1)

@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from designs.space.computed_outputs import FormulaOutputs
 from designs.space.constraints import Values, compiled, stacked
 from designs.space.correlation import checked_correlation
+from designs.space.derivatives import Derivatives
 from designs.space.description import arguments_from, description_of
 from designs.space.equations import Equations
 from designs.space.feasible import Constraint
+from designs.space.fidelity import fidelity_axis
 from designs.space.input_base import Input
 from designs.space.inputs import Continuous, Integer
 from designs.space.outputs import Output
@@ -47,7 +49,7 @@ class Space(UnitMap):
 
     Parameters
     ----------
-    inputs : sequence of Continuous, Integer, LogInteger, Stepped, Choice or Distributed
+    inputs : sequence of Continuous, Integer, LogInteger, Stepped, Choice, Distributed or Fidelity
         From 1 to 1,000 inputs. Their order is that of the columns of points.
     constraints : sequence of str or callable, optional
         Up to 200 conditions that every point must meet, in the user's units. Each is an expression, such as
@@ -64,9 +66,11 @@ class Space(UnitMap):
     inputs, constraints : tuple
         As they were given.
     outputs : tuple of str
-        The names of the outputs that each run gives.
+        The names of the outputs that each run gives. Any derivatives, such as ``dlift/dwidth``, come last.
     declared : tuple of Output
         Those outputs with their settings.
+    derivatives : Derivatives
+        Which of them are derivatives. Its `values` are the others.
     formulas : FormulaOutputs
         The outputs that are computed from those. Its `declared` has them by name.
     rank_correlation : ndarray of shape (d, d), or None
@@ -101,12 +105,15 @@ class Space(UnitMap):
             raise DesignError("constraints and outputs must be lists, even of one. Put them in square brackets.")
         inputs = tuple(inputs)
         all_outputs = [output if isinstance(output, Output) else Output(output) for output in outputs]
-        self.declared = tuple(output for output in all_outputs if output.formula is None)
-        self.outputs = tuple(output.name for output in self.declared)
         self.constraints = tuple(constraints)
         _check_problem(inputs, self.constraints, all_outputs)
         super().__init__(inputs)
-        self.formulas = FormulaOutputs([output for output in all_outputs if output.formula], inputs, self.declared)
+        self.derivatives = Derivatives(inputs, [output for output in all_outputs if output.formula is None])
+        self.declared = (*self.derivatives.values, *self.derivatives.declared)
+        self.outputs = tuple(output.name for output in self.declared)
+        formulas = [output for output in all_outputs if output.formula]
+        fidelity_axis(inputs, [*self.constraints, *(output.formula for output in formulas)])
+        self.formulas = FormulaOutputs(formulas, inputs, self.derivatives.values)
         self.rank_correlation = _correlation_in_order(rank_correlation, self.names)
         self._equations = Equations(self.inputs, self.constraints)
         self._constraints = tuple(self._compiled(constraint) for constraint in self._equations.others)
@@ -254,6 +261,11 @@ class Space(UnitMap):
         )
 
     @property
+    def modelled_outputs(self) -> list[str]:
+        """The names of the outputs that a model predicts: the simulator's without derivatives, then the formulas."""
+        return [*(output.name for output in self.derivatives.values), *self.formulas.declared]
+
+    @property
     def is_unit_cube(self) -> bool:
         """Whether the user's units are those of the methods, so that points need no mapping or rounding."""
         if self.conditions.rules or self._equations.texts:
@@ -273,7 +285,7 @@ class Space(UnitMap):
         ndarray of bool, of shape (n,)
             For each point, whether it lies within the bounds and meets every constraint.
         """
-        unit = self.to_unit(x)
+        unit = self.at_level(self.to_unit(x))
         is_within_bounds = ((unit >= 0) & (unit <= 1)).all(axis=1)
         return is_within_bounds & self.region.feasible(unit)
 

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from designs.space.conditions import Conditions
 from designs.space.constraints import Values, stacked
+from designs.space.fidelity import Fidelity, fidelity_axis
 from designs.space.input_base import Input
 from designs.space.rounding import RUN_DIGITS
-from designs.support.arrays import Floats, as_points
+from designs.support.arrays import Floats, Ints, as_points
 from designs.support.errors import DesignError
 from designs.support.frames import by_name, labels_of, positional
 
@@ -26,6 +27,7 @@ class UnitMap:
 
     def __init__(self, inputs: Sequence[Input]) -> None:
         self.inputs = tuple(inputs)
+        self.fidelity_axis = fidelity_axis(self.inputs, [input_.when for input_ in self.inputs])
         self.conditions = Conditions(self.inputs)
 
     @property
@@ -41,7 +43,50 @@ class UnitMap:
     @property
     def words(self) -> list[str]:
         """The categories of all the inputs, as text."""
-        return [category for input_ in self.inputs for category in input_.categories]
+        return [word for input_ in self.inputs if input_.categories for word in input_.nameable]
+
+    @property
+    def fidelity(self) -> Fidelity | None:
+        """The input that says how finely a run is simulated, if there is one."""
+        return next((input_ for input_ in self.inputs if isinstance(input_, Fidelity)), None)
+
+    def levels_of(self, unit: Floats) -> Ints:
+        """Return the fidelity of points.
+
+        Parameters
+        ----------
+        unit : ndarray of shape (n, d)
+            Points as `to_unit` gives them.
+
+        Returns
+        -------
+        ndarray of int, of shape (n,)
+            Each one's level, from 0 for the coarsest. All are 0 if the problem has no fidelities.
+        """
+        if self.fidelity is None:
+            return np.zeros(len(unit), dtype=np.int64)
+        return self.fidelity.level(unit[:, self.fidelity_axis])
+
+    def at_level(self, unit: Floats, level: int | Ints | None = None) -> Floats:
+        """Move points to another fidelity. Without fidelities, they stay as they are.
+
+        Parameters
+        ----------
+        unit : ndarray of shape (n, d)
+            Points as `to_unit` gives them.
+        level : int or ndarray of int, optional
+            One level, or one for each point. By default it is the finest, which alone lies within the unit cube.
+
+        Returns
+        -------
+        ndarray of shape (n, d)
+            The points at that level.
+        """
+        if self.fidelity is None:
+            return unit
+        moved = unit.copy()
+        moved[:, self.fidelity_axis] = 0.5 if level is None else self.fidelity.unit_of(np.asarray(level))
+        return moved
 
     def from_unit(self, x: ArrayLike) -> Values:
         """Map points of the unit cube to the user's units, without rounding.

@@ -131,9 +131,7 @@ def assess_in_order(
     """
     y = history.y[history.done]
     shares = volume_shares(history)
-    left_out = model.leave_one_out()
-    _, stds = model.predict(probes, return_std=True)
-    own_error = root_mean_square(stds)
+    left_out, own_error = _left_out_and_own_error(model, len(y), probes)
 
     actual, expected = _forecast_errors(x, y, first)
     # An output that had never varied was expected to have no error at all.
@@ -152,6 +150,19 @@ def assess_in_order(
     calibrated = np.minimum(calibrated, np.maximum.reduce([own_error, spread, _MOST_OPTIMISM * left_out_error]))
     least = np.sqrt(own_error) * np.sqrt(left_out_error)
     return Assessment(np.maximum(calibrated, least), spread, left_out)
+
+
+def quick_error(model: Surrogate, history: History, probes: Floats) -> Floats:
+    """Return the least RMSE that `assess_in_order` may state. It needs no refit, and so compares models steadily."""
+    y = history.y[history.done]
+    left_out, own_error = _left_out_and_own_error(model, len(y), probes)
+    return np.sqrt(own_error) * np.sqrt(weighted_rms(y - left_out, volume_shares(history)))
+
+
+def _left_out_and_own_error(model: Surrogate, n: int, probes: Floats) -> tuple[Outputs, Floats]:
+    _, stds = model.predict(probes, return_std=True)
+    # Any runs of cheaper fidelities follow the history's own.
+    return model.leave_one_out()[:n], root_mean_square(stds)
 
 
 def _forecast_errors(x: Floats, y: Outputs, first: Callable[[int], Surrogate]) -> tuple[Floats, Floats]:

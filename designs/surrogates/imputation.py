@@ -28,4 +28,7 @@ def with_gaps_filled(history: History) -> History:
             nearest = np.argsort(distance_to_a_gap, kind="stable")[:_MAX_FITTED]
             model = Kriging("matern52", restarts=0).fit(x[has_value][nearest], column[has_value][nearest])
             column[gaps] = model.predict(x[gaps])
-    return replace(history, y=y[:, known.any(axis=0)])
+    is_kept = known.any(axis=0)
+    return replace(
+        history, y=y[:, is_kept], gradients=None if history.gradients is None else history.gradients[:, is_kept]
+    )

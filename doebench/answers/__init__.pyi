@@ -6,5 +6,7 @@ from .propagation import Propagation as Propagation
 from .propagation import Spread as Spread
 from .sensitivity import Effect as Effect
 from .sensitivity import Sensitivity as Sensitivity
+from .subspace import ActiveSubspace as ActiveSubspace
+from .subspace import Directions as Directions
 from .validation import Validation as Validation
 from .validation_errors import Errors as Errors

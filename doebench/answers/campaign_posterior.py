@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from designs.space.model_coordinates import inputs_at
 from designs.space.outputs import curve_of
+from designs.space.space import Values
 from designs.support.arrays import Floats, Mask
 from designs.support.errors import DesignError, listed, note, unknown, warn
 from designs.support.seeds import stream
@@ -296,12 +297,22 @@ class CampaignPosterior:
         """The number of the problem's inputs that are not fixed."""
         return sum(input_.levels != 1 for input_ in self.space.inputs)
 
+    @property
+    def _at_finest(self) -> str:
+        fidelity = self.space.fidelity
+        return f" with {fidelity.in_words(fidelity.finest)}" if fidelity else ""
+
+    def explored_points(self, names: Sequence[str]) -> Values:
+        """Return the points of the runs that speak for the model of these outputs, in the user's units."""
+        return self.model.explored_points(self.parts(names))
+
     def lack_of_evidence(self, names: Sequence[str]) -> list[str]:
         """Return the reason, if there is one, why even narrow intervals of these outputs cannot be trusted yet."""
         count = len(np.unique(self.runs(names), axis=0))
-        needed = trusted_from(self.free_inputs)
+        usually = trusted_from(self.free_inputs)
+        needed = max((share.group.runs_needed(usually) for share in self._shares(self.parts(names))), default=usually)
         if count < min(needed, self.space.region.size):
-            return [f"{count} runs are too few to trust any interval, which takes {needed}"]
+            return [f"{count} runs{self._at_finest} are too few to trust any interval, which takes {needed}"]
         if names and not any(self.varies(name) for name in names):
             return [f"no run has moved {listed(names)} at all"]
         return []

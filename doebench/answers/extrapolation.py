@@ -71,7 +71,7 @@ def _long_tails(
     for k, input_ in enumerate(posterior.space.inputs):
         if not isinstance(input_, Distributed):
             continue
-        runs = model.points[model.history.informative, k].astype(float)
+        runs = model.explored_points()[:, k].astype(float)
         low, high = _span_with_margin(input_, runs)
         clipped = values.copy()
         clipped[:, k] = np.clip(values[:, k].astype(float), low, high)

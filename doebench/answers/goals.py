@@ -11,12 +11,14 @@ from designs.support.errors import DesignError, quietly
 from designs.support.seeds import stream
 from designs.surrogates.threads import one_thread
 from doebench.answers.campaign_posterior import CampaignPosterior
+from doebench.answers.cheapest_level import at_best_levels
 from doebench.answers.formulas import Formula
 from doebench.answers.goal_acquisitions import runs_for_distribution, runs_for_event, runs_for_optimum
 from doebench.answers.missing_evidence import runs_for_evidence
 from doebench.answers.population import Given, Population
 from doebench.answers.task import Task, Texts, as_list
 from doebench.campaign.campaign import Campaign
+from doebench.campaign.groups import FEWEST_INFORMED_RUNS
 from doebench.campaign.model import Model
 
 _MOST_AT_ONCE = 100
@@ -88,7 +90,7 @@ class Goal:
         Population(campaign.space, self.inputs)
         if not campaign.outputs:
             return
-        outputs = [*campaign.outputs, *campaign.space.formulas.declared]
+        outputs = campaign.space.modelled_outputs or campaign.outputs
         conditions = as_list(self.event) + as_list(self.subject_to)
         for text in conditions + self._objectives:
             Formula.parse(text, campaign.space, outputs, is_condition=text in conditions)
@@ -142,7 +144,11 @@ class Goal:
             acquisition = partial(runs_for_event, posterior, population, formula, rng=rng)
         # Where the model has no evidence, its acquisition cannot be trusted to go.
         first = runs_for_evidence(posterior, population, names, count)
-        return np.vstack([first, acquisition(count - len(first))]) if len(first) < count else first
+        if len(first) >= count:
+            return first
+        return np.vstack(
+            [first, at_best_levels(posterior.model, acquisition(count - len(first)), posterior.parts(names))]
+        )
 
 
 def _require_overlap(population: Population) -> None:
@@ -158,4 +164,10 @@ def _has_enough_runs(model: Model) -> bool:
     history = model.history
     distinct_runs = len(np.unique(history.x[history.informative], axis=0))
     free_inputs = sum(input_.levels != 1 for input_ in model.campaign.space.inputs)
-    return distinct_runs >= max(10, 2 * free_inputs + 2)
+    if distinct_runs >= max(10, 2 * free_inputs + 2):
+        return True
+    space = model.campaign.space
+    if distinct_runs < FEWEST_INFORMED_RUNS or not (space.derivatives or space.fidelity):
+        return False
+    # Gradients and cheaper runs make up for some of those runs.
+    return model.runs >= 10 and all(group.is_informed for group in model.groups)

@@ -30,7 +30,7 @@ def _unexplored_points(
     """Return, for each unexplored input, which points of this sample of the population lie beyond the runs in it."""
     values = population.values(unit)
     in_problem = population.in_problem(unit)
-    run_values = posterior.model.points[posterior.has_all(names)]
+    run_values = posterior.explored_points(names)
     unexplored = {}
     for k, input_ in enumerate(posterior.space.inputs):
         # Beyond the problem's bounds no run can be made, and there is a warning of its own.
@@ -46,7 +46,7 @@ def unexplored_inputs(posterior: CampaignPosterior, population: Population, name
     """Return the reason for more runs for each input that the runs with these outputs have not explored."""
     unit = population.sample(_SAMPLE_SIZE, 0)
     values = population.values(unit)
-    run_values = posterior.model.points[posterior.has_all(names)]
+    run_values = posterior.explored_points(names)
     reasons = {}
     for k, is_beyond in _unexplored_points(posterior, population, names, unit).items():
         input_ = posterior.space.inputs[k]
@@ -55,18 +55,26 @@ def unexplored_inputs(posterior: CampaignPosterior, population: Population, name
 
 
 def check_suspects(posterior: CampaignPosterior, names: list[str]) -> list[str]:
-    """Warn of the runs that these outputs' models leave out. Return a reason for more runs if one may be real."""
+    """Warn of the runs and gradients that the models leave out. Return a reason for more runs if a run may be real."""
+    for fault in posterior.model.gradient_faults:
+        warn(fault)
     suspects = posterior.suspects(names)
     if suspects:
         warn(advice(suspects, posterior.model.campaign.path))
-    undecided = dict.fromkeys(suspect.id for suspect in suspects if suspect.is_undecided)
+    undecided = _undecided_ids(posterior, names)
     return [f"the model leaves out run {listed(undecided)}, where there may be a real peak"] if undecided else []
+
+
+def _undecided_ids(posterior: CampaignPosterior, names: list[str]) -> list[int]:
+    """Return the ids of the suspects at the finest fidelity that may be real."""
+    ids = {suspect.id for suspect in posterior.suspects(names) if suspect.is_undecided}
+    return [run_id for run_id in posterior.model.ids if run_id in ids]
 
 
 def runs_for_evidence(posterior: CampaignPosterior, population: Population, names: list[str], count: int) -> Floats:
     """Return runs next to each undecided suspect, and then ones with values that no run has, in the problem's cube."""
     model = posterior.model
-    undecided = dict.fromkeys(suspect.id for suspect in posterior.suspects(names) if suspect.is_undecided)
+    undecided = _undecided_ids(posterior, names)
     tests = [_run_that_tests(model.history, model.ids.index(run_id)) for run_id in undecided]
     chosen = np.vstack([model.history.x[:0], *tests])
 

@@ -48,6 +48,26 @@ def effects(by_output: Mapping[str, Mapping[str, Any]], inputs: Mapping[str, Inp
     return figure
 
 
+def subspaces(by_output: Mapping[str, Any]) -> Figure:
+    """Draw a row for each output: its directions' shares, the first one's weights, and the runs along it."""
+    shown = _evenly_spaced(by_output)
+    figure = Figure((12, 3.2 * len(shown) + 0.3), layout="constrained")
+    for (output, found), row in zip(shown.items(), figure.subplots(len(shown), 3, squeeze=False), strict=True):
+        of_shares, of_weights, of_runs = row
+        shares = found.shares[:_MOST_BARS]
+        numbers = np.arange(1, len(shares) + 1)
+        of_shares.bar(numbers, [share.value for share in shares], yerr=_error_bars(shares), color=_BLUE)
+        of_shares.set(xticks=numbers, xlabel="direction", ylabel=f"share of the change in {output}", ylim=(0, 1))
+        weights = found.largest_weights(0, _MOST_BARS)
+        of_weights.barh(list(weights), list(weights.values()), color=_ORANGE)
+        of_weights.axvline(0, color="black", lw=0.8)
+        of_weights.invert_yaxis()
+        of_weights.set_xlabel("weight in the first direction")
+        of_runs.scatter(*found.runs.T, s=16, color=_BLUE)
+        of_runs.set(xlabel="position along the first direction", ylabel=f"{output} in the runs")
+    return figure
+
+
 def _draw_indices(ax: Axes, output: str, by_input: Mapping[str, Any]) -> None:
     names = list(by_input)[:_MOST_BARS]
     rows = np.arange(len(names))

@@ -21,6 +21,7 @@ from scipy.special import ndtr, ndtri
 from designs.space.correlation import through_copula
 from designs.space.description import input_from
 from designs.space.distributed import Distributed
+from designs.space.fidelity import Fidelity
 from designs.space.inputs import Choice, Continuous, Input, is_number
 from designs.space.model_coordinates import for_expression
 from designs.space.space import Space, Values
@@ -272,6 +273,10 @@ class _SomeCategories(Choice):
 
 def _replacement(old: Input, given: Any, otherwise: Any) -> Input:
     """Return the input that stands in for `old`. It keeps its condition, and is `otherwise` while inactive."""
+    if isinstance(old, Fidelity):
+        if given == old:
+            return old
+        raise old.error(f"answers are always for the finest fidelity, {old.in_words(old.finest)}.")
     new = _as_input(old, given)
     is_of_same_kind = bool(new.categories) == bool(old.categories)
     if not is_of_same_kind or not set(new.categories) <= set(old.categories):

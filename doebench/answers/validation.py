@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from designs.history import is_among
-from designs.sequential_design import as_outputs
 from designs.space.codes import codes_in
 from designs.space.outputs import as_modelled
-from designs.space.space import Values
+from designs.space.space import Space, Values
 from designs.support.arrays import Floats, Mask, as_count
 from designs.support.errors import DesignError, listed, note, warn
 from designs.support.frames import check_same_rows
 from designs.support.seeds import stream
 from designs.support.units import check_units
+from designs.told_outputs import outputs_with_derivatives
 from doebench.answers.answer import Answer, format_table
 from doebench.answers.check_runs import make_check_runs
 from doebench.answers.population import Population
@@ -160,7 +160,9 @@ def validate(
         y = x
     points = campaign.space.as_rows(x)
     check_same_rows(x, y)
-    return _validate_model(Model(campaign), points, as_outputs(y, len(points), campaign.outputs))
+    return _validate_model(
+        Model(campaign), points, outputs_with_derivatives(campaign.space, y, len(points), campaign.outputs)
+    )
 
 
 def _read_table(campaign: Campaign, path: str | Path, reading: dict[str, Any]) -> tuple[Values, Any]:
@@ -205,6 +207,7 @@ def _validate_model(model: Model, x: Values, y: Any) -> Validation:
     measured = model.campaign.outputs
     if y.shape[1] != len(measured):
         raise DesignError(f"A run has {len(measured)} outputs, {listed(measured)}; got {y.shape[1]}.")
+    x, y = _at_finest_fidelity(model.campaign.space, x, model.campaign.space.derivatives.values_in(y))
     is_code = codes_in(y)
     if is_code.any():
         note(f"{is_code.any(axis=1).sum()} of the runs hold a solver's code for a failure, which counts as no value.")
@@ -219,6 +222,19 @@ def _validate_model(model: Model, x: Values, y: Any) -> Validation:
     if min(len(of_output.points) for of_output in errors.values()) < 10:
         warn("Fewer than ten runs say little of the true error, and the interval may be too narrow.")
     return Validation(errors, warnings=_reasons_for_more_runs(model, errors))
+
+
+def _at_finest_fidelity(space: Space, x: Values, y: Any) -> tuple[Values, Any]:
+    """Return the runs that are of the fidelity which the model predicts."""
+    if space.fidelity is None:
+        return x, y
+    is_finest = space.levels_of(space.to_unit(x)) == space.fidelity.finest
+    finest = space.fidelity.in_words(space.fidelity.finest)
+    if not is_finest.any():
+        raise DesignError(f"None of the runs has {finest}, which is what the model predicts.")
+    if not is_finest.all():
+        note(f"The model predicts {finest}, so the {(~is_finest).sum()} runs of other fidelities were left out.")
+    return x[is_finest], y[is_finest]
 
 
 def _has_seen(model: Model, x: Values) -> Mask:

@@ -10,13 +10,17 @@ import numpy as np
 
 from designs import registry
 from designs.history import History
-from designs.sequential_design import SequentialDesign, as_outputs, for_sampling
+from designs.sampling import next_points
+from designs.search.candidates.levels import fits
+from designs.sequential_design import SequentialDesign
 from designs.space.space import Space, Values
 from designs.support.arrays import Floats, as_count
 from designs.support.errors import DesignError
 from designs.support.frames import check_same_rows, output_names
 from designs.support.units import check_units
+from designs.told_outputs import outputs_with_derivatives
 from doebench.campaign import curve_points, setting_aside
+from doebench.campaign.costs import Costs, unspent
 from doebench.campaign.observations import Observation
 from doebench.campaign.store import Store
 from doebench.campaign.stored_settings import (
@@ -260,6 +264,14 @@ class Campaign:
         with self.store.reading() as transaction:
             return dict.fromkeys(STATUSES, 0) | transaction.counts()
 
+    def costs(self) -> Costs | None:
+        """Return what a run costs at each fidelity and what has been `spent`, or None if the problem has none."""
+        with self.store.reading() as transaction:
+            return self._costs(transaction, transaction.runs())
+
+    def _costs(self, transaction: Transaction, runs: list[Run]) -> Costs | None:
+        return Costs.of(self.space, runs, transaction.end_times()) if self.space.fidelity else None
+
     def design(self) -> SequentialDesign:
         """Return a copy in memory, which goes on exactly as the campaign would."""
         runs = self.runs("pending", *ENDED)
@@ -311,7 +323,7 @@ class Campaign:
         with self.store.writing() as transaction:
             settle_units(transaction, self.space, stated)
 
-    def ask(self, n: int = 1, goal: Chooser | None = None) -> Values:
+    def ask(self, n: int = 1, goal: Chooser | None = None, max_cost: float | None = None) -> Values:
         """Choose the next points. They are pending until their results are told.
 
         Parameters
@@ -320,6 +332,9 @@ class Campaign:
             How many points.
         goal : Goal, optional
             A question for which to choose them. The campaign's method chooses those that the goal cannot.
+        max_cost : float, optional
+            For a problem with fidelities, the most that all the campaign's runs may cost, the earlier ones included.
+            There are then fewer than `n` points once no further run fits.
 
         Returns
         -------
@@ -327,11 +342,16 @@ class Campaign:
             The points, in your units.
         """
         # As a `SequentialDesign` does, it gives points of the unit cube as they are.
-        runs = self._ask(n, goal, rounded=not self.space.is_unit_cube)
+        runs = self._ask(n, goal, max_cost, rounded=not self.space.is_unit_cube)
         return self._input_values(runs)
 
     def ask_runs(
-        self, n: int = 1, simulator: str | None = None, replicates: int = 1, goal: Chooser | None = None
+        self,
+        n: int = 1,
+        simulator: str | None = None,
+        replicates: int = 1,
+        goal: Chooser | None = None,
+        max_cost: float | None = None,
     ) -> list[Run]:
         """Choose the next points, and give them as pending runs, whose numbers are short enough for any solver.
 
@@ -345,16 +365,26 @@ class Campaign:
             How many runs each point gets.
         goal : Goal, optional
             A question for which to choose the points. The campaign's method chooses those that the goal cannot.
+        max_cost : float, optional
+            As for `ask`.
 
         Returns
         -------
         list of Run
             The ``n * replicates`` new runs. The replicates of a point follow each other.
         """
-        return self._ask(n, goal, rounded=True, simulator=simulator, replicates=as_count("replicates", replicates))
+        return self._ask(
+            n, goal, max_cost, rounded=True, simulator=simulator, replicates=as_count("replicates", replicates)
+        )
 
     def _ask(
-        self, n: int, goal: Chooser | None, rounded: bool, simulator: str | None = None, replicates: int = 1
+        self,
+        n: int,
+        goal: Chooser | None,
+        max_cost: float | None,
+        rounded: bool,
+        simulator: str | None = None,
+        replicates: int = 1,
     ) -> list[Run]:
         """Choose and store new runs. The method chooses under the write lock, so that no point is given twice."""
         count = as_count("n", n)
@@ -373,7 +403,9 @@ class Campaign:
             if self._cache is None:
                 self._cache = transaction.cache()
             runs = transaction.runs()
-            points = np.repeat(self._next_points(runs, count, goal_points), replicates, axis=0)
+            costs = self._costs(transaction, runs)
+            budget = unspent(self.space, costs, max_cost) / replicates
+            points = np.repeat(self._next_points(runs, count, goal_points, costs, budget), replicates, axis=0)
             first_id = runs[-1].id + 1 if runs else 1
             new_runs = self._as_pending_runs(points, first_id, rounded, simulator)
             for run in new_runs:
@@ -383,18 +415,28 @@ class Campaign:
                 transaction.put_cache(self._cache)
         return new_runs
 
-    def _next_points(self, runs: list[Run], count: int, goal_points: Floats | None) -> Floats:
-        """Return `count` points of the unit cube: the goal's that nobody has taken yet, and then the method's."""
+    def _next_points(
+        self, runs: list[Run], count: int, goal_points: Floats | None, costs: Costs | None, budget: float
+    ) -> Floats:
+        """Return `count` points, if they fit the budget: the goal's that are not taken yet, and then the method's."""
         method = registry.build(self.method_name, self._options)
-        history = for_sampling(self.history(runs), self.space)
+        history = self.history(runs)
         points = history.x[:0]
         if goal_points is not None and len(goal_points):
             points = goal_points[~history.has(goal_points)]
+        if costs:
+            cumulative = np.cumsum(np.take(costs.of_a_run, self.space.levels_of(points)))
+            affordable = sum(fits(total, budget) for total in cumulative)
+            if affordable < len(points):
+                # What is left is not spent on runs that the question has not asked for.
+                return points[:affordable]
+            budget -= cumulative[-1] if len(points) else 0
         if len(points) >= count:
             return points
         if len(points):
             history = history.with_pending(points)
-        return np.vstack([points, method.extend(history, count - len(points))])
+        of_a_run = costs.of_a_run if costs else ()
+        return np.vstack([points, next_points(method, history, self.space, count - len(points), of_a_run, budget)])
 
     def _as_pending_runs(self, points: Floats, first_id: int, rounded: bool, simulator: str | None) -> list[Run]:
         values = self.space.proposed(points) if rounded else self.space.from_unit(points)
@@ -404,7 +446,7 @@ class Campaign:
             for row, inputs in enumerate(self.space.typed_rows(values))
         ]
 
-    def tell(self, x: Any, y: Any, force: bool = False) -> int:
+    def tell(self, x: Any, y: Any, force: bool = False, gradients: Any = None) -> int:
         """Record results by their points: all of them, or none. `tell_runs` has the rules and the errors.
 
         Parameters
@@ -415,6 +457,9 @@ class Campaign:
             The outputs. NaN marks one that is missing, and a run with none has failed.
         force : bool, default False
             Whether a result replaces an earlier one at its point. By default it is kept as a replicate.
+        gradients : array_like of shape (runs, inputs) or (runs, outputs, inputs), optional
+            The derivatives of the outputs that declare a `gradient`, with NaN for those that are unknown. They may
+            also be columns of `y`, with names such as ``dlift/dwidth``.
 
         Returns
         -------
@@ -423,7 +468,8 @@ class Campaign:
         """
         points = self.space.as_rows(x)
         check_same_rows(x, y)
-        return self.tell_runs([None] * len(points), y, force, points=points)
+        check_same_rows(x, gradients)
+        return self.tell_runs([None] * len(points), y, force, points=points, gradients=gradients)
 
     def tell_runs(
         self,
@@ -433,6 +479,7 @@ class Campaign:
         points: Values | None = None,
         names: Sequence[str] = (),
         units: Mapping[str, str] | None = None,
+        gradients: Any = None,
     ) -> int:
         """Record results by their runs' ids: all of them, or none.
 
@@ -452,6 +499,8 @@ class Campaign:
             Names for the outputs, if the campaign has none yet.
         units : mapping of str to str, optional
             The units of inputs or outputs, by name, as for `set_units`.
+        gradients : array_like, optional
+            As for `tell`.
 
         Returns
         -------
@@ -467,7 +516,8 @@ class Campaign:
         with self.store.writing() as transaction:
             settings = transaction.settings()
             self._load(settings)
-            results = as_outputs(y, len(ids), settings["problem"]["outputs"] or names).tolist()
+            known_names = settings["problem"]["outputs"] or names
+            results = outputs_with_derivatives(self.space, y, len(ids), known_names, gradients).tolist()
             settle_outputs(transaction, self.space, len(results[0]), names or output_names(y))
             settle_units(transaction, self.space, units or {})
             told_points = None if points is None else self.space.as_rows(points)

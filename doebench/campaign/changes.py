@@ -10,6 +10,7 @@ import numpy as np
 from designs import registry
 from designs.api import unit_points
 from designs.sequential_design import SequentialDesign
+from designs.space.fidelity import Fidelity
 from designs.space.inputs import Input
 from designs.space.outputs import curve_of
 from designs.space.space import Space, Values
@@ -216,7 +217,7 @@ def _past_values(runs: Sequence[Run], before: Space, after: Space, past: Mapping
 def _past_value(input_: Input, past: Mapping[str, Any]) -> Any:
     name = input_.name
     if name not in past:
-        if input_.levels == 1:
+        if input_.levels == 1 and not isinstance(input_, Fidelity):
             # A fixed input can have had only its one value.
             return input_.typed(input_.from_unit(np.zeros(1)))[0]
         raise DesignError(f"{name} is new. Say which value it had in the runs so far: --past {name}=VALUE.")

@@ -42,10 +42,15 @@ def make_check(
         judged = sorted(by_column)
 
     columns = range(len(runs_per_output))
+    evidence = runs_per_output.copy()
+    for group in groups:
+        evidence[group.columns] += group.further_evidence
+    # A formula has as much as its parts.
+    evidence[list(of_formulas)] += min(group.further_evidence for group in groups)
     return {
         "runs": runs,
         # No target is met while any output cannot be assessed.
-        "fewest": int(runs_per_output.min()) if len(by_column) == len(columns) else 0,
+        "fewest": int(evidence.min()) if len(by_column) == len(columns) else 0,
         "digest": digest,
         "rmse": max(by_column[column]["rmse"] for column in judged),
         "rrse": max(by_column[column]["rrse"] for column in judged),

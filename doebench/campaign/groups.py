@@ -1,22 +1,24 @@
 """A group of outputs that the same runs have, and the surrogate that is fitted to them together."""
 
 import hashlib
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from designs.history import History
 from designs.support.arrays import Floats, Ints, Mask
 from designs.support.errors import quietly
 from designs.surrogates import model_types
-from designs.surrogates.assessment import Assessment, assess, assess_in_order, root_mean_square
+from designs.surrogates.assessment import Assessment, assess, assess_in_order, quick_error, root_mean_square
 from designs.surrogates.base import Outputs, Surrogate
+from designs.surrogates.emulator import ChainedGradients, Emulator, without_finest
 from designs.surrogates.warm_starts import last_refit_size
 from doebench import __version__
+from doebench.campaign.cheaper_runs import CheaperRuns
 from doebench.campaign.store import Store
 
 # Among more runs than this, the last ones hardly move the hyperparameters, so an assessment does not search again.
@@ -25,6 +27,12 @@ _MOST_RUNS_TO_SEARCH_AGAIN = 500
 MODEL_VERSION = f"{__version__}, model 3"
 # A value that no run has may change an output by any amount. Its error is taken as so many spreads of the output.
 _UNTRIED_SPREADS = 2.0
+# A derivative or a cheaper run that the model uses counts as this share of a run.
+_WORTH_IN_RUNS = 0.5
+# However many of those there are, only runs of the finest fidelity can show that the model is wrong. It takes so many
+# to estimate an error at all, and so many to trust it.
+FEWEST_INFORMED_RUNS = 5
+_FEWEST_TRUSTED_RUNS = 10
 
 
 def fewest_runs(d: int) -> int:
@@ -57,6 +65,12 @@ class Group:
         Each run's row in the model's history.
     reuses_searches : bool
         Whether the hyperparameters come from the runs up to the last of the `REFIT_SIZES`.
+    gradients : ndarray of shape (runs, outputs, model inputs), or None
+        The simulator's derivatives, with NaN for those that are unknown.
+    gradient_factors : ndarray of shape (model inputs,), or None
+        What the chain rule has typically multiplied those by.
+    cheaper : CheaperRuns or None
+        The runs of cheaper fidelities. All else is of the finest.
     """
 
     name: str
@@ -68,6 +82,9 @@ class Group:
     store: Store | None = None
     rows: Ints | None = None
     reuses_searches: bool = False
+    gradients: NDArray[Any] | None = None
+    gradient_factors: Floats | None = None
+    cheaper: CheaperRuns | None = None
 
     @cached_property
     def surrogate(self) -> Surrogate:
@@ -87,9 +104,24 @@ class Group:
         if self.name != "emulator":
             return assess(self.surrogate, self.data, x)
         hyperparameters = _hyperparameters(self.surrogate) if len(x) > _MOST_RUNS_TO_SEARCH_AGAIN else None
+        if self.cheaper and not hyperparameters:
+            hyperparameters = without_finest(_hyperparameters(self.surrogate))
         believed = self._with_suspects_replaced()
         first = partial(believed._fit, hyperparameters=hyperparameters)
         return assess_in_order(self.surrogate, believed.data, x, self.probes, first, _has_components(self.surrogate))
+
+    def quick_error(self) -> Floats:
+        """Return an estimate of each output's RMSE that needs no further fit."""
+        return quick_error(self.surrogate, self._with_suspects_replaced().data, self.probes)
+
+    @property
+    def cheaper_suspects(self) -> list[tuple[int, int, str]]:
+        """The same as `suspects` for the runs of cheaper fidelities, each with its id in place of its row."""
+        count = int(self.data.done.sum())
+        found = [suspect for suspect in getattr(self.surrogate, "suspects_", ()) if suspect.row >= count]
+        return [
+            (int(self.cheaper.ids[row - count]), columns[0], verdict) for row, columns, verdict in found if self.cheaper
+        ]
 
     @property
     def suspects(self) -> list[tuple[int, int, str]]:
@@ -100,6 +132,8 @@ class Group:
         rows = np.flatnonzero(self.data.done)
         suspects = []
         for fitted_row, columns, verdict in getattr(self.surrogate, "suspects_", ()):
+            if fitted_row >= len(rows):
+                continue
             row = int(rows[fitted_row])
             errors = np.abs(self.data.y[row] - self.surrogate.predict(self.places[[row]])[0])
             suspects += [(row, column, verdict) for column in sorted(columns, key=lambda column: -errors[column])]
@@ -154,21 +188,91 @@ class Group:
         return _pooled_deviation(self.places[done], self.data.y[done, column])
 
     @property
+    def distinct_runs(self) -> int:
+        """The number of distinct points that have these outputs at the finest fidelity."""
+        return len(np.unique(self.places[self.data.done], axis=0))
+
+    @property
+    def has_gradients(self) -> bool:
+        """Whether any run has a derivative of these outputs."""
+        arrays = [self.gradients, self.cheaper.gradients if self.cheaper else None]
+        return any(array is not None and np.isfinite(array).any() for array in arrays)
+
+    @property
+    def is_informed(self) -> bool:
+        """Whether the model has more than the values of these runs: gradients, or cheaper runs."""
+        return self.has_gradients or self.cheaper is not None
+
+    @property
     def can_be_assessed(self) -> bool:
         """Whether enough distinct points have these outputs."""
-        distinct_points = np.unique(self.places[self.data.done], axis=0)
-        return len(distinct_points) >= fewest_runs(self.data.d)
+        return self.distinct_runs >= (FEWEST_INFORMED_RUNS if self.is_informed else fewest_runs(self.data.d))
+
+    @property
+    def _emulator(self) -> Emulator:
+        assert isinstance(self.surrogate, Emulator)
+        return self.surrogate
+
+    @property
+    def follows_cheaper_runs(self) -> bool:
+        """Whether the model rests mostly on the cheaper runs, which then speak for where they lie."""
+        return self.cheaper is not None and bool(self._emulator.coarser_weights_[: len(self.columns)].mean() > 0.5)
+
+    def variance_shares(self, places: Floats, level_count: int) -> Floats:
+        """Return the share of the variance at each point that a run there would remove, for each fidelity."""
+        shares = np.zeros((len(places), level_count))
+        shares[:, -1] = 1
+        if self.cheaper and self.distinct_runs > 1:
+            shares[:, np.unique(self.cheaper.levels)] = self._emulator.variance_shares(places)[:, :-1]
+        return shares
+
+    @property
+    def further_evidence(self) -> int:
+        """For how many more runs the gradients and the cheaper runs count, towards trusting the stated error."""
+        if not self.is_informed or self.distinct_runs < _FEWEST_TRUSTED_RUNS:
+            return 0
+        count = len(self.cheaper.ids) if self.cheaper and self.follows_cheaper_runs else 0
+        if self.gradients is not None:
+            is_used = np.isfinite(self.gradients[self.data.done])
+            for fault in self._emulator.gradient_faults_:
+                if not fault.rows:
+                    is_used[:, fault.output, list(fault.inputs)] = False
+            count += is_used.sum(axis=(0, 2)).min()
+        return int(_WORTH_IN_RUNS * count)
+
+    def runs_needed(self, usually: int) -> int:
+        """Return how many runs it takes to trust this model, where one of values alone takes `usually`."""
+        if not self.is_informed:
+            return usually
+        if self.distinct_runs < _FEWEST_TRUSTED_RUNS:
+            return min(usually, _FEWEST_TRUSTED_RUNS)
+        return usually - self.further_evidence
 
     def _fit(self, n: int | None = None, hyperparameters: Any = None) -> Surrogate:
         """Fit the first `n` runs that are done, or all. Given an earlier fit's hyperparameters, it does not search."""
         rows = np.flatnonzero(self.data.done)[:n]
-        options: dict[str, Any] = {}
-        if self.name == "emulator":
-            options["noise"] = None if self.noise is None else self.noise[rows]
-            options["found"] = hyperparameters
+        if self.name != "emulator":
+            return model_types.create(self.name).fit(self.places[rows], self.data.y[rows])
+        arrays = self._arrays(rows)
+        if arrays["gradients"] is not None:
+            gradients = arrays["gradients"] if np.iscomplexobj(arrays["y"]) else arrays["gradients"].real
+            assert self.gradient_factors is not None
+            arrays["gradients"] = ChainedGradients(gradients, self.gradient_factors)
         # The emulator would name its suspects by their rows. The campaign names them by their ids.
-        with quietly() if self.name == "emulator" else nullcontext():
-            return model_types.create(self.name).fit(self.places[rows], self.data.y[rows], **options)
+        with quietly():
+            return Emulator().fit(**arrays, found=hyperparameters)
+
+    def _arrays(self, rows: Ints) -> dict[str, Any]:
+        """Return the arguments of `Emulator.fit` for these rows, and after them for all the cheaper runs."""
+        own = {"x": self.places, "y": self.data.y, "noise": self.noise, "gradients": self.gradients}
+        arrays = {name: None if array is None else array[rows] for name, array in own.items()}
+        cheaper = self.cheaper
+        # One point cannot show how the fidelities are related.
+        if cheaper is None or len(np.unique(self.places[rows], axis=0)) < 2:
+            return arrays
+        for name, more in zip(own, (cheaper.places, cheaper.y, cheaper.noise, cheaper.gradients), strict=True):
+            arrays[name] = None if more is None else np.concatenate([arrays[name], more])
+        return arrays | {"fidelity": np.append(np.full(len(rows), cheaper.levels.max() + 1), cheaper.levels)}
 
     def _fit_through_cache(self, store: Store) -> Surrogate:
         """Fit the emulator with the stored hyperparameters if they are of these very runs, or else store new ones.
@@ -178,22 +282,23 @@ class Group:
         n = int(self.data.done.sum())
         searched = last_refit_size(n) if self.reuses_searches else n
         key = f"{self.columns[0]}, reused" if self.reuses_searches else str(self.columns[0])
-        digest = self._digest(searched)
+        source = self
+        if self.reuses_searches and self.cheaper:
+            source = replace(self, cheaper=self.cheaper.rows(slice(last_refit_size(len(self.cheaper.ids)))))
+        digest = source._digest(searched)
         with store.reading() as transaction:
             stored = transaction.fitted(key)
         match stored:
             case [stored_digest, hyperparameters] if stored_digest == digest:
                 return self._fit(hyperparameters=hyperparameters)
-        emulator = self._fit(searched)
+        emulator = source._fit(searched)
         store.try_writing(lambda transaction: transaction.put_fitted(key, [digest, _hyperparameters(emulator)]))
-        return emulator if searched == n else self._fit(hyperparameters=_hyperparameters(emulator))
+        return emulator if searched == n and source is self else self._fit(hyperparameters=_hyperparameters(emulator))
 
     def _digest(self, n: int) -> str:
         """Return a hash of all that a fit of the first n runs depends on: the data, and the version of doebench."""
-        arrays = [self.places, self.data.y]
-        if self.noise is not None:
-            arrays.append(self.noise)
-        content = b"".join(array[self.data.done][:n].tobytes() for array in arrays)
+        arrays = self._arrays(np.flatnonzero(self.data.done)[:n]).values()
+        content = b"".join(array.tobytes() for array in arrays if array is not None)
         return hashlib.sha256(content + MODEL_VERSION.encode()).hexdigest()
 
 

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from designs.contracts.method import distinct_runs
-from designs.support.errors import listed, note
+from designs.space.derivatives import derivatives_among
+from designs.support.errors import listed, note, warn
 from doebench.campaign.attempts import Result
 from doebench.campaign.campaign import Campaign, Chooser
 from doebench.campaign.outcome import Outcome, Progress
@@ -73,6 +74,7 @@ class Loop(ABC):
         self._successes = 0
         self._outputs_found: set[str] = set()
         self._outputs_shown: set[str] = set()
+        self._warned_of: set[str] = set()
 
     def run(self) -> Outcome:
         """Make runs until there is a reason to stop. Whatever is raised, no run is left under way."""
@@ -106,14 +108,37 @@ class Loop(ABC):
 
     def ask(self, campaign: Campaign, wanted: int) -> list[Run]:
         """Add at least `wanted` pending runs, in whole sets of replicates, unless the problem has no more points."""
-        replicates = self._ask_replicates(campaign, wanted) if self.options.chooses_replicates else []
+        costs = campaign.costs()
+        # Until a first run has been timed, there is nothing to hold against the budget.
+        max_cost = self.stop.max_cost if costs and costs.source != "assumed" else None
+        affordable = wanted if not (costs and max_cost) else int((max_cost - costs.spent) // costs.of_a_run[-1])
+        replicates = self._ask_replicates(campaign, min(wanted, affordable)) if self.options.chooses_replicates else []
         points = math.ceil((wanted - len(replicates)) / self.options.replicates)
         possible_points = campaign.space.region.size
         if possible_points < math.inf:
             points = int(min(points, possible_points - distinct_runs(campaign.history())))
         if points <= 0:
             return replicates
-        return replicates + campaign.ask_runs(points, self.simulator.label, self.options.replicates, self.options.goal)
+        options = self.options
+        return replicates + campaign.ask_runs(points, self.simulator.label, options.replicates, options.goal, max_cost)
+
+    def no_more_points(self) -> StopReason:
+        """Return why `ask` gives no run."""
+        campaign = self.campaign
+        if self.stop.max_cost is None or distinct_runs(campaign.history()) >= campaign.space.region.size:
+            return EXHAUSTED
+        costs = campaign.costs()
+        assert costs is not None
+        unit = " s" if costs.source == "measured" else ""
+        spent = f"{costs.spent:.6g}{unit} is spent"
+        return StopReason(
+            "max-cost", f"no useful run fits the budget of {self.stop.max_cost:g}{unit}, of which {spent}"
+        )
+
+    def _warn_once(self, message: str, topic: str) -> None:
+        if topic not in self._warned_of:
+            self._warned_of.add(topic)
+            warn(message)
 
     def _ask_replicates(self, campaign: Campaign, most: int) -> list[Run]:
         """Add replicates for as long as one is better than a new point."""
@@ -185,8 +210,19 @@ class Loop(ABC):
         if result.found:
             self._successes += 1
             self._outputs_found.update(result.found)
+            self._warn_of_missing_gradients(run_id, result)
         else:
             self._failures.append(f"run {run_id} failed: {result.note}")
+
+    def _warn_of_missing_gradients(self, run_id: int, result: Result) -> None:
+        """Warn once of each output whose whole gradient a run lacks. Its value is of use, so the loop goes on."""
+        for output, names in derivatives_among(self.campaign.space.derivatives.names, result.found).items():
+            if not set(names) & self._outputs_found:
+                self._warn_once(
+                    f"Run {run_id} gave {output}, but no derivative such as {names[0]}. If they are in its files, say "
+                    "where in the output's `gradient`; `doebench change` and `doebench reread` then read them.",
+                    topic=output,
+                )
 
     def simulator_is_failing(self, campaign: Campaign, budget_is_spent: bool) -> StopReason | None:
         """Return a reason to stop if the simulator has never worked, or has never given some output."""
@@ -202,10 +238,10 @@ class Loop(ABC):
 
     def _outputs_never_found(self, campaign: Campaign) -> list[str]:
         """Return the outputs that no run has, though several have ended well. Their names are probably wrong."""
-        names = campaign.outputs
+        names = [name for name in campaign.outputs if name not in campaign.space.derivatives.names]
         if self._successes < FAILURES_TO_GIVE_UP or self._outputs_found >= set(names):
             return []
-        in_any_run = np.isfinite(campaign.history().y).any(axis=0)
+        in_any_run = np.isfinite(campaign.space.derivatives.values_in(campaign.history().y)).any(axis=0)
         return [name for name, is_present in zip(names, in_any_run, strict=True) if not is_present]
 
     def error_is_low_enough(self, checks: list[Check]) -> StopReason | None:
@@ -234,6 +270,9 @@ class Loop(ABC):
             with self.campaign.store.writing() as transaction:
                 transaction.put_check(self.campaign.model, check)
                 self.progress.checks = transaction.checks(self.campaign.model)
+        for fault in (check or {}).get("gradient_faults", ()):
+            # A factor is estimated anew at each check, so it does not make a fault a new one.
+            self._warn_once(fault, topic=fault.partition(":")[0])
         return check
 
 
@@ -261,8 +300,10 @@ class AsynchronousLoop(Loop):
                 self.workers.start(run)
             self.report()
             if not self.workers:
-                self._check_if_due(is_final=True)
-                return reason or EXHAUSTED
+                has_check = self._check_if_due(is_final=True)
+                if reason is None and has_check and self.stop.max_cost:
+                    reason = self.error_is_low_enough(self.progress.checks)
+                return reason or self.no_more_points()
             for run_id, result in self.collect().items():
                 self.tally(run_id, result)
 

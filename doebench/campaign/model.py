@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from designs.history import History
-from designs.space.codes import codes_in, impossible_in, real_results
-from designs.space.model_coordinates import inputs_at
+from designs.space.model_coordinates import coordinates_of, inputs_at
 from designs.space.outputs import Output, as_modelled, curve_of
 from designs.space.space import Values
 from designs.support import progress
@@ -22,13 +21,20 @@ from designs.surrogates.assessment import Assessment
 from designs.surrogates.base import Outputs, Surrogate
 from doebench.campaign import formula_outputs
 from doebench.campaign.campaign import Campaign
+from doebench.campaign.cheaper_runs import CheaperRuns
 from doebench.campaign.error_checks import errors_of_formulas, make_check
 from doebench.campaign.failure_model import Failures
+from doebench.campaign.gradient_warnings import faults_in_words
 from doebench.campaign.groups import MODEL_VERSION, Group
-from doebench.campaign.prediction_warnings import warn_of_extrapolation, warn_of_missing_values, warn_of_points_outside
+from doebench.campaign.modelled_runs import ModelledRuns
+from doebench.campaign.prediction_warnings import (
+    warn_of_cheaper_fidelity,
+    warn_of_extrapolation,
+    warn_of_missing_values,
+    warn_of_points_outside,
+)
 from doebench.campaign.predictions import Predictor, checked_points, in_blocks
 from doebench.campaign.suspects import SuspectRun, advice, one_for_each_curve
-from doebench.campaign.telling import values_of
 from doebench.campaign.untried import untried_values
 
 # Fitting more runs would take minutes, and gains little.
@@ -42,6 +48,7 @@ class Model:
     """A surrogate of a campaign's outputs, from the results that the campaign had when this object was made.
 
     Each output is fitted to the runs that have it, on first use. The same runs always give the same model.
+    With fidelities it predicts the finest. The emulator also learns from cheaper runs, and from gradients.
 
     Parameters
     ----------
@@ -57,9 +64,9 @@ class Model:
     outputs : list of str
         The names of the outputs, in the order of every result's columns. Those with a formula come last.
     runs : int
-        The number of runs that have any output.
+        The number of runs that have any output, at any fidelity.
     points : ndarray of shape (runs, inputs)
-        The inputs of every run that is not cancelled, in your units.
+        The inputs of every run that is not cancelled, in your units. Finished runs of cheaper fidelities are left out.
     ids : list of int
         Those runs' ids.
     history : History
@@ -94,16 +101,22 @@ class Model:
         self.campaign = campaign
         self.name = name or campaign.model
         space = campaign.space
-        measured = space.declared or tuple(Output(output) for output in campaign.outputs)
+        measured = space.derivatives.values or tuple(Output(output) for output in campaign.outputs)
         self.declared = (*measured, *space.formulas.declared.values())
-        self.outputs = [*campaign.outputs, *space.formulas.declared]
-        self.ids = [run.id for run in runs]
-        self.points = values_of(space, [run.inputs for run in runs])
-        self._told_outputs = as_told.y
-        y = self.with_formulas(self.points, real_results(as_told.y, measured))
+        self.outputs = [output.name for output in self.declared]
+        self._all_runs = ModelledRuns.of(space, measured, runs, as_told)
+        # A question's next runs must keep away from a pending run, whatever its fidelity.
+        is_own = self._all_runs.pending | (self._all_runs.levels == (space.fidelity.finest if space.fidelity else 0))
+        self._own_runs = self._all_runs.rows(is_own)
+        self._cheaper_runs = self._all_runs.rows(~is_own)
+        self.ids = self._own_runs.ids.tolist()
+        self.points = self._own_runs.points
+        y = self.with_formulas(self.points, self._own_runs.results)
         self.logged = np.array([output.log for output in self.declared[: y.shape[1]]], dtype=bool)
-        self.history = replace(as_told, y=as_modelled(y, measured))
-        self.runs = int(self.history.informative.sum())
+        self.history = replace(
+            as_told, x=self._own_runs.unit, y=as_modelled(y, measured), pending=self._own_runs.pending
+        )
+        self.runs = int(np.isfinite(self._all_runs.y).any(axis=1).sum())
         self._failures: dict[bytes, Failures] = {}
         # This refuses an unknown type, without loading a known one.
         model_types.module_of(self.name)
@@ -117,7 +130,7 @@ class Model:
         x : array_like of shape (runs, inputs)
             The runs' points, in your units.
         y : ndarray of shape (runs, the simulator's outputs)
-            What the simulator gave.
+            What the simulator gave. Any derivatives are dropped.
 
         Returns
         -------
@@ -125,6 +138,7 @@ class Model:
             The same, and then a column for each formula. It is NaN where a part is, and for a run with no result.
         """
         space = self.campaign.space
+        y = space.derivatives.values_in(y)
         if not space.formulas.declared or y.size == 0:
             return y
         inputs = inputs_at(space, space.for_model(x))
@@ -162,7 +176,9 @@ class Model:
             columns_by_key.setdefault(key, []).append(column)
         if not columns_by_key:
             most = runs_per_output.max(initial=0)
-            raise DesignError(f"A model needs at least 2 finished runs; the campaign has {most}.")
+            fidelity = self.campaign.space.fidelity
+            where = f" with {fidelity.in_words(fidelity.finest)}" if fidelity else ""
+            raise DesignError(f"A model needs at least 2 finished runs{where}; the campaign has {most}.")
         return [self.group(columns) for columns in columns_by_key.values()]
 
     def reuse_searches(self) -> None:
@@ -201,10 +217,32 @@ class Model:
         data = replace(history, x=history.x[rows], y=history.y[rows], pending=history.pending[rows])
         noise = None
         if self.declared[columns[0]].noise is not None:
-            noise = np.column_stack([self._stated_noise(column)[rows] for column in columns])
+            noise = np.column_stack([self._own_runs.noise(column)[rows] for column in columns])
         places = self.campaign.space.for_model(self.points[rows])
         store = self.campaign.store if before is None else None
-        return Group(self.name, columns, data, places, self._probes, noise, store, rows)
+        group = Group(self.name, columns, data, places, self._probes, noise, store, rows)
+        informed = self._with_further_data(group, None if before is None else self.ids[before - 1])
+        if self.name == "emulator":
+            return informed
+        names = listed([self.outputs[column] for column in columns], 3)
+        if noise is not None:
+            warn(f"Only the emulator takes known noise, so {self.name} ignores that of {names}.")
+        if informed.is_informed:
+            warn(f"Only the emulator takes gradients and cheaper fidelities, so {self.name} ignores those of {names}.")
+        return group
+
+    def _with_further_data(self, group: Group, last_id: int | None) -> Group:
+        """Return the group with its gradients, and with the runs of cheaper fidelities up to an id."""
+        assert group.rows is not None
+        runs = self._cheaper_runs
+        cheaper = CheaperRuns.of(
+            runs if last_id is None else runs.rows(np.flatnonzero(runs.ids <= last_id)), group.columns
+        )
+        gradients = self._own_runs.gradients(group.columns)
+        if gradients is None:
+            return replace(group, cheaper=cheaper)
+        factors = self._all_runs.typical_scales([each["input"] for each in coordinates_of(self.campaign.space)])
+        return replace(group, cheaper=cheaper, gradients=gradients[group.rows], gradient_factors=factors)
 
     @cached_property
     def _unit_probes(self) -> Floats:
@@ -213,21 +251,6 @@ class Model:
     @cached_property
     def _probes(self) -> Floats:
         return self.campaign.space.unit_for_model(self._unit_probes)
-
-    def _stated_noise(self, column: int) -> Floats:
-        """Return each run's noise in this output, as the problem states it, on the model's scale."""
-        stated = self.declared[column].noise
-        if self.name != "emulator":
-            warn(f"Only the emulator takes known noise, so {self.name} ignores that of {self.outputs[column]}.")
-        if not isinstance(stated, str):
-            return np.full(self.history.n, stated)
-        # Another output reports it. A run that reports none counts as the noisiest.
-        noise = np.abs(self._told_outputs[:, self.outputs.index(stated)])
-        noise = np.where(np.isfinite(noise), noise, np.nanmax(noise, initial=0))
-        if self.logged[column]:
-            # To first order, the noise of log y is that of y over y.
-            return noise / np.exp(self.history.y[:, column].real)
-        return noise
 
     @property
     def data(self) -> History:
@@ -273,17 +296,22 @@ class Model:
     def _warn_of_weak_evidence(self, points: Values, is_outside: Mask) -> None:
         space = self.campaign.space
         # The last group has the fewest runs.
-        run_points = self.points[np.isfinite(self.history.y[:, self.groups[-1].columns[0]])]
+        run_points = self.explored_points([self.outputs[self.groups[-1].columns[0]]])
         for j, input_ in enumerate(space.inputs):
-            warn_of_extrapolation(input_, points[:, j], run_points[:, j], is_outside[:, j])
+            if j != space.fidelity_axis:
+                warn_of_extrapolation(input_, points[:, j], run_points[:, j], is_outside[:, j])
+        warn_of_cheaper_fidelity(space, points)
         for group in self.groups:
             names = [self.outputs[column] for column in group.columns]
             if failures := self.failures(names):
                 warn_of_missing_values(listed(names, 3), failures, space, points)
         if self.suspects:
             warn(advice(self.suspects, self.campaign.path))
-        if self.runs < min(2 * space.d + 10, space.region.size):
-            note(f"With {self.runs} runs the model may be much further off than it says.")
+        for fault in self.gradient_faults:
+            warn(fault)
+        finest_runs = int(self.history.informative.sum())
+        if finest_runs < min(self.groups[0].runs_needed(2 * space.d + 10), space.region.size):
+            note(f"With {finest_runs} runs the model may be much further off than it says.")
         lacking = [name for name in self.outputs if name not in self.modelled]
         if lacking:
             warn(f"Fewer than two runs have {listed(lacking)}, so there is no prediction of it.")
@@ -363,15 +391,42 @@ class Model:
         Each has its run's `id`, the `output`, its `value`, and a `verdict`: "code", "impossible", "contradicted" by a
         run very near it, or "undecided" if it may be a real, narrow peak.
         """
-        told = self._told_outputs
-        found = [(row, k, "code") for row, k in np.argwhere(codes_in(told))]
-        found += [(row, k, "impossible") for row, k in np.argwhere(impossible_in(told, self.declared))]
+        runs = self._all_runs
+        found = [(int(runs.ids[row]), k, verdict) for row, k, verdict in runs.false_values()]
         for group in self.groups:
             assert group.rows is not None
-            found += [(group.rows[row], group.columns[k], verdict) for row, k, verdict in group.suspects]
+            found += [(self.ids[group.rows[row]], group.columns[k], verdict) for row, k, verdict in group.suspects]
+            found += [(run_id, group.columns[k], verdict) for run_id, k, verdict in group.cheaper_suspects]
+        told = dict(zip(runs.ids.tolist(), runs.told.real, strict=True))
         return one_for_each_curve(
-            SuspectRun(self.ids[row], self.outputs[k], float(told[row, k].real), verdict) for row, k, verdict in found
+            SuspectRun(run_id, self.outputs[k], float(told[run_id][k]), verdict) for run_id, k, verdict in found
         )
+
+    @cached_property
+    def gradient_faults(self) -> list[str]:
+        """What is wrong with the simulator's derivatives, in sentences. The model leaves those derivatives out."""
+        return [fault for group in self.groups for fault in faults_in_words(self.campaign.space, group, self.ids)]
+
+    def explored_points(self, outputs: Sequence[str] = ()) -> Values:
+        """Give the points of the runs that speak for the model.
+
+        Parameters
+        ----------
+        outputs : sequence of str, optional
+            Take only the runs that have all of these. By default, those that have any output.
+
+        Returns
+        -------
+        ndarray of shape (runs, inputs)
+            The finest runs' points in your units, and then those of any cheaper runs on which the model rests.
+        """
+        columns = [self.outputs.index(name) for name in outputs]
+        own = self.points[self.history.informative & np.isfinite(self.history.y[:, columns]).all(axis=1)]
+        groups = [group for group in self.groups if not columns or set(columns) & set(group.columns)]
+        if not groups or not all(group.follows_cheaper_runs for group in groups):
+            return own
+        ids = set.intersection(*(set(group.cheaper.ids) for group in groups if group.cheaper))
+        return np.vstack([own, self._cheaper_runs.points[np.isin(self._cheaper_runs.ids, list(ids))]])
 
     def interval(self, x: Any, level: float = 0.95) -> tuple[Outputs, Outputs]:
         """Give a band that holds each output with a given probability. On a log scale it is not symmetric.
@@ -407,7 +462,7 @@ class Model:
         ndarray of shape (points, outputs, inputs)
             The derivatives, in the output's unit over the input's. NaN for a categorical input.
         """
-        return self.predictor.gradient(self.campaign.space.as_rows(x))
+        return self.predictor.gradient(checked_points(self.campaign.space, x))
 
     def run_noise(self, k: int) -> float:
         """Give the scatter of single runs about the mean response, where the problem or replicates reveal it.
@@ -454,10 +509,12 @@ class Model:
             - "rmse", "rrse": the largest of those, which may belong to different outputs.
             - "by_output": every output's RMSE in order, or None where it has too few runs.
             - "rimse": the surrogate's own root integrated mean squared error, if it has one.
-            - "runs", "fewest": the number of runs with any output, and with the rarest one.
+            - "runs", "fewest": the number of runs with any output, and with the rarest one. In the latter,
+              gradients and cheaper runs that the model uses count as further runs.
             - "members": for each output, the weights of the models that the surrogate combines, if it does.
             - "suspects": the `suspects`, each as a dict.
             - "untried": by input, in words, the values that no run has. The errors allow for them.
+            - "gradient_faults": the `gradient_faults`, if the problem has gradients.
             - "digest": a hash of the data.
         """
         runs_per_output = np.isfinite(self.history.y).sum(axis=0)
@@ -479,7 +536,10 @@ class Model:
                 groups, self.declared, runs_per_output, self.runs, digest, self._errors_of_formulas(groups)
             )
         space = self.campaign.space
-        untried = untried_values(space, space.from_unit(self._unit_probes), self.points[~self.history.pending])
+        tried = np.vstack([self.points[~self.history.pending], self.explored_points()])
+        untried = untried_values(space, space.from_unit(self._unit_probes), tried)
+        if space.derivatives:
+            check["gradient_faults"] = self.gradient_faults
         return check | {"suspects": [suspect._asdict() for suspect in self.suspects], "untried": untried}
 
     def _errors_of_formulas(self, assessed: list[Group]) -> dict[int, dict[str, Any]]:
@@ -490,8 +550,10 @@ class Model:
 
     def _digest(self) -> str:
         """Return a hash of the results, and of the version of doebench, since another may estimate otherwise."""
-        rows = np.isfinite(self._told_outputs).any(axis=1)
-        data = self.campaign.space.for_model(self.points[rows]).tobytes() + self._told_outputs[rows].tobytes()
+        runs = self._all_runs.rows(np.flatnonzero(np.isfinite(self._all_runs.told).any(axis=1)))
+        data = self.campaign.space.for_model(runs.points).tobytes() + runs.told.tobytes()
+        if self.campaign.space.fidelity:
+            data += runs.levels.tobytes()
         further = [(output.min, output.max, output.formula) for output in self.declared]
         settings = repr((MODEL_VERSION, self.declared, further)).encode()
         return hashlib.sha256(data + settings).hexdigest()[:_DIGEST_LENGTH]

@@ -37,9 +37,10 @@ class Outcome:
     Parameters
     ----------
     reason : str
-        "target", "rimse", "cv", "max-runs" or "max-time" if that condition of the `Stop` was met. "exhausted" if the
-        problem has no more points. "failing" if the simulator never worked, or never gave some output. "unreadable"
-        if a run's output was ambiguous, and "unfinished" if a cluster cut a run short; such a run stays pending.
+        "target", "rimse", "cv", "max-runs", "max-time" or "max-cost" if that condition of the `Stop` was met.
+        "exhausted" if the problem has no more points. "failing" if the simulator never worked, or never gave some
+        output. "unreadable" if a run's output was ambiguous, and "unfinished" if a cluster cut a run short; such a run
+        stays pending.
     message : str
         The reason in words.
     progress : Progress

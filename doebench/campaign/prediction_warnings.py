@@ -25,7 +25,7 @@ def warn_of_points_outside(space: Space, points: Values) -> Mask:
 
     def of_block(block: Values) -> list[Mask]:
         with warnings.catch_warnings(record=True, action="always") as caught:
-            unit = unit_points(block, space, "point")
+            unit = space.at_level(unit_points(block, space, "point"))
         return [np.abs(unit - 0.5) > 0.5 + _BOUND_TOLERANCE, np.array([len(caught) > 0])]
 
     with progress.listening(None):
@@ -34,6 +34,17 @@ def warn_of_points_outside(space: Space, points: Values) -> Mask:
         # The warnings count all the points, so they take them at once.
         unit_points(points, space, "point")
     return is_outside
+
+
+def warn_of_cheaper_fidelity(space: Space, points: Values) -> None:
+    """Warn of points that name another fidelity than the finest, which is the one that is predicted."""
+    fidelity = space.fidelity
+    if fidelity is None:
+        return
+    is_cheaper = fidelity.to_unit(points[:, space.fidelity_axis]) < 0
+    if is_cheaper.any():
+        finest = fidelity.in_words(fidelity.finest)
+        warn(f"{fidelity.name!r} is a cheaper fidelity {_which_points(is_cheaper)}. All predictions are for {finest}.")
 
 
 def is_beyond_the_runs(input_: Input, values: Values, run_values: Values) -> Mask:

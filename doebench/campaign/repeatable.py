@@ -113,7 +113,7 @@ class RepeatableLoop(Loop):
         if not self._upcoming:
             self._upcoming.extend(self.ask(self._view, 1))
         if not self._upcoming:
-            return EXHAUSTED
+            return self.no_more_points()
         self._admit(self._upcoming.popleft())
         return None
 
@@ -184,7 +184,7 @@ class RepeatableLoop(Loop):
         done = sum(run.status == "done" for run in runs)
         final_check = self._check_first(done, runs) if done else None
         reason = self.fault or self._reason or EXHAUSTED
-        if reason.name != "max-runs":
+        if reason.name not in ("max-runs", "max-cost"):
             return reason
         met = None
         if final_check is not None:

@@ -5,9 +5,11 @@ A replicate and a new point are judged alike, by how much of the model's varianc
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from designs.space.space import Space
 from designs.support.arrays import Floats
 from designs.support.errors import note, quietly
 from designs.support.seeds import stream
@@ -35,7 +37,7 @@ _LEAST_NOISE_OVER_ERROR = 0.6
 
 def run_to_repeat(campaign: Campaign) -> Run | None:
     """Return a finished run whose point should be run again, or None if a new point is better."""
-    runs = campaign.runs("pending", "done", "failed", "aside")
+    runs = _at_finest_level(campaign.space, campaign.runs("pending", "done", "failed", "aside"))
     done = [run for run in runs if run.status == "done"]
     if len(done) < trusted_from(campaign.space.d):
         return None
@@ -44,6 +46,9 @@ def run_to_repeat(campaign: Campaign) -> Run | None:
         by_point.setdefault(tuple(run.unit), []).append(run)
     replicates = len(runs) - len(by_point)
     is_noisy = any(output.noise is not None for output in campaign.space.declared)
+    # Derivatives may be missing, and their noise is no reason to repeat a run.
+    count = len(campaign.space.derivatives.values) or None
+    by_point = {point: [replace(run, outputs=run.outputs[:count]) for run in same] for point, same in by_point.items()}
     is_noisy |= any(_outputs_differ(same) for same in by_point.values())
     may_test = replicates == 0 and len(runs) % _RUNS_BETWEEN_LOOKS == 0
     if not (is_noisy or may_test) or replicates >= _MOST_REPLICATED_SHARE * len(runs):
@@ -65,6 +70,10 @@ def run_to_repeat(campaign: Campaign) -> Run | None:
     return best if gains.max() > _NEAR_TIE * of_new_point > 0 else None
 
 
+def _at_finest_level(space: Space, runs: list[Run]) -> list[Run]:
+    return [run for run in runs if space.fidelity_axis is None or run.unit[space.fidelity_axis] >= 0]
+
+
 def _outputs_differ(runs: list[Run]) -> bool:
     outputs = np.array([run.outputs for run in runs if run.status == "done"])
     return len(outputs) > 1 and bool((np.abs(outputs - outputs[0]) > 1e-9 * np.abs(outputs[0])).any())
@@ -76,7 +85,7 @@ def _has_worked_or_is_pending(run: Run) -> bool:
 
 def _looks_noisy(group: Group) -> bool:
     y = group.data.y[group.data.done]
-    errors = np.abs(y - group.surrogate.leave_one_out())
+    errors = np.abs(y - group.surrogate.leave_one_out()[: len(y)])
     assert isinstance(group.surrogate, Emulator)
     noise = group.surrogate.noise_
     is_large = noise > _LEAST_NOISE_OVER_SPREAD * y.std(axis=0)

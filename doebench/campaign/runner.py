@@ -12,6 +12,7 @@ from designs.space.space import Space
 from designs.support.arrays import as_count
 from designs.support.errors import DesignError, note, unknown, warn
 from doebench.campaign.campaign import Campaign, Chooser
+from doebench.campaign.costs import require_fidelities
 from doebench.campaign.loop import AsynchronousLoop, LoopOptions
 from doebench.campaign.outcome import Outcome, Progress
 from doebench.campaign.repeatable import RepeatableLoop
@@ -101,6 +102,7 @@ def run(
     simulator = as_simulator(campaign, simulator)
     simulator.check(campaign.space)
     _check_stop(campaign, stop)
+    _check_costs(campaign.space, stop, repeatable)
     _warn_of_false_as_text(campaign.space, simulator)
     if goal:
         goal.check(campaign)
@@ -174,6 +176,13 @@ def _check_stop(campaign: Campaign, stop: Stop) -> None:
             raise unknown("output with a target:", name, outputs)
     if stop.rule == "rimse" and not model_types.find(campaign.model).has_std:
         raise DesignError(f"The RIMSE rule needs a model with an uncertainty, which {campaign.model} lacks. Use cv.")
+
+
+def _check_costs(space: Space, stop: Stop, repeatable: bool) -> None:
+    if stop.max_cost is not None:
+        require_fidelities(space)
+    if repeatable and space.fidelity and space.fidelity.cost is None:
+        raise space.fidelity.error("a repeatable campaign cannot go by measured times. Give each fidelity's cost.")
 
 
 def _note_a_changed_simulator(campaign: Campaign, simulator: Simulator) -> None:

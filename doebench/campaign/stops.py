@@ -51,6 +51,9 @@ class Stop:
         The `rule` is met when the error has fallen by less than this percentage over the last five checks.
     targets : mapping of str to float, optional
         Targets of single outputs or curves, by name, in place of `target`. `run` adds those that the problem declares.
+    max_cost : float, optional
+        For a problem with fidelities: start no run that would take the cost of all the campaign's runs past this. It
+        is in the unit of the problem's costs, or else in seconds.
 
     Raises
     ------
@@ -65,12 +68,14 @@ class Stop:
     rule: Literal["rimse", "cv"] | None = None
     percent: float = 5.0
     targets: Mapping[str, float] = field(default_factory=dict, hash=False)
+    max_cost: float | None = None
 
     def __post_init__(self) -> None:
         limits = {
             "target": self.target,
             "most runs": self.max_runs,
             "time budget": self.max_seconds,
+            "budget of cost": self.max_cost,
             "percent": self.percent,
         }
         for name, target in self.targets.items():
@@ -80,8 +85,8 @@ class Stop:
                 raise DesignError(f"The {name} must be a positive number; got {value}.")
         if self.measure not in ("rmse", "rrse") or self.rule not in (None, "rimse", "cv"):
             raise DesignError("The measure is rmse or rrse, and the rule rimse or cv.")
-        if not self._depends_on_error and self.max_runs is None and self.max_seconds is None:
-            raise DesignError("Say when to stop: --target, --max-runs, --max-time or --rule.")
+        if not self._depends_on_error and not (self.max_runs or self.max_seconds or self.max_cost):
+            raise DesignError("Say when to stop: --target, --max-runs, --max-time, --max-cost or --rule.")
 
     @property
     def _depends_on_error(self) -> bool:

@@ -19,6 +19,7 @@ from doebench.campaign import curve_points
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.curve_points import Points
 from doebench.campaign.telling import find_run, values_of
+from doebench.io.derivative_columns import outputs_to_read, with_missing_derivatives
 from doebench.io.grids import Cell
 from doebench.io.reader import read_table
 from doebench.io.run_files import Runs, input_column, read_runs, stated_units
@@ -55,7 +56,7 @@ def add_earlier_runs(
     # This warns of runs outside the problem.
     unit_points(x, space)
     if y is not None:
-        finished = _finished_rows(runs.table, y, states, space.outputs)
+        finished = _finished_rows(runs.table, y, states, space.outputs, space.derivatives.names)
     elif space.outputs:
         y = np.full((len(x), len(space.outputs)), np.nan)
         finished = states == "failed"
@@ -75,7 +76,7 @@ def available_outputs(runs: Runs) -> NDArray[Any] | None:
     table = runs.table
     names = runs.space.outputs
     present = [name for name in names if table.header is None or table.has(name)]
-    if len(present) in (0, len(names)):
+    if not present or set(present) | set(runs.space.derivatives.names) >= set(names):
         return runs.y
     columns = table.locate(present)
     # Another column of numbers may be a missing output under another name.
@@ -105,6 +106,7 @@ def tell_from_file(
             return _tell_failures(campaign, table, input_columns, states, force)
     if _amends_some_outputs(campaign, table, input_columns):
         return _tell_some_outputs(campaign, table, input_columns, force)
+    names = outputs_to_read(table, names, space, list(input_columns.values()))
     output_columns = table.locate(names) if names else _other_numeric_columns(table, list(input_columns.values()))
     if not output_columns:
         raise table.error("It has no column of outputs.")
@@ -114,12 +116,13 @@ def tell_from_file(
     ids = _read_ids(table)
     states = read_statuses(table, names)
     y = _read_outputs(table, output_columns, states)
-    rows = _finished_rows(table, y, states, names)
+    rows = _finished_rows(table, y, states, names, space.derivatives.names)
     points = _points_run(campaign, table, input_columns, ids, rows)
     units = stated_units(table, input_columns | dict(zip(names, output_columns, strict=True)))
     if not rows.any():
         return 0, 0
-    new_results = campaign.tell_runs(list(ids[rows]), y[rows], force, points, names, units)
+    y = with_missing_derivatives(y, names, space)
+    new_results = campaign.tell_runs(list(ids[rows]), y[rows], force, points, space.outputs or names, units)
     return int(rows.sum()), new_results
 
 
@@ -259,7 +262,9 @@ def _read_ids(table: Table) -> NDArray[Any]:
     return table.column(table.locate(["id"])[0], id_in, object)
 
 
-def _finished_rows(table: Table, y: NDArray[Any], states: NDArray[Any], names: Sequence[str]) -> Mask:
+def _finished_rows(
+    table: Table, y: NDArray[Any], states: NDArray[Any], names: Sequence[str], derivatives: Sequence[str]
+) -> Mask:
     """Return which rows are of runs that have ended, and note those that lack outputs or contradict their status."""
     missing = np.isnan(y)
     is_empty = missing.all(axis=1)
@@ -274,8 +279,12 @@ def _finished_rows(table: Table, y: NDArray[Any], states: NDArray[Any], names: S
         note(f"{table.path}: there is no output in {table.rows_of(unexplained)}, which counts as failure.")
     for name, is_missing in zip(names, missing.T, strict=False):
         lacking = is_missing & ~is_empty
-        if lacking.any():
+        if lacking.any() and name not in derivatives:
             note(f"{table.path}: there is no {name} in {table.rows_of(lacking)}. The other outputs are used.")
+    is_in_table = [name in derivatives and (table.header is None or table.has(name)) for name in names]
+    lacks_a_derivative = missing[:, np.flatnonzero(is_in_table)].any(axis=1) & ~is_empty
+    if lacks_a_derivative.any():
+        note(f"{table.path}: some derivatives are missing in {table.rows_of(lacks_a_derivative)}. The rest is used.")
     return finished
 
 

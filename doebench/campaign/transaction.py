@@ -114,6 +114,10 @@ class Transaction:
             events.append(RunEvent(run_id, time, event, status, named_inputs, named_outputs, note))
         return events
 
+    def end_times(self) -> dict[int, str]:
+        """Return when each run's simulation last ended, by its id. A later correction does not change that."""
+        return dict(self.sql("SELECT run, time FROM history WHERE event = 'simulated' ORDER BY entry"))
+
     def curves(self, key: CurveKey) -> dict[int, Curve]:
         """Return each run's latest curve with this key, by the run's id. One that no file gave has the line 0."""
         query = "SELECT run, line, npy, max(entry) FROM curves WHERE name = ? AND place = ? GROUP BY run ORDER BY run"

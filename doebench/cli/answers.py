@@ -47,6 +47,22 @@ def sensitivity(path: CampaignFile, *, of: Of = None, conditions: InputOptions, 
 
 
 @with_option_groups
+def subspace(path: CampaignFile, *, of: Of = None, presentation: Presentation) -> None:
+    """Find the few combinations of the inputs along which each output changes most.
+
+    This is the active subspace. It is sharpest where the simulator gives gradients, but needs none. For example:
+
+        doebench subspace wing.db --of drag --plot directions.png
+    """
+    from doebench.answers.subspace import active_subspace
+
+    campaign = _open_campaign(path, presentation)
+    with progress_bar("subspace", in_logs=True):
+        answer = active_subspace(campaign, of)
+    _show(answer, presentation, path, Question("sensitivity", of=of))
+
+
+@with_option_groups
 def propagate(
     path: CampaignFile,
     *,
@@ -210,6 +226,7 @@ def _show(answer: "Answer", presentation: Presentation, path: Path, question: Qu
 
 COMMANDS = {
     "sensitivity": sensitivity,
+    "subspace": subspace,
     "propagate": propagate,
     "optimize": find_optimum,
     "validate": validate_model,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from doebench.cli.budgets import MAX_COST_HELP, cost_from
 from doebench.cli.console import AsJson, Seed, Settings, pairs, parse_settings, print_json, progress_bar, say
 from doebench.cli.files import CampaignFile, Output, TableOptions, check_output, emit, is_database
 from doebench.cli.option_groups import with_option_groups
@@ -137,6 +138,7 @@ def ask(
     output: Output = None,
     *,
     question: Question,
+    max_cost: Annotated[str | None, typer.Option(help=MAX_COST_HELP, metavar="COST")] = None,
 ) -> None:
     """Choose the next runs, for you to make.
 
@@ -150,11 +152,14 @@ def ask(
     check_output(output, path)
     campaign = Campaign(path)
     goal = question.goal(campaign)
+    budget = cost_from(max_cost, campaign)
     # If the file cannot be written, no runs are left pending that nobody knows of.
     with campaign.together() if output and not pending else nullcontext():
         with progress_bar(campaign.method_name):
-            runs = campaign.runs("pending") if pending else campaign.ask_runs(n, goal=goal)
+            runs = campaign.runs("pending") if pending else campaign.ask_runs(n, goal=goal, max_cost=budget)
         emit(["id", *campaign.space.names], ([run.id, *run.inputs] for run in runs), output)
+    if budget is not None and not pending and len(runs) < n:
+        say(f"The budget of {max_cost} leaves room for {len(runs)} of these runs.")
 
 
 @with_option_groups
@@ -219,7 +224,8 @@ def status(
     """Count the runs, and estimate the model's error.
 
     For each output it gives the root mean squared error in the output's units (rmse), and that over the output's
-    standard deviation (rrse). `error` and `relative_error` are those of the output with the largest rrse. For example:
+    standard deviation (rrse). `error` and `relative_error` are those of the output with the largest rrse. It also
+    says what gradients and cheaper fidelities have been worth. For example:
 
         doebench status beam.db
     """
@@ -227,15 +233,22 @@ def status(
     from doebench.campaign.model import Model
     from doebench.campaign.suspects import advice, suspects_in
     from doebench.campaign.untried import untried_advice
+    from doebench.campaign.worth import advice_on_useless, worths
     from doebench.cli.status_report import status_as_data, status_as_rows
 
     campaign = Campaign(path)
     with progress_bar("status", in_logs=True):
-        check = Model(campaign).check() if fit else None
+        model = Model(campaign) if fit else None
+        check = model.check() if model else None
+        worth = worths(campaign, model if check else None)
     if as_json:
-        print_json(status_as_data(campaign, check))
+        print_json(status_as_data(campaign, check, worth))
     else:
-        emit(["key", "value"], status_as_rows(campaign, check).items())
+        emit(["key", "value"], status_as_rows(campaign, check, worth).items())
+    for fault in (check or {}).get("gradient_faults", ()):
+        say(f"Warning: {fault}")
+    if useless := advice_on_useless(worth):
+        say(useless)
     if suspects := suspects_in(check):
         say(advice(suspects, path))
     if check and check.get("untried"):

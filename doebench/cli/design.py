@@ -93,6 +93,49 @@ def generate(
     emit(space.names, space.typed_rows(x), output)
 
 
+def plan(
+    sizes: Annotated[list[int], typer.Argument(help="How many runs each fidelity or slice has, the coarsest first.")],
+    d: Annotated[
+        int | None, typer.Option("-d", help="How many inputs, each from 0 to 1. Give this or --problem.")
+    ] = None,
+    problem: Problem = None,
+    sliced: Annotated[
+        bool, typer.Option("--sliced", help="Give each part points of its own, which together fill the space too.")
+    ] = False,
+    seed: Seed = None,
+    output: Output = None,
+) -> None:
+    """Make a design in parts, for fidelities or for batches.
+
+    Each part is a Latin hypercube. By default the parts are nested: each has some of the points of the one before it.
+    The table has the problem's input with fidelities, or else a column `part`. For example:
+
+        doebench plan 40 8 --problem beam.toml -o design.csv
+        doebench plan 10 10 10 -d 3 --sliced
+    """
+    import designs
+    from designs.support.seeds import resolve_seed
+
+    check_output(output, problem)
+    used_seed = resolve_seed(seed)
+    space = designs.Space.from_file(problem) if problem else None
+    if space is not None and space.fidelity is None and "part" in space.names:
+        raise designs.DesignError("The table has a column 'part' of its own. Rename that input.")
+    with progress_bar("plan"):
+        parts = designs.plan(sizes, d, used_seed, space=space, sliced=sliced)
+    if space is None:
+        space = designs.Space.unit(parts[0].shape[1])
+    else:
+        parts = [_rounded_for_solver(x, space) for x in parts]
+    if seed is None:
+        _say_seed(used_seed)
+    if space.fidelity:
+        emit(space.names, [row for x in parts for row in space.typed_rows(x)], output)
+    else:
+        rows = [[number, *row] for number, x in enumerate(parts, 1) for row in space.typed_rows(x)]
+        emit(["part", *space.names], rows, output)
+
+
 @with_option_groups
 def extend(
     file: RunsFile,
@@ -233,4 +276,4 @@ def _say_seed(seed: int) -> None:
     say(f"Repeat this design with --seed {seed}")
 
 
-COMMANDS = {"methods": methods, "generate": generate, "extend": extend, "score": score, "plot": plot}
+COMMANDS = {"methods": methods, "generate": generate, "plan": plan, "extend": extend, "score": score, "plot": plot}

@@ -27,7 +27,7 @@ _SECTIONS: dict[str, dict[str, Any]] = {
 }
 _BENCHMARK_HEADING = "Benchmark design methods"
 _BENCHMARK_COMMANDS = ("study", "compare", "reproduce", "check", "catalogue", "accuracy")
-_COMMANDS_WITHOUT_SIMULATOR = ("generate", "extend", "score", "init", "ask", "tell", "status", "predict")
+_COMMANDS_WITHOUT_SIMULATOR = ("generate", "plan", "extend", "score", "init", "ask", "tell", "status", "predict")
 
 
 def _print_version(asked: bool) -> None:

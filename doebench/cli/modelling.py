@@ -44,16 +44,11 @@ def predict(
     from designs.support.units import check_units
     from doebench.campaign import Campaign
     from doebench.campaign.model import Model
-    from doebench.io.large_tables import read_plain_points
-    from doebench.io.run_files import read_runs
+    from doebench.io.points import read_points
 
     check_output(output, path, file)
     campaign = Campaign(path)
-    plain = None if table.encoding or table.decimal or table.sheet else read_plain_points(file, campaign.space)
-    if plain is None:
-        runs = read_runs(file, campaign.space, table.encoding, table.decimal, table.sheet)
-        plain = (runs.x, runs.units)
-    x, units = plain
+    x, units = read_points(file, campaign.space, table.encoding, table.decimal, table.sheet)
     output_names = campaign.outputs
     check_units(campaign.units, {name: unit for name, unit in units.items() if name not in output_names})
     with progress_bar("predict", in_logs=True):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from doebench.cli.budgets import MAX_COST_HELP, cost_from
 from doebench.cli.console import say
 from doebench.cli.display import display, summary
 from doebench.cli.files import CampaignFile
@@ -69,13 +70,15 @@ class StopOptions:
     percent: Annotated[
         float, _stop_option("With --rule, stop once five checks have lowered the error by less than this percentage.")
     ] = 5.0
+    max_cost: Annotated[str | None, _stop_option(MAX_COST_HELP, metavar="COST")] = None
 
-    def as_stop(self, targets: dict[str, float]) -> "Stop":
-        """Return the `Stop` with these options, and with these targets of single outputs."""
+    def as_stop(self, targets: dict[str, float], max_cost: float | None) -> "Stop":
+        """Return the `Stop` with these options, these targets of single outputs, and this budget of cost."""
         from doebench.campaign import Stop
         from doebench.simulators.simulator_table import seconds
 
-        return Stop(self.target, self.measure, self.max_runs, seconds(self.max_time), self.rule, self.percent, targets)
+        limits = (self.max_runs, seconds(self.max_time))
+        return Stop(self.target, self.measure, *limits, self.rule, self.percent, targets, max_cost)
 
 
 @with_option_groups
@@ -114,8 +117,8 @@ def run_simulator(
     """Run a simulator until the model is good enough.
 
     It chooses points, makes each run in a folder under CAMPAIGN.runs, and records the results. Say when to stop, with
-    --target, --max-runs, --max-time or --rule. After any interruption, the same command carries on. It exits with 1 if
-    the simulator never works, or its output cannot be read. For example:
+    --target, --max-runs, --max-time, --max-cost or --rule. After any interruption, the same command carries on. It
+    exits with 1 if the simulator never works, or its output cannot be read. For example:
 
         doebench run beam.db --command './beam {width} {depth}' --max-runs 50
         doebench run beam.db --function beam.py:deflection --target 0.01 --jobs 4
@@ -126,7 +129,9 @@ def run_simulator(
     campaign = Campaign(path)
     simulator = simulator_options.simulator_for(campaign)
     goal = question.goal(campaign)
-    stop = stop_options.as_stop({} if goal else declared_targets(campaign.space))
+    stop = stop_options.as_stop(
+        {} if goal else declared_targets(campaign.space), cost_from(stop_options.max_cost, campaign)
+    )
     asked_by_hand = [pending for pending in campaign.runs("pending") if pending.simulator is None]
     if asked_by_hand and not take_pending:
         say(f"{len(asked_by_hand)} runs that were asked for by hand stay pending; --take-pending makes them too.")

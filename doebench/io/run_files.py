@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from designs.space.fidelity import Fidelity
 from designs.space.inputs import Choice, Input
 from designs.space.space import Space, Values
 from designs.support.errors import listed, note, warn
 from designs.support.names import split_unit
 from doebench.io import numbers
+from doebench.io.derivative_columns import outputs_to_read, with_missing_derivatives
 from doebench.io.grids import Cell
 from doebench.io.line_inspector import named_columns
 from doebench.io.reader import is_unnamed, read_table
@@ -85,15 +87,19 @@ def read_runs(
     """
     if space is None:
         return _runs_in_unit_cube(read_table(path, encoding=encoding, decimal=decimal, sheet=sheet))
+    return runs_in(read_table(path, [*space.names, *space.outputs], space.words, encoding, decimal, sheet), space)
+
+
+def runs_in(table: Table, space: Space) -> "Runs":
+    """Match a table's columns to a problem."""
     names = [*space.names, *space.outputs]
-    table = read_table(path, names, space.words, encoding, decimal, sheet)
     if _has_meaningful_labels(table, space):
         return Runs(table, space, table.locate(space.names))
-    if table.width not in (space.d, len(names)):
+    if table.width not in (space.d, len(names) - len(space.derivatives.names), len(names)):
         raise table.error(
             f"It has {table.width} columns and no names. Add a header that names {', '.join(space.names)}."
         )
-    note(f"{path} has no names, so its columns were read as {listed(names[: table.width], _MAX_NAMES_LISTED)}.")
+    note(f"{table.path} has no names, so its columns were read as {listed(names[: table.width], _MAX_NAMES_LISTED)}.")
     return Runs(replace(table, header=None, full_labels=[]), space, list(range(space.d)))
 
 
@@ -132,8 +138,15 @@ class Runs:
         if not self.output_columns:
             return None
         self._refuse_shifted_rows()
-        y = self.table.output_table(self.output_columns)
-        return usable_outputs(self.table, y, self.statuses)
+        y = usable_outputs(self.table, self.table.output_table(self.output_columns), self.statuses)
+        return with_missing_derivatives(y, self._output_names, self.space)
+
+    @cached_property
+    def _output_names(self) -> list[str]:
+        """The outputs that the table must have a column of, with those derivatives that it does have."""
+        if self.table.header is None:
+            return list(self.space.outputs[: self.table.width - self.space.d])
+        return outputs_to_read(self.table, self.space.outputs, self.space, self.columns)
 
     @cached_property
     def statuses(self) -> NDArray[Any]:
@@ -151,11 +164,11 @@ class Runs:
 
     @cached_property
     def output_columns(self) -> list[int]:
-        """The table's column for each output. It must have all the outputs, or none."""
+        """The table's column for each output. It must have all the outputs or none, but may lack derivatives."""
         if self.table.header is None:
             return list(range(self.space.d, self.table.width))
         if any(map(self.table.has, self.space.outputs)):
-            return self.table.locate(self.space.outputs)
+            return self.table.locate(self._output_names)
         return []
 
     @cached_property
@@ -259,7 +272,7 @@ def input_column(table: Table, input_: Input, column: int) -> Values:
 
     An input with a condition may be empty where it does not apply, which the space then checks.
     """
-    if isinstance(input_, Choice) and input_.categories:
+    if isinstance(input_, Choice | Fidelity) and input_.categories:
 
         def category(cell: Cell) -> Any:
             return None if input_.when and cell == "" else input_.category(cell)

@@ -15,6 +15,7 @@ from designs.support.arrays import Floats
 from designs.support.seeds import stream
 from designs.surrogates.portable import plain
 from doebench.answers.export.model_data import as_number, described
+from doebench.campaign.groups import Group
 from doebench.campaign.model import Model
 
 # The browser factorises each member's matrix itself, which beyond so many runs takes too long.
@@ -31,7 +32,7 @@ _LEAST_FREEDOM = 1e-9
 def browser_data(model: Model) -> dict[str, Any]:
     """Return the exported model, with the entries that the browser adds to it."""
     space = model.campaign.space
-    has_bands = model.runs <= MOST_WITH_BANDS
+    has_bands = max(model.runs, *map(_observations, model.groups)) <= MOST_WITH_BANDS
     exported = described(model, has_bands)
     sliders = []
     for input_, start in zip(space.inputs, _starting_values(space), strict=True):
@@ -45,6 +46,13 @@ def browser_data(model: Model) -> dict[str, Any]:
         "has_bands": has_bands,
     }
     return exported | plain(additions)
+
+
+def _observations(group: Group) -> int:
+    """Return the number of values and derivatives behind one of the group's outputs, at most."""
+    arrays = [group.gradients, group.cheaper.gradients if group.cheaper else None]
+    derivatives = sum(int(np.isfinite(array).sum(axis=(0, 2)).max()) for array in arrays if array is not None)
+    return int(group.data.done.sum()) + derivatives
 
 
 def _starting_values(space: Space) -> list[Any]:

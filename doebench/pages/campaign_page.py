@@ -12,14 +12,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from designs import plotting
+from designs.space.space import Space
 from designs.support.errors import DesignError, quietly
 from designs.surrogates import portable
 from doebench.answers.sensitivity import Effect, sensitivity
+from doebench.answers.subspace import active_subspace
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
 from doebench.campaign.suspects import advice
 from doebench.campaign.table_exchange import export
 from doebench.campaign.untried import untried_advice
+from doebench.campaign.worth import worths
 from doebench.pages import diagnostics, page
 from doebench.pages.browser import browser_data
 
@@ -71,6 +74,8 @@ def campaign_page(campaign: Campaign) -> str:
         warning=warning,
         suspects=advice(browsed.suspects, campaign.path.name) if check and browsed.suspects else None,
         untried=untried_advice(check["untried"]) if check and check.get("untried") else None,
+        gradient_faults=check.get("gradient_faults", []) if check else [],
+        worth=worths(campaign, model if check else None),
         browser=browser,
         stand_in=browsed is not model,
         pictures=_pictures(model, check),
@@ -106,7 +111,7 @@ def _facts(model: Model, check: dict[str, Any] | None) -> dict[str, str]:
 
 def _runs_table(campaign: Campaign) -> dict[str, Any]:
     header, rows = export(campaign, details=True)
-    table = pd.DataFrame(rows, columns=header).drop(columns=["asked", "started"])
+    table = pd.DataFrame(rows, columns=header).drop(columns=["asked", "started", *campaign.space.derivatives.names])
     return page.shown(table.fillna({"finished": "", "note": ""}))
 
 
@@ -183,9 +188,34 @@ def _pictures(model: Model, check: dict[str, Any] | None) -> list[tuple[str, str
             fitted = [name for name in check["outputs"] if name not in space.formulas.declared]
             for name in _evenly_spaced(fitted, _MOST_DRAWN_OUTPUTS):
                 figures.append(_picture_of_output(model, name))
-        if model.history.n and space.d <= plotting.MAX_INPUTS:
-            figures.append(("All runs, in their order.", plotting.plot(space.from_unit(model.history.x), space)))
+            figures += _subspace_pictures(model)
+        shown_runs = (~model.history.pending).sum() if space.fidelity else model.history.n
+        if shown_runs and space.d <= plotting.MAX_INPUTS:
+            figures.append(_picture_of_runs(model))
         return [(caption, _as_data_url(figure)) for caption, figure in figures]
+
+
+def _picture_of_runs(model: Model) -> tuple[str, Figure]:
+    space = model.campaign.space
+    if space.fidelity is None or space.fidelity_axis is None:
+        return "All runs, in their order.", plotting.plot(space.from_unit(model.history.x), space)
+    others = Space([input_ for input_ in space.inputs if input_ is not space.fidelity], space.constraints)
+    points = np.delete(model.points[~model.history.pending], space.fidelity_axis, axis=1)
+    caption = f"The runs with {space.fidelity.in_words(space.fidelity.finest)}, in their order."
+    return caption, plotting.plot(points, others)
+
+
+def _subspace_pictures(model: Model) -> list[tuple[str, Figure]]:
+    """Return the picture of the active subspaces, if the simulator gives gradients."""
+    derivatives = model.campaign.space.derivatives
+    names = [model.outputs[k] for k in dict.fromkeys(derivatives.columns)]
+    try:
+        with quietly():
+            answer = active_subspace(model, names[:_MOST_DRAWN_OUTPUTS]) if names else None
+    except DesignError:
+        return []
+    caption = "The directions in which each output changes most, and its runs along the first."
+    return [(caption, answer.plot())] if answer else []
 
 
 def _picture_of_output(model: Model, name: str) -> tuple[str, Figure]:

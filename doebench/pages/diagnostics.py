@@ -13,7 +13,7 @@ from designs.search.combinatorics.factorial_grids import full_grid
 from designs.space.space import Space
 from designs.support.arrays import Floats
 from designs.support.seeds import stream
-from doebench.campaign.groups import Group, fewest_runs
+from doebench.campaign.groups import FEWEST_INFORMED_RUNS, Group, fewest_runs
 from doebench.campaign.model import MAX_FITTED, Model
 
 _BLUE = "#0b6fa4"
@@ -50,13 +50,17 @@ def _errors_by_runs(model: Model, latest: dict[str, Any]) -> dict[int, float]:
     if len(errors) >= _FEWEST_CHECKS:
         return errors
     # A campaign that was run by hand has no checks on record.
-    sizes = np.geomspace(fewest_runs(model.history.d), min(model.runs, MAX_FITTED), _REFITS + 1)
     informative_rows = np.flatnonzero(model.history.informative)
+    fewest = FEWEST_INFORMED_RUNS if model.groups[0].is_informed else fewest_runs(model.history.d)
+    most = min(len(informative_rows), MAX_FITTED)
+    sizes = np.geomspace(min(fewest, most), most, _REFITS + 1)
     for n in sizes[:-1].astype(int):
         rows_until_then = int(informative_rows[n - 1]) + 1
         groups = [model.group(group.columns, rows_until_then) for group in model.groups if group.can_be_assessed]
         if all(group.can_be_assessed for group in groups):
-            errors.setdefault(n, max(group.assessment.error("rrse") for group in groups))
+            cheaper = groups[0].cheaper
+            runs = n + (len(cheaper.ids) if cheaper else 0)
+            errors.setdefault(runs, max(group.assessment.error("rrse") for group in groups))
     return errors
 
 
@@ -71,7 +75,7 @@ def fit_and_surface(space: Space, group: Group, k: int, name: str) -> Figure:
     distances_to_median = np.abs(sample - np.median(sample, axis=0)).sum(axis=1)
     centre = sample[np.argmin(distances_to_median)]
     if len(main_inputs) == 1:
-        output.draw_line(right, centre)
+        output.draw_line(right, centre, main_inputs[0])
     else:
         output.draw_surface(figure, right, centre, main_inputs)
     return figure
@@ -102,11 +106,12 @@ class _DrawnOutput:
         other_sample = self.data.region.sample(len(sample), stream(1))
         predicted = self._predict(sample)
         effects = []
-        for axis in range(self.space.d):
+        axes = [axis for axis in range(self.space.d) if axis != self.space.fidelity_axis]
+        for axis in axes:
             redrawn = sample.copy()
             redrawn[:, axis] = other_sample[:, axis]
             effects.append(np.var(predicted - self._predict(redrawn)))
-        return sorted(np.argsort(effects)[-2:])
+        return sorted(axes[k] for k in np.argsort(effects)[-2:])
 
     def _slice(self, centre: Floats, axes: list[int], side: int) -> tuple[Floats, Floats]:
         """Return a grid along these inputs through a point, and the prediction on it, which is NaN where infeasible."""
@@ -121,12 +126,12 @@ class _DrawnOutput:
         ax.scatter(self.actual, self._as_real(self.group.assessment.predicted[:, self.k]), s=16, color=_BLUE)
         ax.set(xlabel=f"actual {self.label}", ylabel="predicted without that run")
 
-    def draw_line(self, ax: Axes, centre: Floats) -> None:
+    def draw_line(self, ax: Axes, centre: Floats, axis: int) -> None:
         """Draw the prediction and the runs of a problem with one input."""
-        grid, predicted = self._slice(centre, [0], _LINE_POINTS)
-        plotting.label_axis(ax.xaxis, self.space.inputs[0])
-        ax.plot(grid[:, 0], predicted, color=_BLUE)
-        ax.scatter(self.data.x[self.data.done, 0], self.actual, s=16, color="black")
+        grid, predicted = self._slice(centre, [axis], _LINE_POINTS)
+        plotting.label_axis(ax.xaxis, self.space.inputs[axis])
+        ax.plot(grid[:, axis], predicted, color=_BLUE)
+        ax.scatter(self.data.x[self.data.done, axis], self.actual, s=16, color="black")
         ax.set_ylabel(self.label)
 
     def draw_surface(self, figure: Figure, ax: Axes, centre: Floats, axes: list[int]) -> None:
@@ -142,5 +147,8 @@ class _DrawnOutput:
         ax.scatter(failed[:, across], failed[:, up], marker="x", color=_RED)
         plotting.label_axis(ax.yaxis, self.space.inputs[up])
         ax.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
-        ax.set_title("a slice near the middle of the other inputs" if self.space.d > 2 else "", fontsize=10)
+        ax.set_title(
+            "a slice near the middle of the other inputs" if self.space.d - bool(self.space.fidelity) > 2 else "",
+            fontsize=10,
+        )
         figure.colorbar(image, ax=ax, label=self.label)

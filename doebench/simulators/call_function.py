@@ -68,6 +68,13 @@ def as_texts(value: Any) -> list[str]:
     return [str(int(item)) if isinstance(item, bool | np.bool_) else str(item) for item in items]
 
 
+def shaped_texts(value: Any) -> Any:
+    """Do as `as_texts` does, but keep the lists within lists, by which a gradient is told from the values."""
+    if isinstance(value, list | tuple):
+        return [shaped_texts(item) for item in value]
+    return np.reshape(as_texts(value), np.array(value, dtype=object).shape).tolist()
+
+
 def _serialize(result: Any) -> list[Any]:
     """Return a function's result as [kind, names, values], which JSON can hold.
 
@@ -88,7 +95,7 @@ def _serialize(result: Any) -> list[Any]:
         return ["bare", [], None]
     if isinstance(result, dict):
         result = list(result.values())
-    return ["bare", [], as_texts(result)]
+    return ["bare", [], shaped_texts(result)]
 
 
 def main(file: Path, name: str, inputs: Path) -> None:

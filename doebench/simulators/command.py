@@ -179,7 +179,8 @@ class Command(Simulator):
         self._warn_of_unsent_inputs(space)
 
     def _warn_of_unsent_inputs(self, space: Space) -> None:
-        unsent = [input_.name for input_ in space.inputs if input_.name not in self.formats and input_.levels != 1]
+        varying = [input_.name for input_ in space.inputs if input_.levels != 1 or input_ is space.fidelity]
+        unsent = [name for name in varying if name not in self.formats]
         if unsent and not any(INPUTS in word for word in self._words()):
             where = "The command and the templates lack" if self.deck.templates else "The command lacks"
             warn(f"{where} {listed(sorted(unsent), 20)}. The program must read inputs.json, in its folder.")

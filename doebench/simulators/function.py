@@ -33,7 +33,8 @@ class PythonFunction(Simulator):
     function : callable
         Takes the inputs by name, or as one array of shape (d,), in the problem's units. A parameter `seed` gets the
         run's random seed. It returns a number, a sequence of them, or anything that names them: a dict, named tuple,
-        dataclass, Series or structured array. None and masked values are missing.
+        dataclass, Series or structured array. None and masked values are missing. Gradients follow the values, as in
+        ``return lift, gradient``, or have a name such as ``dlift``.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from designs.space.fidelity import Fidelity
 from designs.space.inputs import Input, as_text
 from designs.space.space import Space
 from designs.support.errors import DesignError, unknown, warn
@@ -128,7 +129,10 @@ def as_sent(inputs: Mapping[str, Any], formats: Formats) -> dict[str, Any]:
 
 def trial_values(space: Space) -> list[dict[str, Any]]:
     """Return the values of all placeholders for some random points, always the same ones, to try formats on."""
-    points = space.proposed(space.region.sample(_TRIAL_POINTS, np.random.default_rng(0)))
+    unit = space.region.sample(_TRIAL_POINTS, np.random.default_rng(0))
+    if space.fidelity:
+        unit = space.at_level(unit, np.arange(len(unit)) % len(space.fidelity.fidelities))
+    points = space.proposed(unit)
     return [
         {"id": 1, "seed": LARGEST_SEED} | dict(zip(space.names, row, strict=True)) for row in space.typed_rows(points)
     ]
@@ -143,6 +147,9 @@ def check_formats(space: Space, formats: Formats) -> None:
 
 def _check_formats_of(input_: Input, formats: Collection[Format]) -> None:
     name = input_.name
+    if isinstance(input_, Fidelity):
+        _check_fidelities(input_, formats)
+        return
     values = input_.typed(input_.from_unit(np.linspace(0, 1, _TRIAL_VALUES_OF_AN_INPUT)))
     sent_by_format = {}
     for format_ in formats:
@@ -151,6 +158,17 @@ def _check_formats_of(input_: Input, formats: Collection[Format]) -> None:
         _check_distinct_values(name, format_, values, sent)
     if len(set(sent_by_format.values())) > 1:
         warn(f"{name} is sent with different numbers of digits. The value with the most digits is stored.")
+
+
+def _check_fidelities(fidelity: Fidelity, formats: Collection[Format]) -> None:
+    """Refuse a format that rounds a fidelity, since the run would then be of none of them."""
+    for format_ in formats:
+        for value in fidelity.fidelities:
+            sent = _value_as_sent(fidelity.name, value, [format_])
+            if sent != shortened(value):
+                raise DesignError(
+                    f"{_as_written(fidelity.name, format_)} turns {value} into {sent}. Give it more digits."
+                )
 
 
 def _check_distinct_values(name: str, format_: Format, values: Sequence[Any], sent: Sequence[Any]) -> None:

@@ -6,12 +6,14 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from designs.space.derivatives import derivatives_among
 from designs.support.errors import DesignError, listed
 from designs.support.frames import labels_of
 from designs.support.names import find
 from doebench.io.numbers import output_value
-from doebench.simulators.call_function import as_texts
+from doebench.simulators.call_function import as_texts, shaped_texts
 from doebench.simulators.conventions import Outputs
+from doebench.simulators.gradient_lists import in_order_of_names, with_gradients_spread
 from doebench.simulators.quantities import Reading
 
 
@@ -31,15 +33,18 @@ def from_python(result: Any, names: Sequence[str]) -> list[complex]:
 def _entries_for(result: Any, names: Sequence[str]) -> list[Any]:
     """Return the result's entry for each name, or all its entries in order if it has none of the names."""
     labels = labels_of(result) or []
-    positions = find(names, labels)
-    if positions:
-        entries = list(result) if isinstance(result, tuple) else [result[label] for label in labels]
-        unique = {name: entries[found[0]] for name, found in positions.items() if len(found) == 1}
+    if find(names, labels):
+        given = list(result) if isinstance(result, tuple) else [result[label] for label in labels]
+        entries = with_gradients_spread(zip(labels, given, strict=True), names)
+        positions = find(names, [label for label, _ in entries])
+        unique = {name: entries[found[0]][1] for name, found in positions.items() if len(found) == 1}
         return [unique.get(name) for name in names]
     # A named tuple with other names still has an order.
     if labels and names and not isinstance(result, tuple):
         raise DesignError(f"its result lacks the output {listed(map(repr, names))}; it has {listed(map(repr, labels))}")
-    return list(result.values()) if isinstance(result, Mapping) else as_texts(result)
+    if isinstance(result, Mapping):
+        return list(result.values())
+    return in_order_of_names(shaped_texts(result), names) if derivatives_among(names) else as_texts(result)
 
 
 def _single_number(entry: Any) -> complex | None:

@@ -13,7 +13,9 @@ from designs.support.names import find, folded, split_unit
 from doebench.io.notation import Notation
 from doebench.io.numbers import TYPOGRAPHY, split_quantity
 from doebench.simulators import patterns
+from doebench.simulators.gradient_lists import with_gradients_spread
 from doebench.simulators.quantities import NO_VALUE, Reading, Suffix, leading_number, read_suffix
+from doebench.simulators.simulator import Unreadable
 
 # No more of a line is looked at on either side of a match, so that one very long line cannot take long.
 _MAX_CONTEXT = 2000
@@ -177,7 +179,11 @@ class Log:
         """
         wanted = names or [""]
         readings: list[list[Reading]] = [[] for _ in wanted]
-        for line, entries in self._json_objects():
+        for line, as_written in self._json_objects():
+            try:
+                entries = with_gradients_spread(as_written, names)
+            except DesignError as error:
+                raise Unreadable(f"in line {line}, {error}.") from None
             keys = [key for key, _ in entries]
             positions = find(names, keys)
             if not names and len(keys) == 1:

@@ -37,17 +37,26 @@ Algorithm and equation numbers are those of Rasmussen and Williams, Gaussian Pro
 """
 
 from designs.surrogates.emulator.classifier import Classifier
+from designs.surrogates.emulator.coarser_level import without_finest
 from designs.surrogates.emulator.draws import BorderDraws
 from designs.surrogates.emulator.estimator import Emulator
-from designs.surrogates.emulator.single_output import fit_single_output, passed_on_variances, principal_components, search_hyperparameters
+from designs.surrogates.emulator.fit_arguments import ChainedGradients
+from designs.surrogates.emulator.single_output import (
+    fit_single_output,
+    passed_on_variances,
+    principal_components,
+    search_hyperparameters,
+)
 
 # With `designs.surrogates.posterior`, this is all that answers and acquisitions may use of the emulator.
 __all__ = [
     "BorderDraws",
+    "ChainedGradients",
     "Classifier",
     "Emulator",
     "fit_single_output",
     "passed_on_variances",
     "principal_components",
     "search_hyperparameters",
+    "without_finest",
 ]

@@ -125,6 +125,12 @@ def described_by_level(fits: Sequence[Fit | None]) -> Any:
     return found[0] if len(found) == 1 else {"levels": found}
 
 
+def without_finest(found: list[Any]) -> list[Any]:
+    """Return an emulator's `found_` for the coarser levels alone, so that a fit searches only the finest again."""
+    by_column = [each["levels"] if isinstance(each, dict) and "levels" in each else [each] for each in found]
+    return [{"levels": [*by_level[:-1], []]} for by_level in by_column]
+
+
 def found_for_level(found: Any, level: int, count: int) -> Any:
     """Return one level's part of what `described_by_level` gave, or nothing if that was not for `count` levels."""
     by_level = found["levels"] if isinstance(found, dict) and "levels" in found else [found]

@@ -18,11 +18,17 @@ from designs.surrogates.emulator.basis import Basis, are_related
 from designs.surrogates.emulator.basis_surrogate import BasisSurrogate
 from designs.surrogates.emulator.coarser_level import coarser_level, described_by_level, found_for_level
 from designs.surrogates.emulator.emulator_posterior import EmulatorPosterior
-from designs.surrogates.emulator.fit_arguments import checked_gradients, checked_levels, logged_columns, noise_variances
+from designs.surrogates.emulator.fit_arguments import (
+    ChainedGradients,
+    checked_gradients,
+    checked_levels,
+    logged_columns,
+    noise_variances,
+)
 from designs.surrogates.emulator.gradient_faults import GradientFault, faults_of
 from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.screened import Screened
-from designs.surrogates.emulator.single_output import fit_stack
+from designs.surrogates.emulator.single_output import fit_stack, passed_on_variances, weight_of_coarser
 from designs.surrogates.emulator.structure import Fitter
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.wild_curves import wild_curves, with_stand_ins
@@ -70,6 +76,7 @@ class _Runs(NamedTuple):
     variances: Floats | None
     # By the coordinates of the unit cube.
     gradients: Floats | None
+    spans: Floats
     levels: Ints
 
 
@@ -203,6 +210,37 @@ class Emulator(BasisSurrogate):
                 output = k * self._outputs[0].size // len(fits)
                 faults += faults_of(fit, output, int(self._levels[rows[0]]), rows, self._points[rows])
         return list(dict.fromkeys(faults))
+
+    @property
+    def coarser_weights_(self) -> Floats:
+        """For each real output or principal component, the weight of the members that follow a coarser fidelity."""
+        self._require_fit()
+        return np.array([weight_of_coarser(fit) for fit in self.fits_])
+
+    def variance_shares(self, x: ArrayLike) -> Floats:
+        """Return the share of the variance at each point that a run there would remove, for each fidelity.
+
+        Parameters
+        ----------
+        x : array_like or DataFrame of shape (m, d)
+            The points, in the units of the fit.
+
+        Returns
+        -------
+        ndarray of shape (m, fidelities)
+            A column for each level that has runs, the coarsest first. The last is always 1. Several outputs count by
+            their variances, relative to their spreads.
+        """
+        scaled = self._checked(x)
+        by_level = getattr(self, "_fits_by_level", [self.fits_])
+        variances = np.zeros((len(scaled), len(by_level)))
+        variances[:, -1] = 1e-300
+        for k, fits in enumerate(zip(*by_level, strict=True)):
+            if isinstance(fits[-1], OutputEmulator):
+                varying = [level for level, fit in enumerate(fits) if isinstance(fit, OutputEmulator)]
+                weight = self._std[k] ** 2 if self.basis_ else 1.0
+                variances[:, varying[::-1]] += weight * np.transpose(passed_on_variances(fits[-1], scaled))
+        return np.minimum(variances / variances[:, -1:], 1)
 
     def leave_one_out(self) -> Outputs:
         """Predict each fitted run from all the others, with the hyperparameters kept. The shape is that of y.
@@ -354,15 +392,19 @@ class Emulator(BasisSurrogate):
     def _checked_runs(self, columns: Floats) -> _Runs:
         outputs = self._outputs.reshape(len(columns), -1)
         names = list(getattr(self, "feature_names_in_", ()))
-        gradients = checked_gradients(self._options.gradients, outputs, self.n_features_in_, names)
+        given = self._options.gradients
+        given, factors = given if isinstance(given, ChainedGradients) else (given, 1.0)
+        gradients = checked_gradients(given, outputs, self.n_features_in_, names)
+        # An input that never varied has no scale in the unit cube.
+        spans = 1 / np.where(self._inverse_span > 0, self._inverse_span, np.nan)
         if gradients is not None:
-            # An input that never varied has no scale in the unit cube.
-            gradients = gradients / np.where(self._inverse_span > 0, self._inverse_span, np.nan)
+            gradients = gradients * spans
         return _Runs(
             columns=columns,
             log=logged_columns(self.log, outputs),
             variances=noise_variances(self._options.noise, self._outputs),
             gradients=None if gradients is None or np.isnan(gradients).all() else gradients,
+            spans=spans * factors,
             levels=checked_levels(self._options.fidelity, self._group),
         )
 
@@ -420,7 +462,9 @@ class Emulator(BasisSurrogate):
             data = TrainingData(x, values[point_after_point] / unit, counts)
         else:
             data = TrainingData(x, self._point_means[:, k] / unit, np.ones_like(counts))
-        data = replace(data, unit=unit, coarser=coarser_level([fits[k] for fits in self._fits_by_level]))
+        data = replace(
+            data, unit=unit, spans=runs.spans, coarser=coarser_level([fits[k] for fits in self._fits_by_level])
+        )
         data = data.with_gradients(None if runs.gradients is None else runs.gradients[rows, k], self._group)
 
         verdicts = self._verdicts[0 if self.basis_ else k]

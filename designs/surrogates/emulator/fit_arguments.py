@@ -4,17 +4,27 @@
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from designs.space.fidelity import MOST_LEVELS
 from designs.support.arrays import Floats, Ints, Mask
 from designs.support.errors import DesignError
 from designs.support.frames import as_numbers, by_name, labels_of, positional
 from designs.surrogates.base import Outputs
 
-MOST_LEVELS = 10
+
+class ChainedGradients(NamedTuple):
+    """Gradients that a campaign has taken through the chain rule, since its model sees other coordinates.
+
+    Two columns that the simulator has swapped can be recognised only with the factors that were applied to them.
+    """
+
+    gradients: Any
+    # Of shape (inputs,): the typical factor of each column.
+    factors: Floats
 
 
 def logged_columns(given: bool | Sequence[bool], outputs: Outputs) -> Mask:

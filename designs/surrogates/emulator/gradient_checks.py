@@ -83,7 +83,9 @@ def faults_in(data: TrainingData, transform: Transform) -> tuple[Fault, ...]:
     faults = [Fault("run", tuple(inputs.tolist()), point=tuple(x[point].tolist())) for point in wild]
     is_kept = ~(np.isin(steps.starts, wild) | np.isin(steps.ends, wild))
     kept = _Steps._make(field[is_kept] for field in steps)
-    comparison = _Comparison(kept, gradients, others, len(rows) - len(wild))
+    # Columns change places in the simulator's own units.
+    spans = 1.0 if data.spans is None else data.spans[inputs]
+    comparison = _Comparison(kept._replace(moves=kept.moves * spans), gradients / spans, others, len(rows) - len(wild))
     return (*faults, *comparison.faults(inputs))
 
 

@@ -1,14 +1,11 @@
 """What the emulator asks of its model of one output, whichever kind that is."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.posterior import OutputPosterior
-
-if TYPE_CHECKING:
-    from designs.surrogates.emulator.stack import Stack
 
 
 class OutputEmulator(OutputPosterior):
@@ -43,8 +40,8 @@ class OutputEmulator(OutputPosterior):
         """Return all that the search found, as data that JSON can hold. With the runs, it gives the model back."""
 
     @abstractmethod
-    def stacks(self) -> list["Stack"]:
-        """Return the stacks that it consists of: one, unless the output jumps."""
+    def stacks(self) -> list[Any]:
+        """Return each `Stack` that it consists of: one, unless the output jumps."""
 
     @property
     @abstractmethod

@@ -21,6 +21,7 @@ from designs.surrogates.emulator.stack import Choice, Stack
 from designs.surrogates.emulator.structure import Fitter
 from designs.surrogates.emulator.training_data import TrainingData, standardised_runs
 from designs.surrogates.emulator.wild_runs import without_codes
+from designs.surrogates.fits import Fit
 from designs.surrogates.posterior import OutputPosterior
 
 
@@ -96,6 +97,16 @@ def passed_on_variances(fit: OutputPosterior, x: Floats) -> list[Floats]:
         return [total]
     of_coarser, *below = passed_on_variances(fit.data.coarser.model, x)
     return [total, passed_on, *(passed_on * part / np.maximum(of_coarser, 1e-300) for part in below)]
+
+
+def weight_of_coarser(fit: Fit) -> float:
+    """Return the weight of a fit's members that follow a coarser fidelity."""
+    stacks = fit.stacks() if isinstance(fit, OutputEmulator) else []
+    weight = 0.0
+    for stack in stacks:
+        follows = [isinstance(member, LevelMember) for member in stack.members]
+        weight += stack.weights[follows].sum() * len(stack.x) / sum(len(each.x) for each in stacks)
+    return float(weight)
 
 
 def principal_components(x: Floats, y: Floats) -> Floats:

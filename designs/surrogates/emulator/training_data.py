@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from designs.support.arrays import Floats, Ints, Mask
 from designs.surrogates.emulator.varying_noise import NoiseShape
-
-if TYPE_CHECKING:
-    from designs.surrogates.emulator.coarser_level import CoarserLevel
 
 # An output whose standard deviation is a smaller share of its size varies by rounding alone.
 _LEAST_VARIATION = 1e-13
@@ -40,6 +37,8 @@ class TrainingData:
         The model of the next cheaper fidelity.
     unit : float
         What the simulator's outputs were divided by, to give y.
+    spans : ndarray of shape (d,), optional
+        What the simulator's derivatives by each input were multiplied by, since x is in the unit cube.
     """
 
     x: Floats
@@ -48,8 +47,9 @@ class TrainingData:
     noise: Floats | None = None
     noise_shape: NoiseShape | None = None
     gradients: Floats | None = None
-    coarser: "CoarserLevel | None" = None
+    coarser: Any = None
     unit: float = 1.0
+    spans: Floats | None = None
 
     @cached_property
     def point_of_run(self) -> Ints:

@@ -76,7 +76,7 @@ def as_number(input_: Input, value: Any) -> float:
 
 
 def _describe_inputs(model: Model) -> dict[str, Any]:
-    runs = model.points[model.history.informative]
+    runs = model.explored_points()
     units = model.campaign.units
     inputs = {}
     for k, input_ in enumerate(model.campaign.space.inputs):

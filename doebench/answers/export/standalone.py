@@ -509,14 +509,16 @@ def _with_rows_of_slopes(member: dict[str, Any], values: Any) -> Any:
     u = np.transpose(member["embedded_runs"][0])
     g, curvature = _gap_factors(member, axes, u[:, axes] - u[points, axes])
     if curvature is None:
-        squares = sum(np.square(feature[:, None] - feature) for feature in u.T)[:, points]
+        squares = sum(np.square(feature[:, None] - feature[points]) for feature in u.T)
         lead = along = 2 * _run(slopes["negative_derivative"], squares)
         outer = 4 * _run(slopes["second_derivative"], squares)
     else:
         lead = outer = values[:, points]
         along = lead * (curvature + g**2)
     cross = lead * g * stretches
-    among = ((outer * g)[points] * g[points].T + (axes[:, None] == axes) * along[points]) * np.outer(stretches, stretches)
+    among = ((outer * g)[points] * g[points].T + (axes[:, None] == axes) * along[points]) * np.outer(
+        stretches, stretches
+    )
     return np.block([[values, cross], [cross.T, among]])
 
 
