@@ -200,6 +200,15 @@ def accuracy(
     answer_costs: Annotated[
         bool, typer.Option("--answer-costs", help="Measure the time and memory of slow questions, beside --release.")
     ] = False,
+    gradients: Annotated[
+        bool, typer.Option("--gradients", help="Measure what a simulator's gradients are worth, and nothing else.")
+    ] = False,
+    fidelities: Annotated[
+        bool, typer.Option("--fidelities", help="Measure what cheaper fidelities are worth, and nothing else.")
+    ] = False,
+    beam: Annotated[
+        Path | None, typer.Option(help="For --fidelities and the set run-once: examples/beam-meshes/problem.toml.")
+    ] = None,
 ) -> None:
     """Measure the emulator's errors on data from outside this project.
 
@@ -215,17 +224,21 @@ def accuracy(
     from designs.support.errors import DesignError
     from experiments.analysis.tidy import write_table
     from experiments.benchmarks.accuracy import answer_costs as costs
-    from experiments.benchmarks.accuracy import cylinder_tests, published_errors
+    from experiments.benchmarks.accuracy import cylinder_tests, further_data, published_errors
     from experiments.benchmarks.accuracy import simulators as simulator_runs
 
-    if not (simulators or published or answer_costs):
-        raise DesignError("Give --simulators, --published or --answer-costs.")
+    if not (simulators or published or answer_costs or gradients or fidelities):
+        raise DesignError("Give --simulators, --published, --answer-costs, --gradients or --fidelities.")
     if answer_costs and not release:
         raise DesignError("--answer-costs needs --release, the Python of the installation to compare with.")
     if duqling and not simulators:
         raise DesignError("--duqling needs --simulators, whose subfolder pbx9501 has the runs.")
     out.mkdir(parents=True, exist_ok=True)
-    if simulators:
+    if gradients:
+        further_data.measure_gradients(data_set, simulators, release, peers, out)
+    if fidelities:
+        further_data.measure_fidelities(data_set, simulators, beam, peers, out)
+    if simulators and not (gradients or fidelities):
         rows = pd.DataFrame(simulator_runs.trials(simulators, data_set, release, peers))
         name = "simulators" if data_set == "development" else f"simulators-{data_set}"
         write_table(simulator_runs.by_case(rows), out / f"{name}.csv")

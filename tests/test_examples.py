@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, doebench
 
-from doebench import Campaign, Model, optimize
+from doebench import Campaign, Model, optimize, validate
 
 pytestmark = pytest.mark.slow
 
@@ -67,6 +67,20 @@ def test_the_beam_follows_beam_theory(tmp_path):
     assert 4.98 < lightest.best.simulated["deflection"] <= 5
     least_mass = 7.85e-5 * (4 * 675e9 / (210_000 * 10 * 5)) ** (1 / 3)
     assert lightest.best.simulated["mass"] == pytest.approx(least_mass, rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore:Fewer than ten", "ignore:.*extrapolates")
+def test_the_beams_coarse_mesh_is_well_off_and_yet_teaches_the_model(tmp_path):
+    campaign, x, y = campaign_of("beam-meshes", "ccx", tmp_path, 36)
+    width, depth, taper, length, cells = x.T
+    # The unit-load method, for a depth that falls linearly.
+    along = (np.arange(2000)[:, None] + 0.5) / 2000
+    integral = np.mean((1 - along) ** 2 / (1 + (taper - 1) * along) ** 3, axis=0)
+    shares = y[:, 0] / (12 * 500 * length**3 / (210_000 * width * depth**3) * integral)
+    assert shares[cells == 6] == pytest.approx(1, abs=0.15) and shares[cells == 2].min() < 0.7
+    result = validate(campaign, fresh=4)
+    assert campaign.costs().runs == (np.sum(cells == 2), np.sum(cells == 6) + 4)
+    assert max(errors.rmse.value for errors in result.outputs.values()) < 0.1
 
 
 def test_the_fluid_follows_its_virial_series(tmp_path):

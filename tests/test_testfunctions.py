@@ -136,3 +136,34 @@ def test_the_torsion_frequency_is_the_lowest_eigenvalue():
     inertias = [density / 386.09 * np.pi * (d / 2) ** 4 * t / 2 for d, t, density in x[9:].reshape(2, 3)]
     lowest = eigh([[k[0] + k[1], -k[1]], [-k[1], k[1] + k[2]]], np.diag(inertias), eigvals_only=True)[0]
     assert f(x) == pytest.approx(lowest**0.5 / (2 * np.pi))
+
+
+# From the package mf2 of van Rijn and Schmitt, at three tenths of each input's range: the fine and the coarse value.
+TWO_LEVELS = {
+    "bohachevsky": (12, 2.0172949),
+    "booth": (650, 447.6),
+    "borehole": (47.3974028, 37.7175791),
+    "branin": (-77.4034395, -86.9390161),
+    "camel": (1.50562133, -13.8492642),
+    "currin": (10.8389294, 10.8194525),
+    "forrester": (-0.0155767337, -7.00778837),
+    "hartmann-3": (-0.698322874, -0.72497074),
+    "hartmann-6": (-1.93228636, -1.62227306),
+    "himmelblau": (137.2832, 168.998915),
+    "paciorek": (-0.646572227, 1.06984651),
+    "park-a": (4.46096115, 4.67279157),
+    "park-b": (1.4260898, 0.711307766),
+    "trid": (2410, 29362.5),
+}
+
+
+@pytest.mark.parametrize("name", TWO_LEVELS)
+def test_the_pairs_of_fidelities_have_their_published_values(name):
+    f = testfunctions.get(f"two-level-{name}")
+    x = np.full(f.d, 0.3)
+    assert (f.on_unit(x), f.at_level(0).on_unit(x)) == pytest.approx(TWO_LEVELS[name], rel=1e-7)
+
+
+def test_a_gradient_is_by_the_unit_cube_even_on_its_faces():
+    f = testfunctions.Function("saddle", lambda x, y: x**2 * y, [(-1, 1), (0, 4)], "my own")
+    assert f.gradient_on_unit(np.array([[1.0, 0.5], [0.25, 0]])) == pytest.approx(np.array([[8, 4], [0, 1]]), abs=1e-4)

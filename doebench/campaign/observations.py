@@ -3,6 +3,7 @@
 `tell`, `run`, `reread` and the import of earlier runs make one with `Observation.new`. A change of the problem
 rewrites the existing ones with `Observation.rearranged`. `Transaction.record` stores them all, and adds each to the
 run's history. So anything more that a run can give belongs in this class, with a migration that makes room for it.
+A derivative needs neither, since it is one more output.
 """
 
 import json

@@ -66,7 +66,39 @@ def fitted_trends(a, b, c):
     }
 
 
+def sloped(a, b, c):
+    """A ridge, which suits rotated axes, and a sum, which suits the ANOVA kernel."""
+    along = a + 2 * b - c
+    outputs = {"ridge": np.sin(2 * along), "sum": np.exp(a) + np.sin(4 * b) + c**3}
+    outputs |= {f"dridge/d{name}": 2 * rate * np.cos(2 * along) for name, rate in zip("abc", (1, 2, -1), strict=True)}
+    return outputs | {
+        "dsum/da": np.exp(a),
+        "dsum/db": 4 * np.cos(4 * b),
+        "dsum/dc": np.where(c < 0.2, np.nan, 3 * c**2),
+    }
+
+
+LEVELS = """outputs = ["y", "curved"]
+[inputs]
+a = {min = 0, max = 1}
+mesh = {fidelities = ["coarse", "middle", "fine"], cost = [1, 2, 8]}
+b = {min = 0, max = 1}"""
+
+
+def levelled(a, mesh, b):
+    y = np.sin(5 * a) * np.cos(3 * b)
+    bias = np.select([mesh == "coarse", mesh == "middle"], [0.4, 0.1])
+    return {"y": y + bias * (a - y), "curved": np.where(mesh == "fine", np.exp(2 * y) + b, y + bias)}
+
+
 CASES = {
+    "gradients": (
+        box("abc", outputs=[Output(name, gradient=True) for name in ("ridge", "sum")]),
+        sloped,
+        14,
+        "emulator",
+    ),
+    "fidelities": (LEVELS, levelled, 50, "emulator"),
     "declared": (DECLARED, declared, 90, "emulator"),
     "trends": (box("abc", outputs=["polynomial", "network"]), fitted_trends, 70, "emulator"),
     "wild": (box("ab"), lambda a, b: np.where(np.arange(len(a)) == 5, 9, np.sin(3 * a) + b), 30, "emulator"),
@@ -134,7 +166,7 @@ def test_the_python_file(case, tmp_path):
     assert list(module["INPUTS"]) == campaign.space.names and list(module["OUTPUTS"]) == model.outputs
     assert_equal_to_1e8_of_the_spread(np.column_stack(list(module["predict"](frame).values())), wanted)
     one = module["predict"](**dict(zip(campaign.space.names, campaign.space.typed_rows(x)[0], strict=True)))
-    assert list(one.values()) == pytest.approx(wanted[0], rel=1e-7) and type(one[campaign.outputs[-1]]) is float
+    assert list(one.values()) == pytest.approx(wanted[0], rel=1e-7) and type(one[model.outputs[-1]]) is float
     assert_same_bands(model, x, module["interval"](frame, 0.8), 0.8)
     assert module["chance_of_failure"](frame) == pytest.approx(model.chance_of_failure(x), abs=1e-4)
 
@@ -188,7 +220,9 @@ def test_the_page_shows_what_predict_gives_as_its_sliders_move(case, tmp_path):
     assert found["names"] == [input_.name for input_ in inputs if input_.levels != 1]
     assert len({tuple(point) for point, *_ in found["seen"]}) > 1
     for point, k, (value, *band), text in found["seen"]:
-        x = [[input_.values[int(at)] if input_.categories else at for input_, at in zip(inputs, point, strict=True)]]
+        x = [
+            [input_.categories[int(at)] if input_.categories else at for input_, at in zip(inputs, point, strict=True)]
+        ]
         mean = model.predict(x)[0][0, k]
         ends = np.real(model.interval(x))[:, 0, k]
         spread = wanted[:, k].std()

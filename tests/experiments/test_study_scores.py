@@ -15,6 +15,7 @@ import doebench
 import testfunctions
 from experiments.engine import isolation
 from experiments.engine.study import design_tasks, in_process, problem_values, tidy_scores
+from experiments.engine.study.function_runs import FunctionRuns
 
 GEOMETRY = "dimensions: 2\nsizes: [8, 12]\nreplicates: 2\nmetrics: intersite\n"
 ON_A_FUNCTION = "functions: franke\nsizes: [12, 16]\nreplicates: 1\nmetrics: intersite\n"
@@ -106,9 +107,9 @@ def test_a_runs_noise_has_the_stated_size_and_is_the_same_for_every_method(tmp_p
     [entry] = study(tmp_path, "methods: lhs\nfunctions: [park: {noise: 0.05}]\nsizes: 9").functions
     x = np.random.default_rng(0).random((2000, 4))
     exact = testfunctions.get("park").on_unit(x)
-    noise = problem_values.outputs(entry, x, 1, 100) - exact
+    noise = FunctionRuns.at(entry, x, None, 1, 100).y - exact
     assert noise.std() / exact.std() == pytest.approx(0.05, rel=0.15)
-    assert problem_values.outputs(entry, x[:5], 1, 100, first_run=7) - exact[:5] == pytest.approx(noise[7:12])
+    assert FunctionRuns.at(entry, x[:5], None, 1, 100, first_run=7).y - exact[:5] == pytest.approx(noise[7:12])
 
 
 @pytest.mark.parametrize(

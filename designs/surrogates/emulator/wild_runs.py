@@ -41,6 +41,8 @@ _LONGEST_TAIL = 3.0
 _LEANING_DEVIATIONS = 2.5
 _LEANING_SHARE = 0.03
 _NEIGHBOURS = 2
+# A model that knows more than the values must miss a wild run by this share of what one of the values alone does.
+_UNFORESEEN_SHARE = 0.6
 # A run contradicts a suspect from within this share of the usual distance between neighbours.
 NEAR_SHARE = 0.3
 
@@ -158,6 +160,10 @@ def _wild_among(points: Ints, of_others: OutputEmulator, of_all: OutputEmulator)
     tried = _TriedRuns(rows, x, y, y - of_others.predict(x))
 
     is_ruled_out = _are_ruled_out(tried, of_others, data)
+    if data.gradients is not None or data.coarser is not None:
+        # The quick model has the values alone. Gradients or a cheaper fidelity may well have foreseen such a run.
+        informed_errors = (of_all.leave_one_out() * data.counts)[data.point_of_run[rows]]
+        is_ruled_out &= np.abs(informed_errors) > _UNFORESEEN_SHARE * np.abs(tried.errors)
     error_with_them = np.abs(np.delete(of_all.leave_one_out(), points)).mean()
     error_without_them = np.abs(of_others.leave_one_out()).mean()
     if error_with_them < _RUINING_RATIO * error_without_them:

@@ -51,6 +51,10 @@ class FunctionEntry:
     # The standard deviation of a run's noise, as a share of the function's.
     noise: float = 0.0
     source: str = ""
+    # Whether each run gives its gradient too.
+    gradients: bool = False
+    # What a run costs beside one of the next coarser fidelity. With None, the function has only its finest.
+    cost_ratio: float | None = None
 
 
 @dataclass(frozen=True)

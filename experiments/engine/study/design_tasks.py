@@ -1,8 +1,8 @@
 """The tasks that make a study's points.
 
-A task is one replicate of one method in one place: the plain cube, a region or, for an adaptive method, a function. It
-gives a row for each size, with the "points" and the "seconds" that they took. No metric or model is involved, so a new
-one of those reruns no method.
+A task is one replicate of one method in one place: the plain cube, a region or, for an adaptive method or for
+fidelities, a function. It gives a row for each size, with the "points", any "levels", and the "seconds" that they took.
+No metric or model is involved, so a new one of those reruns no method.
 """
 
 import inspect
@@ -22,7 +22,6 @@ from designs.history import SAME_POINT, History
 from designs.search.hypercubes.initial_design import latin_with_corners
 from designs.sequential_design import SequentialDesign
 from designs.space.region import Region
-from designs.space.space import Space
 from designs.support.arrays import Floats
 from designs.support.errors import DesignError, InvalidPoints, NoPoints, RepeatedPoints
 from designs.support.seeds import seed_from
@@ -31,8 +30,9 @@ from experiments.engine import faults
 from experiments.engine.cells import Row
 from experiments.engine.isolation import Task
 from experiments.engine.measures.timing import Stopwatch
-from experiments.engine.study import external_methods, problem_values
+from experiments.engine.study import external_methods, level_designs, problem_values
 from experiments.engine.study.definition import COMMAND, FOLDER, PYTHON, FunctionEntry, Part, RegionEntry
+from experiments.engine.study.function_runs import FunctionRuns
 
 # An adaptive method is first told outputs after at least this many runs.
 _SMALLEST_INITIAL_DESIGN = 10
@@ -45,12 +45,14 @@ def tasks(part: Part, replicates: Sequence[int]) -> list[Task]:
     """Return the tasks that make these replicates of a part's designs."""
     found = []
     for replicate in replicates:
-        if part.method.kind == "adaptive":
-            for function in part.functions:
-                work = partial(_adaptive_rows, part, replicate, function)
+        is_adaptive = part.method.kind == "adaptive"
+        for function in part.functions:
+            if is_adaptive or function.cost_ratio:
+                work = partial(_level_rows if function.cost_ratio else _adaptive_rows, part, replicate, function)
                 found.append(Task(_labels(part, replicate, function=function.label), work))
+        if is_adaptive:
             continue
-        if part.functions or part.has_geometry:
+        if part.has_geometry or any(not function.cost_ratio for function in part.functions):
             found.append(Task(_labels(part, replicate), partial(_space_filling_rows, part, replicate, None)))
         for region in part.regions:
             work = partial(_space_filling_rows, part, replicate, region)
@@ -168,6 +170,37 @@ def _adaptive_rows(part: Part, replicate: int, function: FunctionEntry) -> Itera
     growing.close()
 
 
+def _level_rows(part: Part, replicate: int, function: FunctionEntry) -> Iterator[Row]:
+    """Make a design of several fidelities for each budget."""
+    method = _python_method(part)
+    seed = part.protocol.seed_of(replicate)
+    if method is None and part.method.origin != COMMAND:
+        yield from [faults.failure(faults.REFUSED, "Only a method in Python or a command serves fidelities.")] * len(
+            part.sizes
+        )
+        return
+
+    def one_shot(n: int, level: int) -> Floats:
+        return _one_shot_design(
+            part, method, Region(part.dimension), replicate, n, seed_from(seed, part.dimension, n, level)
+        )
+
+    growing = level_designs.grown(part, method, function, seed) if method and method.kind != "one-shot" else None
+    stopwatch = Stopwatch()
+    failure = None
+    for size in part.sizes:
+        try:
+            if growing is None:
+                stopwatch = Stopwatch()
+                failure = None
+            if not failure:
+                x, levels = next(growing) if growing else level_designs.by_cost_shares(function, size, one_shot)
+                row = _row(np.column_stack([x, levels]), stopwatch, method) | {"points": x, "levels": levels}
+        except Exception as error:
+            failure = _failure(error, method)
+        yield failure or row
+
+
 def _remark_on_filling(caught: list[warnings.WarningMessage]) -> Row:
     messages = [str(warning.message) for warning in caught if warning.category is NoPoints]
     return {"cause": messages[0]} if messages else {}
@@ -175,23 +208,29 @@ def _remark_on_filling(caught: list[warnings.WarningMessage]) -> Row:
 
 def _grow(part: Part, method: Method | None, function: FunctionEntry, seed: int, budget: int) -> Any:
     """Yield all the points so far, after the first design and after each batch."""
-    outputs = partial(problem_values.outputs, function, seed=seed, test_points=part.protocol.test_points)
+
+    def tell(batch: Floats, first_run: int) -> None:
+        runs = FunctionRuns.at(function, batch, None, seed, part.protocol.test_points, first_run)
+        sampler.tell(batch, runs.y, runs.gradients)
+
     x = _shared_start(part, method, seed_from(seed, function.name, "start"))
-    with _sampler(part, method, budget, seed_from(seed, function.name)) as sampler:
+    with _sampler(part, method, function, budget, seed_from(seed, function.name)) as sampler:
         if len(x):
-            sampler.tell(x, outputs(x))
+            tell(x, 0)
             yield x
         for end in _batch_ends(part, len(x), budget):
             batch = sampler.ask(end - len(x))
-            sampler.tell(batch, outputs(batch, first_run=len(x)))
+            tell(batch, len(x))
             x = np.vstack([x, batch])
             yield x
 
 
-def _sampler(part: Part, method: Method | None, budget: int, seed: int) -> AbstractContextManager[Any]:
+def _sampler(
+    part: Part, method: Method | None, function: FunctionEntry, budget: int, seed: int
+) -> AbstractContextManager[Any]:
     """Return a context that provides something with `ask` and `tell`."""
     if method:
-        return nullcontext(SequentialDesign(Space.unit(part.dimension), method, seed))
+        return nullcontext(SequentialDesign(problem_values.space_for(function), method, seed))
     entry = part.method
     return external_methods.conversation(entry.reference, entry.options, part.folder, budget, part.dimension, seed)
 

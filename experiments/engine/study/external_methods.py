@@ -108,9 +108,10 @@ class Conversation:
             self.process.stdin.write(json.dumps(message).encode() + b"\n")
             self.process.stdin.flush()
 
-    def tell(self, x: Floats, y: Floats) -> None:
-        """Send the outputs of runs."""
-        self.send({"type": "tell", "x": x.tolist(), "y": y.tolist()})
+    def tell(self, x: Floats, y: Floats, gradients: Floats | None = None) -> None:
+        """Send the outputs of runs, with any gradients."""
+        further = {} if gradients is None else {"gradients": gradients.tolist()}
+        self.send({"type": "tell", "x": x.tolist(), "y": y.tolist(), **further})
 
     def ask(self, n: int) -> Floats:
         """Return the program's next n points."""

@@ -27,6 +27,7 @@ from experiments.engine.study.definition import (
     MetricEntry,
     ModelEntry,
 )
+from experiments.engine.study.function_runs import FunctionRuns
 
 # The largest hole is the greatest distance from one of this many random points to the design.
 _HOLE_PROBES = 10_000
@@ -55,8 +56,7 @@ class Sample:
 class Fitted:
     """What a metric of the kind OF_MODEL is given."""
 
-    x: Floats
-    y: Floats
+    runs: FunctionRuns
     entry: ModelEntry
     model: Any
     seconds: float
@@ -77,12 +77,6 @@ class Metric:
     compute: Callable[..., float] | None
     # Each option's default.
     options: dict[str, Any] = field(default_factory=dict)
-
-
-def fit(model: Any, x: Floats, y: Floats) -> Any:
-    """Fit a model, and return what predicts. The `fit` of a user's model need not return anything."""
-    fitted = model.fit(x.copy(), y.copy())
-    return fitted if hasattr(fitted, "predict") else model
 
 
 def _predictions(model: Any, x: Floats) -> Floats:
@@ -136,12 +130,28 @@ def _on_test_set(measure: Callable[[Floats, Floats], float], fitted: Fitted) -> 
 
 
 def _cross_validation(fitted: Fitted, k: int) -> float:
-    """Return the RMSE of k-fold cross-validation, with a new model for each fold."""
-    held_out = np.empty(len(fitted.y))
-    for is_test in folds(len(fitted.y), k):
+    """Return the RMSE of k-fold cross-validation, with a new model for each fold of the finest runs."""
+    runs = fitted.runs
+    finest = np.flatnonzero(runs.is_finest)
+    held_out = np.empty(len(runs.y))
+    for in_fold in folds(len(finest), k):
+        is_test = np.isin(np.arange(len(runs.y)), finest[in_fold])
         model = plugins.model(fitted.entry.reference, fitted.entry.options)
-        held_out[is_test] = _predictions(fit(model, fitted.x[~is_test], fitted.y[~is_test]), fitted.x[is_test])
-    return rmse(fitted.y, held_out)
+        held_out[is_test] = _predictions(runs.rows(~is_test).fit(model), runs.x[is_test])
+    return rmse(runs.y[finest], held_out[finest])
+
+
+def _leave_one_out(fitted: Fitted) -> float:
+    is_finest = fitted.runs.is_finest
+    return rmse(fitted.runs.y[is_finest], fitted.model.leave_one_out()[is_finest])
+
+
+def _coverage(fitted: Fitted) -> float:
+    """Return the share of the test points at which the model's 95% band holds the function."""
+    if not hasattr(fitted.model, "interval"):
+        raise DesignError("The metric coverage needs a model with a method interval(x, level), which gives two ends.")
+    low, high = fitted.model.interval(fitted.test_x.copy(), 0.95)
+    return float(np.mean((np.ravel(low) <= fitted.truth) & (fitted.truth <= np.ravel(high))))
 
 
 METRICS = {
@@ -167,14 +177,15 @@ METRICS = {
     "max_error": Metric(OF_MODEL, lambda fitted: np.abs(fitted.truth - fitted.predicted).max()),
     "rimse": Metric(OF_MODEL, lambda fitted: stopping.rimse(fitted.model, fitted.test_x)),
     "cv": Metric(OF_MODEL, _cross_validation, {"k": 5}),
-    "leave_one_out": Metric(OF_MODEL, lambda fitted: stopping.leave_one_out_error(fitted.model, fitted.y)),
+    "leave_one_out": Metric(OF_MODEL, _leave_one_out),
+    "coverage": Metric(OF_MODEL, _coverage),
     "fit_seconds": Metric(OF_MODEL, lambda fitted: fitted.seconds),
     "runs_to_target": Metric(OF_CURVE, None, {"error": "rrse", "target": 0.1}),
     "runs_to_stop": Metric(OF_CURVE, None, {"error": "cv", "percent": 5.0, "window": 5}),
 }
 HIGHER_IS_BETTER_HERE = {*HIGHER_IS_BETTER, "aggregate"}
 # Neither a high nor a low value of these is the better one, so methods are not ranked by them.
-UNRANKED = {"mean", "bias", "runs_to_stop"}
+UNRANKED = {"mean", "bias", "coverage", "runs_to_stop"}
 
 
 def value_of(metric: MetricEntry, given: Design | Sample | Fitted) -> float:

@@ -4,6 +4,8 @@ from functools import cache
 
 import numpy as np
 
+from designs.space.fidelity import Fidelity
+from designs.space.outputs import Output
 from designs.space.space import Space
 from designs.support.arrays import Floats
 from designs.support.errors import DesignError
@@ -22,9 +24,10 @@ def function_of(entry: FunctionEntry) -> Function:
     return plugins.function(entry.reference, entry.dimension)
 
 
-def exact_outputs(entry: FunctionEntry, x: Floats) -> Floats:
+def exact_outputs(entry: FunctionEntry, x: Floats, level: int | None = None) -> Floats:
     """Return the function's values at points of the unit cube, or raise a `DesignError` if one is no finite number."""
-    y = np.asarray(function_of(entry).on_unit(x))
+    function = function_of(entry)
+    y = np.asarray((function if level is None else function.at_level(level)).on_unit(x))
     if y.shape != (len(x),) or y.dtype.kind not in "biuf":
         raise DesignError(f"The function {entry.name} must give one finite real number for each point.")
     is_finite = np.isfinite(y)
@@ -41,18 +44,29 @@ def reference_set(entry: FunctionEntry, size: int) -> tuple[Floats, Floats]:
     return x, exact_outputs(entry, x)
 
 
-def outputs(entry: FunctionEntry, x: Floats, seed: int, test_points: int, first_run: int = 0) -> Floats:
-    """Return the outputs of the runs from number `first_run` on.
-
-    If the function is noisy, the k-th run of a replicate has the same noise whichever method chose it.
-    """
-    y = exact_outputs(entry, x)
+def noise(entry: FunctionEntry, count: int, seed: int, test_points: int, first_run: int = 0) -> Floats:
+    """Return the noise of so many runs from number `first_run` on. It is the same whichever method chose them."""
     if not entry.noise:
-        return y
+        return np.zeros(count)
     rng = stream(seed_from(seed, entry.name, "noise"))
-    standard_noise = rng.standard_normal(first_run + len(x))[first_run:]
+    standard_noise = rng.standard_normal(first_run + count)[first_run:]
     _, truth = reference_set(entry, test_points)
-    return y + entry.noise * truth.std() * standard_noise
+    return entry.noise * truth.std() * standard_noise
+
+
+def costs_of(entry: FunctionEntry) -> list[float]:
+    """Return what a run costs at each fidelity, where one of the finest costs 1."""
+    assert entry.cost_ratio is not None
+    return [float(entry.cost_ratio) ** -steps for steps in range(len(function_of(entry).coarser), -1, -1)]
+
+
+def space_for(entry: FunctionEntry) -> Space:
+    """Return the problem that a method is given: the unit cube, and then any fidelities as one more input."""
+    inputs = list(Space.unit(entry.dimension).inputs)
+    if entry.cost_ratio:
+        costs = costs_of(entry)
+        inputs.append(Fidelity("level", list(range(len(costs))), costs))
+    return Space(inputs, outputs=[Output("y", gradient=True)] if entry.gradients else ())
 
 
 @cache

@@ -26,6 +26,7 @@ from experiments.engine.study.definition import (
     ModelEntry,
     Part,
 )
+from experiments.engine.study.function_runs import FunctionRuns
 from experiments.engine.study.metric_table import Design, Fitted, Sample
 
 # From a design's row to what the metrics of one kind are given.
@@ -39,7 +40,8 @@ def tasks(part: Part, designs: list[Row]) -> list[Task]:
         if function_label or region or part.has_geometry:
             found.append(_task(series, part.metrics_of(OF_DESIGN), partial(_design, part), function_label))
         for function in part.functions:
-            if region or function_label not in ("", function.label):
+            # A function with fidelities has designs of its own.
+            if region or (function_label != function.label and (function_label or function.cost_ratio)):
                 continue
             found.append(_task(series, part.metrics_of(OF_OUTPUTS), partial(_sample, part, function), function.label))
             for model in part.models:
@@ -92,13 +94,20 @@ def _design(part: Part, design: Row) -> Design:
     for entry in part.regions:
         if entry.label == design["region"]:
             region = problem_values.space_of(entry).region
-    return Design(np.array(design["points"]), region, design["seconds"])
+    x = np.array(design["points"])
+    if "levels" in design:
+        x = x[np.equal(design["levels"], max(design["levels"]))]
+    return Design(x, region, design["seconds"])
+
+
+def _runs(part: Part, function: FunctionEntry, design: Row) -> FunctionRuns:
+    seed = part.protocol.seed_of(design["replicate"])
+    return FunctionRuns.at(function, np.array(design["points"]), design.get("levels"), seed, part.protocol.test_points)
 
 
 def _sample(part: Part, function: FunctionEntry, design: Row) -> Sample:
-    seed = part.protocol.seed_of(design["replicate"])
-    y = problem_values.outputs(function, np.array(design["points"]), seed, part.protocol.test_points)
-    return Sample(y, function)
+    runs = _runs(part, function, design)
+    return Sample(runs.y[runs.is_finest], function)
 
 
 class _Fitting:
@@ -114,9 +123,8 @@ class _Fitting:
         # A user's model need not allow a second fit.
         if self.model is None or self.entry.reference.endswith(".py"):
             self.model = plugins.model(self.entry.reference, self.entry.options)
-        x = np.array(design["points"])
-        y = _sample(self.part, self.function, design).y
+        runs = _runs(self.part, self.function, design).usable_by(self.model)
         test_x, truth = problem_values.reference_set(self.function, self.part.protocol.test_points)
         stopwatch = Stopwatch()
-        fitted = metric_table.fit(self.model, x, y)
-        return Fitted(x, y, self.entry, fitted, stopwatch.seconds(), test_x, truth)
+        fitted = runs.fit(self.model)
+        return Fitted(runs, self.entry, fitted, stopwatch.seconds(), test_x, truth)

@@ -1,13 +1,13 @@
 """Turns a study file's functions, regions, models and metrics into entries, and tries each."""
 
 import inspect
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from designs.space.input_base import is_number
 from designs.support import user_files
 from designs.support.errors import DesignError, listed, unknown
 from designs.support.seeds import stream
@@ -28,19 +28,22 @@ from experiments.engine.study.option_grids import fanned_out, label_of, located,
 from experiments.engine.study.study_file import StudyFile
 
 _TRIAL_POINTS = 7
+# With their defaults.
+_FUNCTION_OPTIONS: dict[str, Any] = {"noise": 0, "gradients": False, "cost_ratio": None}
+_MOST_COST_RATIO = 1000
 _TYPE_WORDS = {bool: "true or false", int: "a whole number above 0", float: "a number above 0", str: "a metric's name"}
 
 
 def functions(file: StudyFile, dimensions: list[int], notes: list[str]) -> list[FunctionEntry]:
-    """Return an entry for each function, level of noise and dimension."""
+    """Return an entry for each function, combination of its options, and dimension."""
     entries: list[FunctionEntry] = []
     for index, item in enumerate(file.values.get("functions", ())):
         with file.at("functions", index):
             name, options = name_and_options(item)
-            for reference, noise in _references_and_noise(located(file, name), options):
-                for entry in _in_each_dimension(reference, noise, dimensions):
-                    alike = [other for other in entries if (other.dimension, other.noise) == (entry.dimension, noise)]
-                    refuse_second(entry.label, alike, "function")
+            for reference, settings in _references_and_settings(located(file, name), options):
+                for entry in _in_each_dimension(reference, settings, dimensions):
+                    alike = [other for other in entries if other.dimension == entry.dimension]
+                    refuse_second(entry.label, [other for other in alike if _settings(other) == settings], "function")
                     entries.append(entry)
     reserved = list(dict.fromkeys(entry.name for entry in entries if entry.reference in suite.SETS["reserved"]))
     if reserved:
@@ -48,37 +51,53 @@ def functions(file: StudyFile, dimensions: list[int], notes: list[str]) -> list[
             f"These functions are reserved for the last run before a publication: {listed(reserved)}. "
             "If you tune a method on them, they can no longer test it."
         )
-    levels = Counter(name for name, _ in {(entry.name, entry.noise) for entry in entries})
-    return [
-        replace(entry, label=label_of(entry.name, {"noise": entry.noise})) if levels[entry.name] > 1 else entry
-        for entry in entries
-    ]
+    return [replace(entry, label=label_of(entry.name, _telling_settings(entry, entries))) for entry in entries]
 
 
-def _references_and_noise(reference: str, options: dict[str, Any]) -> list[tuple[str, float]]:
+def _settings(entry: FunctionEntry) -> dict[str, Any]:
+    return {key: getattr(entry, key) for key in _FUNCTION_OPTIONS}
+
+
+def _telling_settings(entry: FunctionEntry, entries: list[FunctionEntry]) -> dict[str, Any]:
+    """Return the options in which an entry differs from another of the same function."""
+    others = [_settings(other) for other in entries if other.name == entry.name]
+    return {key: value for key, value in _settings(entry).items() if any(other[key] != value for other in others)}
+
+
+def _references_and_settings(reference: str, options: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
     """Return the functions that a name stands for: itself, those of a file, or those of one of the suite's sets."""
     set_name = reference.replace("-", " ")
     references = suite.SETS.get(set_name) or (plugins.functions_in(reference) if reference.endswith(".py") else None)
     pairs = []
     for each in references or [reference]:
-        for setting in fanned_out(options):
-            noise = setting.pop("noise", suite.NOISE.get(each, 0) if set_name in suite.SETS else 0)
-            if setting:
-                raise unknown("option of a function", next(iter(setting)), ["noise"])
-            if isinstance(noise, bool) or not isinstance(noise, int | float) or noise < 0:
-                raise DesignError(f"noise must be a share of the function's deviation, such as 0.05; got {noise!r}.")
-            pairs.append((each, noise))
+        defaults = _FUNCTION_OPTIONS | ({"noise": suite.NOISE.get(each, 0)} if set_name in suite.SETS else {})
+        pairs += [(each, _checked_settings(defaults | setting)) for setting in fanned_out(options)]
     return pairs
 
 
-def _in_each_dimension(reference: str, noise: float, dimensions: list[int]) -> list[FunctionEntry]:
+def _checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    for key in settings.keys() - _FUNCTION_OPTIONS.keys():
+        raise unknown("option of a function", key, _FUNCTION_OPTIONS)
+    noise, gradients, cost_ratio = (settings[key] for key in _FUNCTION_OPTIONS)
+    if not is_number(noise) or noise < 0:
+        raise DesignError(f"noise must be a share of the function's deviation, such as 0.05; got {noise!r}.")
+    if not isinstance(gradients, bool):
+        raise DesignError(f"gradients must be true or false; got {gradients!r}.")
+    if cost_ratio is not None and not (is_number(cost_ratio) and 1 < cost_ratio <= _MOST_COST_RATIO):
+        raise DesignError(f"cost_ratio must be above 1 and at most {_MOST_COST_RATIO:,}, or null; got {cost_ratio!r}.")
+    return settings
+
+
+def _in_each_dimension(reference: str, settings: dict[str, Any], dimensions: list[int]) -> list[FunctionEntry]:
     function = plugins.function(reference)
     _, name = plugins.split(reference)
+    if settings["cost_ratio"] and not function.coarser:
+        raise DesignError(f"{name} has no cheaper fidelity, so it takes no cost_ratio. Give its Function `coarser`.")
     # A member of a family, such as sobol-g-3, has its dimension in its name.
     takes_any = function.any_dimension and not name.endswith(f"-{function.d}")
     entries = []
     for d in dimensions if takes_any and dimensions else [function.d]:
-        entry = FunctionEntry(name, name, reference, d, noise, str(function.source))
+        entry = FunctionEntry(name, name, reference, d, source=str(function.source), **settings)
         with np.errstate(all="ignore"):
             y = np.asarray(problem_values.function_of(entry).on_unit(stream(0).random((_TRIAL_POINTS, d))))
         if y.shape != (_TRIAL_POINTS,) or y.dtype.kind not in "biuf":

@@ -77,7 +77,7 @@ def _notes_on_small_sizes(study: Study) -> list[str]:
     """Say where adaptive methods are scored before they have chosen any point."""
     if not any(method.kind == "adaptive" and not method.own_start for method in study.methods):
         return []
-    dimensions = sorted({function.dimension for function in study.functions})
+    dimensions = sorted({function.dimension for function in study.functions if not function.cost_ratio})
     places = [f"{n} runs in {d}-D" for d in dimensions for n in study.sizes_in(d) if n <= shared_start_size(d)]
     if not places:
         return []
