@@ -10,8 +10,8 @@ from .contracts import ByAcquisition as ByAcquisition
 from .contracts import OneShot as OneShot
 from .contracts import Sequential as Sequential
 from .contracts import Stream as Stream
+from .designs_in_parts import plan as plan
 from .history import History as History
-from .planning import plan as plan
 from .plotting import plot as plot
 from .scoring import score as score
 from .sequential_design import SequentialDesign as SequentialDesign

@@ -20,8 +20,8 @@ from designs.support.frames import check_same_rows, output_names
 from designs.support.units import check_units
 from designs.told_outputs import outputs_with_derivatives
 from doebench.campaign import curve_points, setting_aside
-from doebench.campaign.costs import Costs, unspent
 from doebench.campaign.observations import Observation
+from doebench.campaign.run_costs import Costs, unspent
 from doebench.campaign.store import Store
 from doebench.campaign.stored_settings import (
     DEFINING_SETTINGS,

@@ -12,11 +12,11 @@ from designs.space.space import Space
 from designs.support.arrays import as_count
 from designs.support.errors import DesignError, note, unknown, warn
 from doebench.campaign.campaign import Campaign, Chooser
-from doebench.campaign.costs import require_fidelities
 from doebench.campaign.loop import AsynchronousLoop, LoopOptions
 from doebench.campaign.outcome import Outcome, Progress
 from doebench.campaign.repeatable import RepeatableLoop
 from doebench.campaign.rereading import folder_of, read_again, runs_folder
+from doebench.campaign.run_costs import require_fidelities
 from doebench.campaign.stops import Stop
 from doebench.locks import require_locks, try_lock
 from doebench.simulators import Command, PythonFunction, Simulator

@@ -14,7 +14,7 @@ MAX_COST_HELP = (
 def cost_from(text: str | None, campaign: "Campaign") -> float | None:
     """Return the budget that the option gives. It is a time only if the costs are measured."""
     from designs.support.errors import DesignError
-    from doebench.campaign.costs import require_fidelities
+    from doebench.campaign.run_costs import require_fidelities
     from doebench.simulators.simulator_table import seconds
 
     if text is None:

@@ -44,7 +44,7 @@ def predict(
     from designs.support.units import check_units
     from doebench.campaign import Campaign
     from doebench.campaign.model import Model
-    from doebench.io.points import read_points
+    from doebench.io.points_to_predict import read_points
 
     check_output(output, path, file)
     campaign = Campaign(path)

@@ -34,7 +34,7 @@ from designs.support.arrays import Floats
 from designs.support.errors import DesignError, unknown
 from designs.support.seeds import seed_from, stream
 from experiments.benchmarks.accuracy import smt_models
-from experiments.benchmarks.accuracy.scoring import best_scores, by_case, emulator_scores, geometric_mean
+from experiments.benchmarks.accuracy.forecast_scores import best_scores, by_case, emulator_scores, geometric_mean
 from experiments.engine.cells import Row
 
 _PAIRS = sorted(name for name in testfunctions.names() if name.startswith("two-level-"))

@@ -31,7 +31,7 @@ from designs.support.errors import DesignError, unknown
 from designs.support.seeds import seed_from, stream
 from experiments.benchmarks.accuracy import smt_models
 from experiments.benchmarks.accuracy.contenders import RELEASE, contenders
-from experiments.benchmarks.accuracy.scoring import best_scores, by_case, emulator_scores, geometric_mean
+from experiments.benchmarks.accuracy.forecast_scores import best_scores, by_case, emulator_scores, geometric_mean
 from experiments.engine.cells import Row
 
 HELD_OUT = ("corner-peak", "ridge-5", "oscillator", "dette-pepelyshev", "wing-weight", "welch", "cantilever")
