@@ -25,6 +25,7 @@ class CheaperRuns(NamedTuple):
     y: Outputs
     noise: Floats | None
     gradients: NDArray[Any] | None
+    gradient_factors: Floats | None
 
     @classmethod
     def of(cls, runs: ModelledRuns, columns: Sequence[int]) -> "CheaperRuns | None":
@@ -40,7 +41,9 @@ class CheaperRuns(NamedTuple):
         states_noise = runs.declared[columns[0]].noise is not None
         noise = np.column_stack([runs.noise(column) for column in columns]) if states_noise else None
         places = runs.space.for_model(runs.points)
-        return cls(runs.ids, runs.levels, places, y if y.imag.any() else y.real, noise, runs.gradients(columns))
+        gradients = runs.gradients(columns)
+        factors = None if gradients is None else runs.gradient_factors()
+        return cls(runs.ids, runs.levels, places, y if y.imag.any() else y.real, noise, gradients, factors)
 
     def rows(self, chosen: Mask | slice) -> "CheaperRuns | None":
         """Return some of the runs, or None if that leaves none."""

@@ -67,8 +67,8 @@ class Group:
         Whether the hyperparameters come from the runs up to the last of the `REFIT_SIZES`.
     gradients : ndarray of shape (runs, outputs, model inputs), or None
         The simulator's derivatives, with NaN for those that are unknown.
-    gradient_factors : ndarray of shape (model inputs,), or None
-        What the chain rule has typically multiplied those by.
+    gradient_factors : ndarray of shape (runs, model inputs), or None
+        What the chain rule has multiplied those by.
     cheaper : CheaperRuns or None
         The runs of cheaper fidelities. All else is of the finest.
     """
@@ -254,23 +254,25 @@ class Group:
         if self.name != "emulator":
             return model_types.create(self.name).fit(self.places[rows], self.data.y[rows])
         arrays = self._arrays(rows)
+        factors = arrays.pop("factors")
         if arrays["gradients"] is not None:
             gradients = arrays["gradients"] if np.iscomplexobj(arrays["y"]) else arrays["gradients"].real
-            assert self.gradient_factors is not None
-            arrays["gradients"] = ChainedGradients(gradients, self.gradient_factors)
+            arrays["gradients"] = ChainedGradients(gradients, factors)
         # The emulator would name its suspects by their rows. The campaign names them by their ids.
         with quietly():
             return Emulator().fit(**arrays, found=hyperparameters)
 
     def _arrays(self, rows: Ints) -> dict[str, Any]:
-        """Return the arguments of `Emulator.fit` for these rows, and after them for all the cheaper runs."""
+        """Return all that a fit takes of these rows, and after them of all the cheaper runs."""
         own = {"x": self.places, "y": self.data.y, "noise": self.noise, "gradients": self.gradients}
+        own["factors"] = self.gradient_factors
         arrays = {name: None if array is None else array[rows] for name, array in own.items()}
         cheaper = self.cheaper
         # One point cannot show how the fidelities are related.
         if cheaper is None or len(np.unique(self.places[rows], axis=0)) < 2:
             return arrays
-        for name, more in zip(own, (cheaper.places, cheaper.y, cheaper.noise, cheaper.gradients), strict=True):
+        of_cheaper = (cheaper.places, cheaper.y, cheaper.noise, cheaper.gradients, cheaper.gradient_factors)
+        for name, more in zip(own, of_cheaper, strict=True):
             arrays[name] = None if more is None else np.concatenate([arrays[name], more])
         return arrays | {"fidelity": np.append(np.full(len(rows), cheaper.levels.max() + 1), cheaper.levels)}
 

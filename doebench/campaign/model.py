@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from designs.history import History
-from designs.space.model_coordinates import coordinates_of, inputs_at
+from designs.space.model_coordinates import inputs_at
 from designs.space.outputs import Output, as_modelled, curve_of
 from designs.space.space import Values
 from designs.support import progress
@@ -241,7 +241,7 @@ class Model:
         gradients = self._own_runs.gradients(group.columns)
         if gradients is None:
             return replace(group, cheaper=cheaper)
-        factors = self._all_runs.typical_scales([each["input"] for each in coordinates_of(self.campaign.space)])
+        factors = self._own_runs.gradient_factors()[group.rows]
         return replace(group, cheaper=cheaper, gradients=gradients[group.rows], gradient_factors=factors)
 
     @cached_property

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from designs.history import History
 from designs.space.codes import codes_in, impossible_in, real_results_by_level
 from designs.space.derivatives import of_logarithms
+from designs.space.model_coordinates import coordinates_of
 from designs.space.outputs import Output, as_modelled
 from designs.space.space import Space, Values
 from designs.support.arrays import Floats, Ints, Mask
@@ -99,10 +100,10 @@ class ModelledRuns:
         scales = space.derivatives.scales(columns, lambda input_, values: input_.coordinate(values))
         return np.where(space.conditions.inactive(self.unit), np.nan, scales) if space.conditions.rules else scales
 
-    def typical_scales(self, inputs: Sequence[int]) -> Floats:
-        """Return the factor that `gradients` has typically applied, for coordinates that belong to these inputs."""
-        scales = np.ma.median(np.ma.masked_invalid(self._scales), axis=0).filled(1.0)
-        return (scales / (self.space.region.weights or 1))[inputs]
+    def gradient_factors(self) -> Floats:
+        """Return what `gradients` has multiplied the derivatives by each coordinate with, apart from a logarithm."""
+        inputs = [coordinate["input"] for coordinate in coordinates_of(self.space)]
+        return (self._scales / (self.space.region.weights or 1))[:, inputs]
 
     def false_values(self) -> list[tuple[int, int, str]]:
         """Return the row, the column and the verdict of each value that is a code, or beyond its output's bounds."""

@@ -81,8 +81,8 @@ def _without_level(level: int, group: Group) -> Group:
 
 
 def _without_gradients(group: Group) -> Group:
-    cheaper = None if group.cheaper is None else group.cheaper._replace(gradients=None)
-    return replace(group, gradients=None, cheaper=cheaper, store=None)
+    cheaper = None if group.cheaper is None else group.cheaper._replace(gradients=None, gradient_factors=None)
+    return replace(group, gradients=None, gradient_factors=None, cheaper=cheaper, store=None)
 
 
 def _compared(

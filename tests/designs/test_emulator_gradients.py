@@ -138,6 +138,9 @@ MISTAKES = {
     "all signs": (lambda g: -g, "by every input seem to have the wrong sign"),
     "one sign": (lambda g: g * [-1, 1, 1, 1], "by a seem to have the wrong sign"),
     "one unit": (lambda g: g * [1, 1, 1, 1000], "by d seem to be in another unit"),
+    "a radius for a diameter": (lambda g: g * [2, 1, 1, 1], r"by a seem to be in another unit: times about 0\.[45]"),
+    "zeros for unknowns": (lambda g: g * [1, 0, 1, 1], "by b are exactly 0"),
+    "shuffled columns": (lambda g: g[:, [1, 3, 0, 2]], "wrong column order"),
     "two columns": (lambda g: g[:, [3, 1, 2, 0]], "wrong column order: they match the values with (a as d|d as a)"),
     "all columns": (lambda g: g[:, ::-1], "wrong column order"),
     "one run": (lambda g: np.where(np.arange(16)[:, None] == 6, 50 * g, g), "in row 6 is far"),
@@ -153,6 +156,12 @@ def test_a_mistake_is_named_and_costs_no_more_than_doing_without(mistake, withou
         model = Emulator().fit(frame, y, gradients=spoil(gradients))
     predicted = model.predict(pd.DataFrame(TEST_X, columns=list("abcd")))
     assert rrse(wave(TEST_X)[0], predicted) <= 1.1 * error_of(without)
+
+
+def test_the_true_zeros_of_an_input_without_effect_are_kept():
+    y, gradients = wave(X)
+    x = np.column_stack([X, np.random.default_rng(2).random(16)])
+    assert Emulator().fit(x, y, gradients=np.column_stack([gradients, 0 * y])).gradient_faults_ == []
 
 
 @pytest.mark.parametrize(

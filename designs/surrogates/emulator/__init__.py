@@ -16,6 +16,7 @@ fitted_trends        the members about a sparse polynomial chaos and about a net
 weighting            how much each member counts
 gradient_selection   the members that observe a simulator's gradients
 gradient_checks      whether those agree with its values; `gradient_faults` names what is wrong
+gradient_integrals   the changes in the values that the gradients imply
 level_selection      the members that follow a cheaper fidelity, which they see as a `coarser_level`
 posterior_mode       the search for one member's hyperparameters
 stack                the weighted mean of members, and its bands

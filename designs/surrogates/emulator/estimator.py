@@ -199,7 +199,7 @@ class Emulator(BasisSurrogate):
         """The given derivatives that the values contradict, and that the fit has left out.
 
         Each has its `output`, its `inputs`, its `level`, any `rows`, and a `kind`: "sign", "unit", "order",
-        "too large", "run" if it is one run's alone, or "contradicted" if nothing simple explains it.
+        "too large", "zero", "run" if it is one run's alone, or "contradicted" if nothing simple explains it.
         """
         self._require_fit()
         faults = []
@@ -404,7 +404,7 @@ class Emulator(BasisSurrogate):
             log=logged_columns(self.log, outputs),
             variances=noise_variances(self._options.noise, self._outputs),
             gradients=None if gradients is None or np.isnan(gradients).all() else gradients,
-            spans=spans * factors,
+            spans=np.broadcast_to(spans * factors, (len(columns), len(spans))),
             levels=checked_levels(self._options.fidelity, self._group),
         )
 
@@ -462,10 +462,9 @@ class Emulator(BasisSurrogate):
             data = TrainingData(x, values[point_after_point] / unit, counts)
         else:
             data = TrainingData(x, self._point_means[:, k] / unit, np.ones_like(counts))
-        data = replace(
-            data, unit=unit, spans=runs.spans, coarser=coarser_level([fits[k] for fits in self._fits_by_level])
-        )
-        data = data.with_gradients(None if runs.gradients is None else runs.gradients[rows, k], self._group)
+        data = replace(data, unit=unit, coarser=coarser_level([fits[k] for fits in self._fits_by_level]))
+        if runs.gradients is not None:
+            data = data.with_gradients(runs.gradients[rows, k], self._group, runs.spans[rows])
 
         verdicts = self._verdicts[0 if self.basis_ else k]
         known = {WildRun(int(row_of_run[run]), verdicts[row]) for run, row in enumerate(rows) if row in verdicts}

@@ -23,7 +23,7 @@ class ChainedGradients(NamedTuple):
     """
 
     gradients: Any
-    # Of shape (inputs,): the typical factor of each column.
+    # Of shape (runs, inputs): the factor of each derivative.
     factors: Floats
 
 

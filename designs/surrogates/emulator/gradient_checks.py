@@ -1,33 +1,32 @@
-"""Checking a simulator's gradients against its values, without a model.
+"""Checking a simulator's gradients against its values.
 
-By the trapezoidal rule, the change in a value from one run to a neighbour is the step times the mean of their two
-gradients. That is exact for a quadratic. Each likely mistake is undone in turn: a sign, a factor, an order of the
-columns. It is a fault if the changes then match far better than chance would allow.
+Integrated between the runs, the gradients must give the changes in the values. Each likely mistake is undone in turn: a
+sign, a factor, an order of the columns. It is a fault if the changes then match far better than chance would allow.
 """
 
+import math
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from designs.support.arrays import Floats, Ints
 from designs.support.seeds import stream
 from designs.surrogates.emulator.gradient_faults import Fault
+from designs.surrogates.emulator.gradient_integrals import Rule, Steps, rules_for, steps_between
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.emulator.transforms import Transform
 
 _FEWEST_POINTS = 5
 _MOST_POINTS = 500
-_NEIGHBOURS = 4
 # A repair must raise the log likelihood by this, beyond the logarithm of the number of its like that were tried,
 _LEAST_EVIDENCE = 3.0
 # and leave at most this share of the mismatch's mean square.
 _MOST_REMAINING = 0.7
 # All repairs together must leave at most this share of the changes' own mean square.
 _MOST_UNEXPLAINED = 0.5
-# A factor nearer to 1 than this, or than its inverse, is within the rule's own error.
+# A factor nearer to 1 than this, or than its inverse, may be the rule's own error.
 _LEAST_FACTOR = 1.6
 # A factor is known if it is so many standard errors from 0.
 _SIGNIFICANT = 3.0
@@ -38,18 +37,9 @@ _NEGLIGIBLE_MISMATCH = 0.02
 # A run's gradient is wild if it makes the mismatch on its steps so many times the usual one, and the one without it.
 _WILD_RATIO = 4.0
 _MOST_WILD_SHARE = 0.15
-# Beyond so many inputs, there are too many pairs to try.
+# Beyond so many inputs, there are too many orders to try, and then too many pairs.
+_MOST_PERMUTED_INPUTS = 5
 _MOST_SWAPPED_INPUTS = 200
-
-
-class _Steps(NamedTuple):
-    """Steps between neighbouring runs, a row each."""
-
-    starts: Ints
-    ends: Ints
-    # Of shape (steps, d).
-    moves: Floats
-    changes: Floats
 
 
 class _Repair(NamedTuple):
@@ -58,8 +48,25 @@ class _Repair(NamedTuple):
     sources: Ints
     factors: Floats
 
-    def applied_to(self, gradients: Floats) -> Floats:
-        return gradients[:, self.sources] * self.factors
+    @classmethod
+    def none(cls, count: int) -> "_Repair":
+        return cls(np.arange(count), np.ones(count))
+
+
+class _Gradients(NamedTuple):
+    """The derivatives by those `inputs` that have any, in the simulator's own units, where columns change places."""
+
+    inputs: Ints
+    # Of shape (points, inputs). A missing derivative counts as a typical one.
+    as_given: Floats
+    # Of shape (points, d): what turns them into slopes of the transformed output in the unit cube.
+    scales: Floats
+
+    def repaired(self, repair: _Repair) -> Floats:
+        """Return the slopes along all inputs, with 0 for those that have none."""
+        slopes = np.zeros(self.scales.shape)
+        slopes[:, self.inputs] = self.as_given[:, repair.sources] * repair.factors * self.scales[:, self.inputs]
+        return slopes
 
 
 def faults_in(data: TrainingData, transform: Transform) -> tuple[Fault, ...]:
@@ -68,38 +75,33 @@ def faults_in(data: TrainingData, transform: Transform) -> tuple[Fault, ...]:
     rows = np.flatnonzero(np.isfinite(data.gradients).any(axis=1))
     if len(rows) < _FEWEST_POINTS:
         return ()
-    rows = np.sort(stream(0).permutation(rows)[:_MOST_POINTS])
+    rows = stream(0).permutation(rows)[:_MOST_POINTS]
     x = data.x[rows]
     y = data.means(data.y)[rows]
-    gradients = data.gradients[rows] * transform.slope(y)[:, None]
-    inputs = np.flatnonzero(np.isfinite(gradients).any(axis=0))
-    others = np.delete(x, inputs, axis=1)
-    # A missing derivative counts as a typical one.
-    gradients = gradients[:, inputs]
-    gradients = np.where(np.isnan(gradients), np.nanmedian(gradients, axis=0), gradients)
+    z = transform.forward(y)
+    is_known = np.isfinite(data.gradients[rows])
+    inputs = np.flatnonzero(is_known.any(axis=0))
+    spans = np.ones(x.shape) if data.spans is None else np.nan_to_num(data.spans[rows], nan=1.0)
+    as_given = (data.gradients[rows] / spans)[:, inputs]
+    as_given = np.where(np.isnan(as_given), np.nanmedian(as_given, axis=0), as_given)
+    gradients = _Gradients(inputs, as_given, spans * transform.slope(y)[:, None])
 
-    steps = _steps(x[:, inputs], others, transform.forward(y))
-    wild = _wild_points(steps, gradients)
-    faults = [Fault("run", tuple(inputs.tolist()), point=tuple(x[point].tolist())) for point in wild]
-    is_kept = ~(np.isin(steps.starts, wild) | np.isin(steps.ends, wild))
-    kept = _Steps._make(field[is_kept] for field in steps)
-    # Columns change places in the simulator's own units.
-    spans = 1.0 if data.spans is None else data.spans[inputs]
-    comparison = _Comparison(kept._replace(moves=kept.moves * spans), gradients / spans, others, len(rows) - len(wild))
-    return (*faults, *comparison.faults(inputs))
+    steps = steps_between(x, z, is_known.any(axis=0))
+    is_known[_wild_points(steps, gradients.repaired(_Repair.none(len(inputs))))] = False
+    best = min((_Comparison(rule, gradients) for rule in rules_for(x, z, is_known)), key=lambda each: each.loss)
+    # A mistake in a whole column may have made some runs look wild.
+    wild = _wild_points(steps, gradients.repaired(best.repair))
+    return (*(Fault("run", tuple(inputs.tolist()), point=tuple(x[row].tolist())) for row in wild), *best.faults())
 
 
-def _steps(x: Floats, others: Floats, z: Floats) -> _Steps:
-    """Return the steps from each point to its nearest ones, each once. `others` are the inputs without derivatives."""
-    distances = cdist(x, x, "sqeuclidean") + 4 * cdist(others, others, "sqeuclidean")
-    np.fill_diagonal(distances, np.inf)
-    nearest = np.argsort(distances, axis=1, kind="stable")[:, : min(_NEIGHBOURS, 2 * x.shape[1])]
-    pairs = np.column_stack([np.repeat(np.arange(len(x)), nearest.shape[1]), nearest.ravel()])
-    starts, ends = np.unique(np.sort(pairs, axis=1), axis=0).T
-    return _Steps(starts, ends, x[ends] - x[starts], z[ends] - z[starts])
+def zeros_in(data: TrainingData) -> tuple[Fault, ...]:
+    """Return the derivatives that are exactly 0 as a possible fault. Solvers write that where they have none."""
+    assert data.gradients is not None
+    inputs = np.flatnonzero((data.gradients == 0).any(axis=0))
+    return (Fault("zero", tuple(inputs.tolist())),) if len(inputs) and len(data.x) >= _FEWEST_POINTS else ()
 
 
-def _wild_points(steps: _Steps, gradients: Floats) -> list[int]:
+def _wild_points(steps: Steps, gradients: Floats) -> list[int]:
     """Return the points whose neighbours' gradients alone explain the steps far better than with their own."""
     from_start = steps.changes - (steps.moves * gradients[steps.starts]).sum(axis=1)
     from_end = steps.changes - (steps.moves * gradients[steps.ends]).sum(axis=1)
@@ -116,60 +118,77 @@ def _wild_points(steps: _Steps, gradients: Floats) -> list[int]:
 
 
 class _Comparison:
-    """The search for the repairs under which the gradients match the changes in the values."""
+    """The search for the repairs under which one rule's integrals match the changes in the values.
 
-    def __init__(self, steps: _Steps, gradients: Floats, others: Floats, points: int) -> None:
-        self._moves = steps.moves
-        self._gradients = (gradients[steps.starts] + gradients[steps.ends]) / 2
-        self._changes = steps.changes
-        # The inputs without derivatives get the slopes that fit best.
-        other_moves = others[steps.ends] - others[steps.starts]
-        self._of_others = np.linalg.qr(other_moves[:, np.ptp(others, axis=0) > 0])[0]
-        # The steps share their ends, so they tell no more than the points do.
-        self._freedom = points - 1 - self._of_others.shape[1]
+    Attributes
+    ----------
+    repair : _Repair
+        The best that it has found.
+    loss : float
+        Minus the log likelihood of the values under that repair, with a charge for each of its steps.
+    """
 
-    def _unexplained(self, changes: Floats) -> Floats:
-        return changes - self._of_others @ (self._of_others.T @ changes)
-
-    def _contributions(self, repair: _Repair) -> Floats:
-        """Return what each input adds to each change, of shape (steps, inputs)."""
-        return self._unexplained(self._moves * repair.applied_to(self._gradients))
-
-    def _mismatch(self, repair: _Repair) -> Floats:
-        return self._unexplained(self._changes - (self._moves * repair.applied_to(self._gradients)).sum(axis=1))
-
-    def _mean_square(self, repair: _Repair) -> float:
-        return float(np.mean(self._mismatch(repair) ** 2) + _NEGLIGIBLE_MISMATCH**2 * np.mean(self._changes**2))
-
-    def faults(self, inputs: Ints) -> list[Fault]:
-        """Return the faults that the best repairs undo. `inputs` are the columns' places among all inputs."""
-        count = len(inputs)
-        repair = _Repair(np.arange(count), np.ones(count))
-        if self._freedom < _FEWEST_POINTS - 2 or not self._changes.any():
-            return []
-        for _ in range(2 * count):
-            better = self._improved(repair)
+    def __init__(self, rule: Rule, gradients: _Gradients) -> None:
+        self._rule = rule
+        self._gradients = gradients
+        count = len(gradients.inputs)
+        self.repair = _Repair.none(count)
+        charges = 0.0
+        can_tell = rule.freedom >= _FEWEST_POINTS - 2 and rule.changes.any()
+        for _ in range(2 * count if can_tell else 0):
+            better = self._improved(self.repair)
             if better is None:
                 break
-            repair = better
-        if self._mean_square(repair) > _MOST_UNEXPLAINED * np.mean(self._unexplained(self._changes) ** 2):
-            # What was found explains too little to be named, but a gradient that is far too steep still does harm.
-            is_too_steep = self._mean_square(_Repair(np.arange(count), np.ones(count))) > np.mean(self._changes**2)
-            return [Fault("contradicted", tuple(inputs.tolist()))] if is_too_steep else []
-        return _faults_of(repair, inputs)
+            self.repair = self._with_factors_refitted(better[0])
+            charges += better[1]
+        self.loss = rule.freedom / 2 * np.log(self._mean_square(self.repair)) + rule.log_determinant + charges
 
-    def _improved(self, repair: _Repair) -> _Repair | None:
-        """Return the repair with the one further change that has the most evidence, if any has enough."""
+    def _contributions(self, repair: _Repair) -> Floats:
+        """Return what each input adds to each change, of shape (changes, inputs)."""
+        return self._rule.integrals(self._gradients.repaired(repair))[:, self._gradients.inputs]
+
+    def _mismatch(self, repair: _Repair) -> Floats:
+        return self._rule.changes - self._contributions(repair).sum(axis=1)
+
+    def _mean_square(self, repair: _Repair) -> float:
+        floor = _NEGLIGIBLE_MISMATCH**2 * np.mean(self._rule.changes**2) + 1e-300
+        return float(np.mean(self._mismatch(repair) ** 2) + floor)
+
+    def faults(self) -> list[Fault]:
+        """Return the faults that the best repairs undo."""
+        inputs = self._gradients.inputs
+        of_changes = np.mean(self._rule.changes**2)
+        if self._mean_square(self.repair) <= _MOST_UNEXPLAINED * of_changes:
+            return _faults_of(self.repair, inputs)
+        # What was found explains too little to be named, but a gradient that is far too steep still does harm.
+        is_too_steep = self._mean_square(_Repair.none(len(inputs))) > of_changes > 0
+        return [Fault("contradicted", tuple(inputs.tolist()))] if is_too_steep else []
+
+    def _improved(self, repair: _Repair) -> tuple[_Repair, float] | None:
+        """Return the repair with the further change that has the most evidence, if any has enough, and its charge."""
         before = self._mean_square(repair)
         best = None
-        most_evidence = _LEAST_EVIDENCE
+        most_evidence = 0.0
         for changed, alternatives in self._further_repairs(repair):
             remaining = self._mean_square(changed) / before
-            evidence = -self._freedom / 2 * np.log(remaining) - np.log(alternatives)
+            charge = _LEAST_EVIDENCE + np.log(alternatives)
+            evidence = -self._rule.freedom / 2 * np.log(remaining) - charge
             if remaining < _MOST_REMAINING and evidence > most_evidence:
-                best = changed
+                best = (changed, charge)
                 most_evidence = evidence
         return best
+
+    def _with_factors_refitted(self, repair: _Repair) -> _Repair:
+        """Estimate the repair's factors again, all together. An earlier one was chosen while other mistakes remained."""
+        sources, factors = repair
+        distinct = [factor for factor in np.unique(factors) if abs(factor) not in (0, 1)]
+        if not distinct:
+            return repair
+        is_in_group = factors[:, None] == distinct
+        by_group = self._contributions(repair) @ is_in_group
+        sizes = np.maximum(np.linalg.norm(by_group, axis=0), 1e-300)
+        excess = np.linalg.lstsq(by_group / sizes, self._mismatch(repair), rcond=None)[0] / sizes
+        return _Repair(sources, factors * (1 + is_in_group @ excess))
 
     def _further_repairs(self, repair: _Repair) -> Iterator[tuple[_Repair, float]]:
         """Yield each repair that is one change away, and how many there are of its kind."""
@@ -182,15 +201,14 @@ class _Comparison:
             factor = self._best_factor(repair, columns)
             if not 1 / _LEAST_FACTOR < abs(factor) < _LEAST_FACTOR:
                 yield _Repair(sources, np.where(is_changed, factor * factors, factors)), _FACTORS * alternatives
-        if self._freedom > count + 2:
+        if self._rule.freedom > count + 2:
             # Each input may have a factor of its own, as when the derivatives are by scaled inputs.
             yield _Repair(sources, factors * self._best_factors(repair)), float(_FACTORS) ** min(count, 300)
-        for order in (np.arange(count)[::-1], np.roll(np.arange(count), 1), np.roll(np.arange(count), -1)):
-            yield _Repair(sources[order], factors[order]), 3
-        for a, b in combinations(range(count if count <= _MOST_SWAPPED_INPUTS else 0), 2):
-            order = np.arange(count)
-            order[[a, b]] = b, a
-            yield _Repair(sources[order], factors[order]), count * (count - 1) / 2
+        for order, alternatives in _orders(count):
+            yield _Repair(sources[order], factors[order]), alternatives
+            # A factor may have been chosen only because the column was in the wrong place.
+            if (factors != 1).any():
+                yield _Repair(sources[order], np.ones(count)), alternatives
 
     def _best_factor(self, repair: _Repair, columns: Ints) -> float:
         """Return the factor of these columns that fits best, by least squares. It is 0 if it may as well be."""
@@ -200,20 +218,33 @@ class _Comparison:
             return 1.0
         target = self._mismatch(repair) + contribution
         factor = contribution @ target / size
-        standard_error = np.linalg.norm(target - factor * contribution) / np.sqrt(size * self._freedom)
+        standard_error = np.linalg.norm(target - factor * contribution) / np.sqrt(size * self._rule.freedom)
         return float(factor) if abs(factor) > _SIGNIFICANT * standard_error else 0.0
 
     def _best_factors(self, repair: _Repair) -> Floats:
         """Return the factor of each column that fits best. One that is near 1, or may as well be, is 1."""
         contributions = self._contributions(repair)
-        sizes = np.maximum(np.linalg.norm(contributions, axis=0), 1e-300)
+        sizes = np.linalg.norm(contributions, axis=0)
+        sizes[sizes == 0] = np.inf
         inverse = np.linalg.pinv(contributions / sizes) / sizes[:, None]
         excess = inverse @ self._mismatch(repair)
         left = np.linalg.norm(self._mismatch(repair) - contributions @ excess)
-        standard_errors = np.linalg.norm(inverse, axis=1) * left / np.sqrt(self._freedom - len(excess))
+        standard_errors = np.linalg.norm(inverse, axis=1) * left / np.sqrt(self._rule.freedom - len(excess))
         factors = 1 + excess
         is_ordinary = (factors > 1 / _LEAST_FACTOR) & (factors < _LEAST_FACTOR)
         return np.where(is_ordinary | (np.abs(excess) < _SIGNIFICANT * standard_errors), 1, factors)
+
+
+def _orders(count: int) -> Iterator[tuple[Ints, float]]:
+    """Yield the likely wrong orders of so many columns, each with the number of its kind."""
+    for order in (np.arange(count)[::-1], np.roll(np.arange(count), 1), np.roll(np.arange(count), -1)):
+        yield order, 3
+    if count <= _MOST_PERMUTED_INPUTS:
+        yield from ((np.array(order), math.factorial(count)) for order in permutations(range(count)))
+    for a, b in combinations(range(count if count <= _MOST_SWAPPED_INPUTS else 0), 2):
+        order = np.arange(count)
+        order[[a, b]] = b, a
+        yield order, count * (count - 1) / 2
 
 
 def _faults_of(repair: _Repair, inputs: Ints) -> list[Fault]:

@@ -12,7 +12,7 @@ from designs.surrogates.emulator.output_emulator import OutputEmulator
 from designs.surrogates.emulator.training_data import TrainingData
 from designs.surrogates.fits import Fit
 
-Kind = Literal["sign", "unit", "order", "too large", "run", "contradicted"]
+Kind = Literal["sign", "unit", "order", "too large", "zero", "run", "contradicted"]
 
 
 class Fault(NamedTuple):
@@ -61,14 +61,23 @@ class GradientFault(NamedTuple):
         derivatives = f"The derivatives of {output} by {by}"
         findings = {
             "sign": f"{derivatives} seem to have the wrong sign: the values change the other way.",
-            "unit": f"{derivatives} seem to be in another unit: times {self.factor:.3g}, they match the values.",
+            "unit": f"{derivatives} seem to be in another unit: times about {_rounded(self.factor)}, they would match the "
+            "values.",
             "order": f"{derivatives} seem to be in the wrong column order: they match the values with {listed(moves)}.",
             "too large": f"{derivatives} are far larger than the values show. Check their unit and their scale.",
+            "zero": f"{derivatives} are exactly 0 in some or all runs, though the values change there. If the solver "
+            "writes 0 where it has no derivative, give NaN instead.",
             "run": f"The gradient of {output} in {run} is far from what the values around it show.",
             "contradicted": f"{derivatives} contradict the values. Check their sign, their unit and their column "
             "order. If those are right, the output varies too fast for these runs.",
         }
-        return f"{findings[self.kind]} The model leaves {'that gradient' if self.rows else 'those gradients'} out."
+        left_out = {"run": "that gradient", "zero": "those zeros"}.get(self.kind, "those gradients")
+        return f"{findings[self.kind]} The model leaves {left_out} out."
+
+
+def _rounded(factor: float) -> str:
+    """Return a factor to the two digits that an estimate can have."""
+    return f"{float(f'{factor:.2g}'):g}"
 
 
 def faults_of(fit: Fit, output: int, level: int, rows: Ints, points: Floats) -> list[GradientFault]:
@@ -92,5 +101,6 @@ def without_faults(data: TrainingData, faults: Sequence[Fault]) -> TrainingData:
     gradients = data.gradients.copy()
     for fault in faults:
         rows = _is_at(data.x, fault.point) if fault.point else np.ones(len(data.x), dtype=bool)
-        gradients[np.ix_(rows, np.array(fault.inputs))] = np.nan
+        is_faulty = np.outer(rows, np.isin(np.arange(data.x.shape[1]), fault.inputs))
+        gradients[is_faulty & (gradients == 0) if fault.kind == "zero" else is_faulty] = np.nan
     return replace(data, gradients=gradients if np.isfinite(gradients).any() else None)

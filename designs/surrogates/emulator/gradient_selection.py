@@ -39,6 +39,12 @@ _LEAST_WEIGHT = 0.03
 # Gradients that look wrong are left out if the errors are then at most so many times those with them. A mistake that
 # can be named has strong evidence already, while a true gradient on a steep slope may look wild.
 _CONFIRMING_RATIOS = {("run",): 0.8, ("sign", "unit", "order"): 1.5, ("too large", "contradicted"): 1.15}
+# True zeros, as of an input without effect, help the model. So leaving them out must bring a clear gain.
+_CONFIRMING_RATIO_OF_ZEROS = 0.6
+# A factor below this, or above its inverse, also arises where the check's steps cut across a periodic input's circle.
+# It counts only if the errors with it are at most so many times those without.
+_MILD_FACTOR = 4.0
+_CONFIRMING_RATIO_OF_FACTORS = 0.8
 # Gradients contradict the values if, with them, every member's errors are so many times larger than without.
 _CONTRADICTING_RATIO = 1.5
 _FEWEST_POINTS_TO_CONTRADICT = 8
@@ -101,8 +107,14 @@ def with_gradients(stack: Stack, log: bool) -> Stack:
     """
     of_values = _ValuesAlone(stack, log)
     best = _enhanced(of_values, log, ())
-    suspected = gradient_checks.faults_in(stack.data, stack.heaviest.transform)
     accepted: tuple[Fault, ...] = ()
+    zeros = gradient_checks.zeros_in(stack.data)
+    if zeros and (without := _enhanced(of_values, log, zeros)).error < _CONFIRMING_RATIO_OF_ZEROS * best.error:
+        best = without
+        accepted = zeros
+    data = best.stack.data
+    suspected = () if data.gradients is None else gradient_checks.faults_in(data, stack.heaviest.transform)
+    suspected = tuple(fault for fault in suspected if not _is_idle_factor(fault, best, log, stack))
     for kinds, most_ratio in _CONFIRMING_RATIOS.items():
         faults = tuple(fault for fault in suspected if fault.kind in kinds)
         if faults and (without := _enhanced(of_values, log, accepted + faults)).error < most_ratio * best.error:
@@ -111,6 +123,18 @@ def with_gradients(stack: Stack, log: bool) -> Stack:
     if best.is_worse_than_values:
         best = _enhanced(of_values, log, (*accepted, Fault("contradicted", tuple(range(stack.x.shape[1])))))
     return best.stack
+
+
+def _is_idle_factor(fault: Fault, as_given: _Enhanced, log: bool, of_values: Stack) -> bool:
+    """Return whether the fault is a mild factor that would not improve the fit."""
+    if fault.kind != "unit" or not 1 / _MILD_FACTOR < fault.factor < _MILD_FACTOR:
+        return False
+    data = as_given.stack.data
+    assert data.gradients is not None
+    factors = np.where(np.isin(np.arange(data.x.shape[1]), fault.inputs), fault.factor, 1)
+    candidates = _candidates(replace(data, gradients=data.gradients * factors), log, of_values)
+    error = min(np.abs(candidate.leave_one_out_errors).mean() for candidate in candidates)
+    return bool(error > _CONFIRMING_RATIO_OF_FACTORS * as_given.error)
 
 
 def _enhanced(of_values: _ValuesAlone, log: bool, faults: tuple[Fault, ...]) -> _Enhanced:

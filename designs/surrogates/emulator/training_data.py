@@ -37,8 +37,8 @@ class TrainingData:
         The model of the next cheaper fidelity.
     unit : float
         What the simulator's outputs were divided by, to give y.
-    spans : ndarray of shape (d,), optional
-        What the simulator's derivatives by each input were multiplied by, since x is in the unit cube.
+    spans : ndarray of shape (points, d), optional
+        What the simulator's derivatives were multiplied by, since x is in the unit cube.
     """
 
     x: Floats
@@ -95,17 +95,21 @@ class TrainingData:
         has_runs = counts > 0
         noise = None if self.noise is None else self.noise[has_runs]
         gradients = None if self.gradients is None else self.gradients[has_runs]
-        x = self.x[has_runs]
-        return replace(self, x=x, y=self.y[is_kept], counts=counts[has_runs], noise=noise, gradients=gradients)
+        spans = None if self.spans is None else self.spans[has_runs]
+        kept = replace(self, x=self.x[has_runs], y=self.y[is_kept], counts=counts[has_runs])
+        return replace(kept, noise=noise, gradients=gradients, spans=spans)
 
-    def with_gradients(self, gradients: Floats | None, point_of_run: Ints) -> "TrainingData":
-        """Return the data with the mean gradient of each point's runs, which are given in the simulator's units."""
+    def with_gradients(
+        self, gradients: Floats | None, point_of_run: Ints, spans: Floats | None = None
+    ) -> "TrainingData":
+        """Return the data with the mean gradient of each point's runs, and with any `spans`, which have a row a run."""
         if gradients is None or np.isnan(gradients).all():
             return self
         totals, counts = np.zeros((2, *self.x.shape))
         np.add.at(totals, point_of_run, np.nan_to_num(gradients) / self.unit)
         np.add.at(counts, point_of_run, np.isfinite(gradients))
-        return replace(self, gradients=totals / np.where(counts > 0, counts, np.nan))
+        of_points = None if spans is None else spans[np.unique(point_of_run, return_index=True)[1]]
+        return replace(self, gradients=totals / np.where(counts > 0, counts, np.nan), spans=of_points)
 
 
 def standardised_runs(x: Floats, y: Floats) -> tuple[TrainingData | None, Ints]:
