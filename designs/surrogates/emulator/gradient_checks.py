@@ -179,7 +179,7 @@ class _Comparison:
         return best
 
     def _with_factors_refitted(self, repair: _Repair) -> _Repair:
-        """Estimate the repair's factors again, all together. An earlier one was chosen while other mistakes remained."""
+        """Estimate the repair's factors again, together. An earlier one was chosen while other mistakes remained."""
         sources, factors = repair
         distinct = [factor for factor in np.unique(factors) if abs(factor) not in (0, 1)]
         if not distinct:

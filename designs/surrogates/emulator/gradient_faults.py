@@ -61,8 +61,8 @@ class GradientFault(NamedTuple):
         derivatives = f"The derivatives of {output} by {by}"
         findings = {
             "sign": f"{derivatives} seem to have the wrong sign: the values change the other way.",
-            "unit": f"{derivatives} seem to be in another unit: times about {_rounded(self.factor)}, they would match the "
-            "values.",
+            "unit": f"{derivatives} seem to be in another unit: times about {_rounded(self.factor)}, they would "
+            "match the values.",
             "order": f"{derivatives} seem to be in the wrong column order: they match the values with {listed(moves)}.",
             "too large": f"{derivatives} are far larger than the values show. Check their unit and their scale.",
             "zero": f"{derivatives} are exactly 0 in some or all runs, though the values change there. If the solver "

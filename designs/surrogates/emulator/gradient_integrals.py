@@ -49,7 +49,7 @@ class Steps(NamedTuple):
 
 
 def steps_between(x: Floats, z: Floats, has_derivatives: Mask) -> Steps:
-    """Return the steps from each point to its nearest ones, each once. Inputs without derivatives should move little."""
+    """Return the steps to each point's nearest ones, each once. Inputs without derivatives should move little."""
     stretched = x * np.where(has_derivatives, 1, 2)
     distances = cdist(stretched, stretched, "sqeuclidean")
     np.fill_diagonal(distances, np.inf)
