@@ -23,8 +23,9 @@ from doebench.answers.population import Population
 from doebench.answers.validation_errors import Errors, measure_errors
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.model import Model
+from doebench.campaign.predictions import checked_points
 from doebench.campaign.telling import values_of
-from doebench.io.run_files import read_runs
+from doebench.io.points_to_predict import read_with_or_without_fidelity
 from doebench.simulators import Simulator
 
 if TYPE_CHECKING:
@@ -158,7 +159,7 @@ def validate(
         x, y = _read_table(campaign, x, reading)
     elif y is None:
         y = x
-    points = campaign.space.as_rows(x)
+    points = checked_points(campaign.space, x)
     check_same_rows(x, y)
     return _validate_model(
         Model(campaign), points, outputs_with_derivatives(campaign.space, y, len(points), campaign.outputs)
@@ -170,7 +171,7 @@ def _read_table(campaign: Campaign, path: str | Path, reading: dict[str, Any]) -
     from doebench.campaign.table_exchange import available_outputs
 
     campaign.refresh()
-    runs = read_runs(path, campaign.space, **reading)
+    runs = read_with_or_without_fidelity(path, campaign.space, **reading)
     check_units(campaign.units, runs.units)
     y = available_outputs(runs)
     if y is None:

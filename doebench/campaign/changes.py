@@ -198,9 +198,9 @@ def carried_over(
         # This refuses a category that the new problem lacks.
         after.to_unit(x)
     except DesignError as error:
-        raise DesignError(
-            f"The runs so far do not fit the new problem: {error} To stop using a value, add a constraint."
-        ) from None
+        is_of_fidelity = after.fidelity is not None and repr(after.fidelity.name) in str(error)
+        advice = "A fidelity that has runs must stay." if is_of_fidelity else "To stop using a value, add a constraint."
+        raise DesignError(f"The runs so far do not fit the new problem: {error} {advice}") from None
     return x, np.reshape(output_rows, (len(runs), len(after.outputs)))
 
 

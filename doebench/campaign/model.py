@@ -28,6 +28,7 @@ from doebench.campaign.gradient_warnings import faults_in_words
 from doebench.campaign.groups import MODEL_VERSION, Group
 from doebench.campaign.modelled_runs import ModelledRuns
 from doebench.campaign.prediction_warnings import (
+    caution_on_few_runs,
     warn_of_cheaper_fidelity,
     warn_of_extrapolation,
     warn_of_missing_values,
@@ -165,14 +166,16 @@ class Model:
         one curve or of none. An output that has a formula, or that fewer than two runs have, is in no group.
         """
         is_known = np.isfinite(self.history.y)
+        is_known_cheaply = np.isfinite(self._cheaper_runs.y)
         runs_per_output = is_known.sum(axis=0)
-        columns_by_key: dict[tuple[bytes, bool, str], list[int]] = {}
+        columns_by_key: dict[tuple[bytes, bytes, bool, str], list[int]] = {}
         for column in np.argsort(-runs_per_output, kind="stable").tolist():
             if runs_per_output[column] < 2 or self.declared[column].formula:
                 continue
             curve, position = curve_of(self.outputs[column])
             states_noise = self.declared[column].noise is not None
-            key = (is_known[:, column].tobytes(), states_noise, "" if position is None else curve)
+            runs = (is_known[:, column].tobytes(), is_known_cheaply[:, column].tobytes())
+            key = (*runs, states_noise, "" if position is None else curve)
             columns_by_key.setdefault(key, []).append(column)
         if not columns_by_key:
             most = runs_per_output.max(initial=0)
@@ -309,9 +312,8 @@ class Model:
             warn(advice(self.suspects, self.campaign.path))
         for fault in self.gradient_faults:
             warn(fault)
-        finest_runs = int(self.history.informative.sum())
-        if finest_runs < min(self.groups[0].runs_needed(2 * space.d + 10), space.region.size):
-            note(f"With {finest_runs} runs the model may be much further off than it says.")
+        if caution := caution_on_few_runs(space, self.groups[0], int(self.history.informative.sum())):
+            note(caution)
         lacking = [name for name in self.outputs if name not in self.modelled]
         if lacking:
             warn(f"Fewer than two runs have {listed(lacking)}, so there is no prediction of it.")

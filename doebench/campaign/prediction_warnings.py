@@ -11,6 +11,7 @@ from designs.support import progress
 from designs.support.arrays import Mask
 from designs.support.errors import warn
 from doebench.campaign.failure_model import Failures
+from doebench.campaign.groups import Group
 from doebench.campaign.predictions import in_blocks
 
 # A point further beyond the runs than this share of their range is extrapolated. Even a good design leaves this much
@@ -45,6 +46,14 @@ def warn_of_cheaper_fidelity(space: Space, points: Values) -> None:
     if is_cheaper.any():
         finest = fidelity.in_words(fidelity.finest)
         warn(f"{fidelity.name!r} is a cheaper fidelity {_which_points(is_cheaper)}. All predictions are for {finest}.")
+
+
+def caution_on_few_runs(space: Space, group: Group, finest_runs: int) -> str | None:
+    """Return a sentence of caution, if the runs are too few for the model's stated error to be trusted."""
+    if finest_runs >= min(group.runs_needed(2 * space.d + 10), space.region.size):
+        return None
+    level = f" of {space.fidelity.in_words(space.fidelity.finest)}," if space.fidelity else ""
+    return f"With {finest_runs} runs{level} the model may be much further off than it says."
 
 
 def is_beyond_the_runs(input_: Input, values: Values, run_values: Values) -> Mask:

@@ -9,7 +9,7 @@ import numpy as np
 
 from designs.sampling import checked_budget
 from designs.space.space import Space
-from designs.support.errors import DesignError
+from designs.support.errors import DesignError, warn
 from doebench.runs import Run
 
 # In seconds. A clock may show no time at all for a very quick run, or may have been put back.
@@ -80,6 +80,21 @@ def require_fidelities(space: Space) -> None:
     if space.fidelity is None:
         raise DesignError(
             "A budget of cost needs an input with fidelities. Without one, limit the number of runs or the time."
+        )
+
+
+def check_pending_runs(pending: Sequence[Run], costs: Costs | None, max_cost: float) -> None:
+    """Refuse to make runs that were asked for by hand, if they pass the budget. Part of a plan would waste runs."""
+    count = sum(run.simulator is None for run in pending)
+    if count == 0 or costs is None:
+        return
+    if costs.source == "assumed":
+        warn(f"No cost is known yet, so all {count} pending runs are made, even if they pass the budget.")
+    elif costs.spent > max_cost:
+        unit = " s" if costs.source == "measured" else ""
+        raise DesignError(
+            f"With its {count} pending runs the campaign costs {costs.spent:.6g}{unit}, and the budget is "
+            f"{max_cost:g}{unit}. Raise the budget, or `doebench cancel` some of them."
         )
 
 

@@ -16,7 +16,7 @@ from doebench.campaign.loop import AsynchronousLoop, LoopOptions
 from doebench.campaign.outcome import Outcome, Progress
 from doebench.campaign.repeatable import RepeatableLoop
 from doebench.campaign.rereading import folder_of, read_again, runs_folder
-from doebench.campaign.run_costs import require_fidelities
+from doebench.campaign.run_costs import check_pending_runs, require_fidelities
 from doebench.campaign.stops import Stop
 from doebench.locks import require_locks, try_lock
 from doebench.simulators import Command, PythonFunction, Simulator
@@ -103,6 +103,8 @@ def run(
     simulator.check(campaign.space)
     _check_stop(campaign, stop)
     _check_costs(campaign.space, stop, repeatable)
+    if take_pending and stop.max_cost is not None:
+        check_pending_runs(campaign.runs("pending"), campaign.costs(), stop.max_cost)
     _warn_of_false_as_text(campaign.space, simulator)
     if goal:
         goal.check(campaign)

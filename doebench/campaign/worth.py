@@ -12,6 +12,7 @@ from designs.support import progress
 from doebench.campaign.campaign import Campaign
 from doebench.campaign.groups import Group
 from doebench.campaign.model import Model
+from doebench.runs import Status
 
 # Something is useless if, without it, no output's error is this many times larger.
 _LEAST_USEFUL_RATIO = 1.1
@@ -34,16 +35,19 @@ class Worth(NamedTuple):
     # The estimated error without it, over that with it, for the `output` that gains most. None if it is not known.
     error_ratio: float | None = None
     output: str | None = None
-    # "useful", "useless", "too few runs to tell", or "finest".
+    # "useful", "useless", "too few runs to tell", "no results", or "finest".
     verdict: str = "too few runs to tell"
 
     def in_words(self) -> str:
         """Return what it has been worth, as a phrase."""
         if self.verdict == "finest":
             return "it is what the model predicts"
+        without = "without them" if self.runs is None else "without it"
         if self.verdict == "useful":
-            return f"without it, the error of {self.output} would be {self.error_ratio:.2g} times as large"
-        return "useless so far: the model is as good without it" if self.verdict == "useless" else self.verdict
+            return f"{without}, the error of {self.output} would be {self.error_ratio:.2g} times as large"
+        if self.verdict == "no results":
+            return "none so far: all its finished runs have failed"
+        return f"useless so far: the model is as good {without}" if self.verdict == "useless" else self.verdict
 
 
 def worths(campaign: Campaign, model: Model | None) -> list[Worth]:
@@ -55,17 +59,27 @@ def worths(campaign: Campaign, model: Model | None) -> list[Worth]:
     groups = [group for group in model.groups if group.can_be_assessed and group.is_informed] if model else []
     found = []
     if space.fidelity and costs:
+        without_results = _levels_with(campaign, "failed") - _levels_with(campaign, "done")
         for level, part in progress.each(range(len(costs.runs))):
             share = costs.spent_by_level[level] / (costs.spent or 1)
             worth = Worth(space.fidelity.in_words(level), costs.runs[level], costs.of_a_run[level], share)
             with part:
-                is_finest = level == space.fidelity.finest
-                found.append(worth._replace(verdict="finest") if is_finest else _of_level(worth, space, groups, level))
+                if level == space.fidelity.finest:
+                    found.append(worth._replace(verdict="finest"))
+                elif level in without_results:
+                    found.append(worth._replace(verdict="no results"))
+                else:
+                    found.append(_of_level(worth, space, groups, level))
     if space.derivatives:
         with_gradients = [group for group in groups if group.has_gradients]
         worth = Worth("gradients", None, None, None)
         found.append(_compared(worth, space, with_gradients, _without_gradients, has_enough_runs=True))
     return found
+
+
+def _levels_with(campaign: Campaign, status: Status) -> set[int]:
+    units = np.reshape([run.unit for run in campaign.runs(status)], (-1, campaign.space.d))
+    return set(campaign.space.levels_of(units).tolist())
 
 
 def _of_level(worth: Worth, space: Space, groups: list[Group], level: int) -> Worth:

@@ -231,6 +231,7 @@ def status(
     """
     from doebench.campaign import Campaign
     from doebench.campaign.model import Model
+    from doebench.campaign.prediction_warnings import caution_on_few_runs
     from doebench.campaign.suspects import advice, suspects_in
     from doebench.campaign.untried import untried_advice
     from doebench.campaign.worth import advice_on_useless, worths
@@ -245,6 +246,10 @@ def status(
         print_json(status_as_data(campaign, check, worth))
     else:
         emit(["key", "value"], status_as_rows(campaign, check, worth).items())
+    if model and check and worth:
+        group = model.groups[0]
+        if caution := caution_on_few_runs(campaign.space, group, group.distinct_runs):
+            say(caution)
     for fault in (check or {}).get("gradient_faults", ()):
         say(f"Warning: {fault}")
     if useless := advice_on_useless(worth):

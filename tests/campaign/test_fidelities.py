@@ -1,6 +1,8 @@
 """Fidelities from end to end: costs and budgets, the model, what a level is worth, and the answers."""
 
 import json
+import runpy
+import warnings
 from datetime import UTC, datetime, timedelta
 from unittest import mock
 
@@ -153,6 +155,56 @@ def test_status_says_when_a_level_is_useless():
     filled(start(), 240, lambda x1, mesh, x2: np.where(mesh == 0.1, np.sin(3 * x1) + x2**2, np.cos(9 * x1 * x2)))
     result = command("status", "c.db")
     assert "worth of mesh = 0.4,useless" in result.stdout and "have not improved the model" in result.stderr
+
+
+def test_status_is_cautious_with_few_fine_runs_and_names_a_level_that_only_fails():
+    filled(start(), 90, lambda x1, mesh, x2: np.where(mesh == 0.1, fine(x1, x2), np.nan))
+    result = command("status", "c.db")
+    assert "all its finished runs have failed" in result.stdout
+    assert "With 6 runs of mesh = 0.1, the model may be much further off" in result.stderr
+
+
+def test_an_output_that_the_cheap_level_lacks_does_not_cost_the_others_its_runs():
+    def both(x1, mesh, x2):
+        return np.column_stack([simulate(x1, mesh, x2), np.where(mesh == 0.1, x1 + x2, np.nan)])
+
+    model = Model(filled(start(GIVEN.replace('["y"]', '["y", "z"]')), 120, both))
+    predicted, _ = model.predict(FRESH)
+    assert rrse(fine(*FRESH.T), predicted[:, 0]) < 0.05 and rrse(FRESH.sum(axis=1), predicted[:, 1]) < 0.05
+
+
+def test_pending_runs_that_pass_the_budget_are_refused_before_any_is_made():
+    campaign = start()
+    campaign.ask(1000, max_cost=60)
+    with pytest.raises(DesignError, match="costs 60, and the budget is 30"):
+        doebench.run(campaign, simulate, Stop(max_cost=30), take_pending=True)
+    assert campaign.counts()["done"] == 0
+
+
+def test_runs_to_validate_on_may_leave_the_fidelity_out():
+    campaign = filled(start(), 120)
+    truth = fine(*FRESH.T)
+    np.savetxt("t.csv", np.column_stack([FRESH, truth]), delimiter=",", header="x1,x2,y", comments="")
+    expected = rrse(truth, Model(campaign).predict(FRESH)[0][:, 0])
+    for runs in (["t.csv"], [FRESH, truth]):
+        assert doebench.validate(campaign, *runs).outputs["y"].rrse == pytest.approx(expected, rel=0.01)
+
+
+def test_an_exported_model_says_that_it_predicts_the_finest_level():
+    filled(start(), 60)
+    assert command("export-model", "c.db", "-o", "m.py").returncode == 0
+    predict = runpy.run_path("m.py")["predict"]
+    with warnings.catch_warnings(action="error"):
+        expected = predict(x1=0.5, mesh=0.1, x2=0.5)
+    with pytest.warns(UserWarning, match="All predictions are for mesh = 0.1"):
+        assert predict(x1=0.5, mesh=0.4, x2=0.5) == expected
+
+
+def test_a_level_that_has_runs_cannot_be_dropped():
+    filled(start(), 30)
+    with open("p.toml", "w") as file:
+        file.write(PROBLEM % "[0.2, 0.1], cost = [1, 10]")
+    refused(command("change", "c.db", "--problem", "p.toml"), "A fidelity that has runs must stay")
 
 
 def test_a_wild_cheap_run_is_named_by_its_id():

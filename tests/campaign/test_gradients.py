@@ -277,3 +277,9 @@ def test_another_model_says_that_it_ignores_gradients():
 def test_a_gradient_that_cannot_be_meant_is_refused(setting, words):
     with pytest.raises(DesignError, match=words):
         start(PLAIN % setting)
+
+
+def test_a_derivative_that_the_problem_lacks_is_named():
+    campaign = start(PLAIN % '["x1"]')
+    campaign.tell(campaign.ask(1), [1.0])
+    refused(command("tell", "c.db", "-", input="id,dy/dx1,dy/dx2\n1,2,3\n"), "'dy/dx2' is none of the problem's")

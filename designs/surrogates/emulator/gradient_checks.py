@@ -86,7 +86,7 @@ def faults_in(data: TrainingData, transform: Transform) -> tuple[Fault, ...]:
     as_given = np.where(np.isnan(as_given), np.nanmedian(as_given, axis=0), as_given)
     gradients = _Gradients(inputs, as_given, spans * transform.slope(y)[:, None])
 
-    steps = steps_between(x, z, is_known.any(axis=0))
+    steps = steps_between(x, z, np.any(is_known, axis=0))
     is_known[_wild_points(steps, gradients.repaired(_Repair.none(len(inputs))))] = False
     best = min((_Comparison(rule, gradients) for rule in rules_for(x, z, is_known)), key=lambda each: each.loss)
     # A mistake in a whole column may have made some runs look wild.
@@ -204,11 +204,11 @@ class _Comparison:
         if self._rule.freedom > count + 2:
             # Each input may have a factor of its own, as when the derivatives are by scaled inputs.
             yield _Repair(sources, factors * self._best_factors(repair)), float(_FACTORS) ** min(count, 300)
-        for order, alternatives in _orders(count):
-            yield _Repair(sources[order], factors[order]), alternatives
+        for order, like_it in _orders(count):
+            yield _Repair(sources[order], factors[order]), like_it
             # A factor may have been chosen only because the column was in the wrong place.
             if (factors != 1).any():
-                yield _Repair(sources[order], np.ones(count)), alternatives
+                yield _Repair(sources[order], np.ones(count)), like_it
 
     def _best_factor(self, repair: _Repair, columns: Ints) -> float:
         """Return the factor of these columns that fits best, by least squares. It is 0 if it may as well be."""

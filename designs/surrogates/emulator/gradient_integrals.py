@@ -63,7 +63,7 @@ def rules_for(x: Floats, z: Floats, is_known: Mask) -> Iterator[Rule]:
     """Yield the rules that suit these runs, of which `is_known` marks the derivatives. They are in a random order."""
     count = int(np.searchsorted(np.cumsum(is_known.sum(axis=1)), _MOST_SLOPES, side="right"))
     if count < min(len(x), _ENOUGH_POINTS):
-        yield _trapezoidal(x, z, is_known.any(axis=0))
+        yield _trapezoidal(x, z, np.any(is_known, axis=0))
         return
     for total_theta, nugget in product(_TOTAL_THETAS, _NUGGETS):
         yield _bayesian(x[:count], z[:count], is_known[:count], total_theta / x.shape[1], nugget)

@@ -81,6 +81,9 @@ def _describe_inputs(model: Model) -> dict[str, Any]:
     inputs = {}
     for k, input_ in enumerate(model.campaign.space.inputs):
         inputs[input_.name] = _describe_range(input_, runs[:, k]) | {"unit": units.get(input_.name)}
+    # Of fidelities that are texts, the finest is the only category.
+    if (fidelity := model.campaign.space.fidelity) and not fidelity.categories:
+        inputs[fidelity.name]["finest"] = fidelity.fidelities[-1]
     return inputs
 
 

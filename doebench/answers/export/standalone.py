@@ -124,6 +124,9 @@ def _check_bounds(model: dict[str, Any], columns: list[Any]) -> None:
         values = columns[k][applies]
         if not np.isfinite(values).all():
             raise ValueError(f"{name!r} needs a finite value.")
+        if "finest" in about and _has_untried_value(about, values):
+            warnings.warn(f"All predictions are for {name} = {about['finest']:g}, the finest fidelity.", stacklevel=5)
+            continue
         if _has_untried_value(about, values):
             warnings.warn(f"{name!r} has a value that no run has, of which the model knows nothing.", stacklevel=5)
         if "categories" in about or "periodic" in about or len(values) == 0:
