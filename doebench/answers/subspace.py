@@ -207,7 +207,9 @@ class _Sample:
         gradients = []
         for column, std in zip(self._columns, self._stds, strict=True):
             shift = step * std * (np.arange(x.shape[1]) == column)
-            above, below = np.split(paths(np.vstack([x + shift, x - shift]))[..., 0], 2)
+            # No step leaves the region, since a draw may be wild out there.
+            centres = np.clip(x, self._x.min(axis=0) + shift, self._x.max(axis=0) - shift)
+            above, below = np.split(paths(np.vstack([centres + shift, centres - shift]))[..., 0], 2)
             gradients.append(np.nan_to_num(above - below) / (2 * step))
         return np.transpose(gradients)
 

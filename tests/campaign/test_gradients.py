@@ -254,6 +254,15 @@ def test_with_gradients_a_target_is_met_from_fewer_runs_than_values_alone_could_
     assert "1 of 8 directions" in command("subspace", "c.db", "--plot", "s.png").stdout
 
 
+def test_a_well_known_subspace_has_the_exact_share_and_a_narrow_interval():
+    campaign = start(PLAIN % "true")
+    x = campaign.ask(12)
+    campaign.tell(x, x.prod(axis=1), gradients=x[:, ::-1])
+    share = doebench.active_subspace(campaign).outputs["y"].shares[0]
+    # The mean outer product of the gradient is [[13/3, 2], [2, 4/3]], with the eigenvalues 16/3 and 1/3.
+    assert [share.low, share.value, share.high] == pytest.approx([16 / 17] * 3, abs=0.01)
+
+
 def test_another_model_says_that_it_ignores_gradients():
     campaign = start(PLAIN % "true", model="kriging")
     x = campaign.ask(6)
