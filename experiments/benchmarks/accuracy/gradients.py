@@ -189,7 +189,7 @@ def large_fit() -> pd.DataFrame:
 
 
 def _cost_of_a_fit(n: int, has_gradients: bool) -> Row:
-    function = testfunctions.get("genz-oscillatory").in_dimension(50)
+    function = testfunctions.get("genz-oscillatory-5").in_dimension(50)
     x = stream(0).random((n, 50))
     y = function.on_unit(x)
     gradients = function.gradient_on_unit(x) if has_gradients else None
