@@ -114,6 +114,18 @@ def test_gradients_cut_the_error_and_the_bands_still_hold(enhanced, without):
     assert enhanced.gradient_faults_ == []
 
 
+def test_inputs_that_only_tilt_the_output_do_not_hide_the_few_that_bend_it():
+    x, test_x = np.split(np.random.default_rng(4).random((316, 14)), [16])
+    tilts = np.linspace(1, 3, 14)
+
+    def tilted(u):
+        return u @ tilts + 3 * np.sin(5 * u[:, 0]) + 9 * (u[:, 1] - u[:, 2]) ** 2
+
+    gradients = np.column_stack([(tilted(x + step) - tilted(x - step)) / 2e-6 for step in 1e-6 * np.eye(14)])
+    model = Emulator().fit(x, tilted(x), gradients=gradients)
+    assert rrse(tilted(test_x), model.predict(test_x)) < 0.02
+
+
 def test_a_fit_comes_back_from_what_was_found_and_from_a_pickle(enhanced):
     y, gradients = wave(X)
     again = Emulator().fit(X, y, found=json.loads(json.dumps(enhanced.found_)), gradients=gradients)

@@ -1,5 +1,6 @@
 """Which members an output with gradients has: some that observe them, beside those of its values alone."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -27,6 +28,10 @@ _SEARCHED_SLOPES = 700
 _EVALUATIONS = 30
 # The search stops once a step lowers the loss by less than this, for each observation.
 _NEGLIGIBLE_GAIN = 1e-4
+# Where some inputs' slopes hardly vary, so that their log θ would differ by so much, the search may start from that.
+# It must lower the loss by so much for each observation. After a smaller gain, such a start made the fits no better.
+_WIDE_RELEVANCE = 5.0
+_DECISIVE_GAIN = 1.0
 # Rotated axes take at least so many complete gradients.
 _FEWEST_FOR_ROTATION = 5
 # With few gradients beside the inputs, their covariance is drawn towards its diagonal by up to this share.
@@ -56,6 +61,8 @@ _HOPELESS_RATIO = 2.5
 _MOST_POINTS_FOR_FOLDS = 300
 # A few errors hardly tell close rivals apart. On the development data, the rotated member was then the better one.
 _PREFERENCE_FOR_ROTATION = 4.0
+
+_MemberAt = Callable[[Floats], SearchedGradientMember]
 
 
 class _Enhanced(NamedTuple):
@@ -222,7 +229,7 @@ def _mode(form: GradientForm, data: TrainingData, power: float) -> Floats:
     def member_at(parameters: Floats) -> SearchedGradientMember:
         return SearchedGradientMember(form, np.clip(parameters, lower, upper), data, _SEARCHED_SLOPES)
 
-    start = min(map(member_at, _starts(form, data, power)), key=lambda member: member.loss)
+    start = _best_start(form, data, power, member_at)
     size = len(start.weights)
     steps = _step_sizes(form, data)
 
@@ -253,20 +260,36 @@ def _step_sizes(form: GradientForm, data: TrainingData) -> Floats:
     return steps
 
 
-def _starts(form: GradientForm, data: TrainingData, power: float) -> list[Floats]:
-    """Return starts whose length scales follow the size of the derivatives by each input."""
-    assert data.gradients is not None
+def _log_shares(sizes: np.ma.MaskedArray) -> Floats:
+    """Return the logarithm of each input's size over their mean. It is 0 for an input that has none."""
+    return np.ma.log(sizes / max(sizes.mean(), 1e-300) + 1e-6).filled(0)
+
+
+def _best_start(form: GradientForm, data: TrainingData, power: float, member_at: _MemberAt) -> SearchedGradientMember:
+    """Return the member to search from. Its length scales follow the derivatives by each input."""
+
+    def best_with(relevance: Floats) -> SearchedGradientMember:
+        return min(map(member_at, _starts(form, data, power, relevance)), key=lambda member: member.loss)
+
+    if form.rotation is not None:
+        return best_with(np.zeros(1))
+    gradients = np.ma.masked_invalid(data.gradients)
+    by_size = best_with(_log_shares(np.square(gradients).mean(axis=0)) / 2)
+    # The trend takes a constant slope, so an input that has only that needs no θ.
+    relevance = 0.75 * _log_shares(gradients.var(axis=0))
+    if np.ptp(relevance) < _WIDE_RELEVANCE:
+        return by_size
+    by_variation = best_with(relevance)
+    return by_variation if by_variation.loss < by_size.loss - _DECISIVE_GAIN * len(by_size.weights) else by_size
+
+
+def _starts(form: GradientForm, data: TrainingData, power: float, relevance: Floats) -> list[Floats]:
+    """Return starts at which the inputs' log θ differ by `relevance`."""
     d = data.x.shape[1]
-    log_sizes = np.zeros(1)
-    if form.rotation is None:
-        has_any = np.isfinite(data.gradients).any(axis=0)
-        squares = np.nanmean(np.square(data.gradients[:, has_any]), axis=0)
-        log_sizes = np.zeros(d)
-        log_sizes[has_any] = np.log(squares / max(squares.mean(), 1e-300) + 1e-6)
     starts = []
     for total_theta in (0.3, 2.0, 12.0, 70.0):
         for log_slope_nugget in (-12.0, -5.0):
-            log_theta = log_sizes / 2 + np.log(total_theta / d)
+            log_theta = relevance + np.log(total_theta / d)
             log_nugget = log_slope_nugget - 4 if data.noise is None else 0.0
             nuggets = np.full(1, log_slope_nugget + np.log(total_theta / d))
             named = Hyperparameters(log_theta, log_nugget, power=power, log_slope_nuggets=nuggets)
