@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import doebench
+import testfunctions
 from designs.surrogates.emulator.forms import Hyperparameters
 from designs.surrogates.emulator.gradient_member import GradientForm, GradientMember, SearchedGradientMember
 from designs.surrogates.emulator.training_data import TrainingData
@@ -168,6 +169,16 @@ def test_a_mistake_is_named_and_costs_no_more_than_doing_without(mistake, withou
         model = Emulator().fit(frame, y, gradients=spoil(gradients))
     predicted = model.predict(pd.DataFrame(TEST_X, columns=list("abcd")))
     assert rrse(wave(TEST_X)[0], predicted) <= 1.1 * error_of(without)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_gradients_in_a_wrong_unit_are_left_out_even_where_the_runs_do_not_resolve_the_output(seed):
+    ridge = testfunctions.get("ridge-5")
+    x = np.random.default_rng(seed).random((14, 5))
+    with pytest.warns(DesignWarning, match="leaves those gradients out"):
+        model = Emulator().fit(x, ridge.on_unit(x), gradients=1000 * ridge.gradient_on_unit(x))
+    # The other three inputs have no effect, and zeros are right in any unit.
+    assert {k for fault in model.gradient_faults_ if not fault.rows for k in fault.inputs} >= {0, 1}
 
 
 def test_the_true_zeros_of_an_input_without_effect_are_kept():

@@ -37,6 +37,8 @@ _NEGLIGIBLE_MISMATCH = 0.02
 # A run's gradient is wild if it makes the mismatch on its steps so many times the usual one, and the one without it.
 _WILD_RATIO = 4.0
 _MOST_WILD_SHARE = 0.15
+# Gradients are of no use, whatever the cause, if the changes that they predict are typically so many times too large.
+_HOPELESS_RATIO = 20.0
 # Beyond so many inputs, there are too many orders to try, and then too many pairs.
 _MOST_PERMUTED_INPUTS = 5
 _MOST_SWAPPED_INPUTS = 200
@@ -99,6 +101,20 @@ def zeros_in(data: TrainingData) -> tuple[Fault, ...]:
     assert data.gradients is not None
     inputs = np.flatnonzero((data.gradients == 0).any(axis=0))
     return (Fault("zero", tuple(inputs.tolist())),) if len(inputs) and len(data.x) >= _FEWEST_POINTS else ()
+
+
+def are_far_too_steep(data: TrainingData) -> bool:
+    """Return whether the gradients predict far larger changes between neighbouring runs than the values show."""
+    if data.gradients is None:
+        return False
+    is_known = np.isfinite(data.gradients)
+    rows = np.flatnonzero(is_known.any(axis=1))[:_MOST_POINTS]
+    if len(rows) < _FEWEST_POINTS:
+        return False
+    steps = steps_between(data.x[rows], data.means(data.y)[rows], np.any(is_known, axis=0))
+    gradients = np.nan_to_num(data.gradients[rows])
+    predicted = (steps.moves * (gradients[steps.starts] + gradients[steps.ends]) / 2).sum(axis=1)
+    return bool(np.median(np.abs(predicted)) > _HOPELESS_RATIO * np.median(np.abs(steps.changes)) > 0)
 
 
 def _wild_points(steps: Steps, gradients: Floats) -> list[int]:

@@ -127,8 +127,11 @@ def with_gradients(stack: Stack, log: bool) -> Stack:
         if faults and (without := _enhanced(of_values, log, accepted + faults)).error < most_ratio * best.error:
             best = without
             accepted += faults
-    if best.is_worse_than_values:
-        best = _enhanced(of_values, log, (*accepted, Fault("contradicted", tuple(range(stack.x.shape[1])))))
+    every_input = tuple(range(stack.x.shape[1]))
+    if gradient_checks.are_far_too_steep(best.stack.data):
+        best = _enhanced(of_values, log, (*accepted, Fault("too large", every_input)))
+    elif best.is_worse_than_values:
+        best = _enhanced(of_values, log, (*accepted, Fault("contradicted", every_input)))
     return best.stack
 
 
@@ -273,6 +276,7 @@ def _best_start(form: GradientForm, data: TrainingData, power: float, member_at:
 
     if form.rotation is not None:
         return best_with(np.zeros(1))
+    assert data.gradients is not None
     gradients = np.ma.masked_invalid(data.gradients)
     by_size = best_with(_log_shares(np.square(gradients).mean(axis=0)) / 2)
     # The trend takes a constant slope, so an input that has only that needs no θ.
