@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from designs.space.finest_points import with_finest_fidelity
 from designs.space.model_coordinates import inputs_at
 from designs.space.outputs import Output
 from designs.space.space import Space, Values
 from designs.support import progress
 from designs.support.arrays import Floats, Mask
-from designs.support.frames import by_name, labels_of, positional
-from designs.support.names import matches
 from designs.surrogates.base import Outputs
 from doebench.campaign import formula_outputs
 from doebench.campaign.groups import Group
@@ -131,24 +130,9 @@ class Predictor:
         return joined
 
 
-def _with_finest_fidelity(space: Space, x: Any) -> Any:
-    """Return points with the input that has fidelities at its finest, if they leave it out."""
-    if space.fidelity is None or space.fidelity_axis is None:
-        return x
-    others = [name for name in space.names if name != space.fidelity.name]
-    if labels := labels_of(x):
-        if matches(space.fidelity.name, labels):
-            return x
-        x = by_name(x, others)
-    points = np.atleast_2d(np.array(positional(x), dtype=object))
-    if points.ndim != 2 or points.shape[1] != len(others):
-        return x
-    return np.insert(points, space.fidelity_axis, space.fidelity.fidelities[-1], axis=1)
-
-
 def checked_points(space: Space, x: Any) -> Values:
     """Do as `Space.as_rows` does, but do not copy an array that is right as it is. It may hold millions of points."""
-    x = _with_finest_fidelity(space, x)
+    x = with_finest_fidelity(space, x)
     is_plain_array = type(x) is np.ndarray and x.dtype == float and x.shape[1:] == (space.d,)
     has_plain_inputs = not space.conditions.rules and not any(input_.categories for input_ in space.inputs)
     if is_plain_array and has_plain_inputs and np.isfinite(x).all():

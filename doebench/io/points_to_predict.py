@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-import numpy as np
-
+from designs.space.finest_points import with_finest_fidelity
 from designs.space.space import Space, Values
 from designs.support.errors import note
 from doebench.io.large_tables import read_plain_points
@@ -20,9 +19,7 @@ def read_points(
     runs = read_with_or_without_fidelity(path, space, encoding, decimal, sheet)
     if runs.space is space:
         return runs.x, runs.units
-    assert space.fidelity is not None and space.fidelity_axis is not None
-    points = np.insert(runs.x.astype(object), space.fidelity_axis, space.fidelity.fidelities[-1], axis=1)
-    return space.as_values(points), runs.units
+    return space.as_values(with_finest_fidelity(space, runs.x)), runs.units
 
 
 def read_with_or_without_fidelity(

@@ -121,7 +121,7 @@ def with_gradients(stack: Stack, log: bool) -> Stack:
         accepted = zeros
     data = best.stack.data
     suspected = () if data.gradients is None else gradient_checks.faults_in(data, stack.heaviest.transform)
-    suspected = tuple(fault for fault in suspected if not _is_idle_factor(fault, best, log, stack))
+    suspected = tuple(fault for fault in suspected if not _is_unconfirmed_factor(fault, best, log, stack))
     for kinds, most_ratio in _CONFIRMING_RATIOS.items():
         faults = tuple(fault for fault in suspected if fault.kind in kinds)
         if faults and (without := _enhanced(of_values, log, accepted + faults)).error < most_ratio * best.error:
@@ -135,7 +135,7 @@ def with_gradients(stack: Stack, log: bool) -> Stack:
     return best.stack
 
 
-def _is_idle_factor(fault: Fault, as_given: _Enhanced, log: bool, of_values: Stack) -> bool:
+def _is_unconfirmed_factor(fault: Fault, as_given: _Enhanced, log: bool, of_values: Stack) -> bool:
     """Return whether the fault is a mild factor that would not improve the fit."""
     if fault.kind != "unit" or not 1 / _MILD_FACTOR < fault.factor < _MILD_FACTOR:
         return False
