@@ -167,3 +167,37 @@ def test_the_pairs_of_fidelities_have_their_published_values(name):
 def test_a_gradient_is_by_the_unit_cube_even_on_its_faces():
     f = testfunctions.Function("saddle", lambda x, y: x**2 * y, [(-1, 1), (0, 4)], "my own")
     assert f.gradient_on_unit(np.array([[1.0, 0.5], [0.25, 0]])) == pytest.approx(np.array([[8, 4], [0, 1]]), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "point", "fine", "coarse"),
+    [
+        ("6", [1, 0], 202, 101),
+        ("7", [0, 0], 1, 1),
+        ("beale", [3, 0.5], 0, 3.5),
+        ("cheng-sandu", [0, 0], 1, 2),
+        ("dette-pepelyshev", [0, 0, 0, 0, 0, 0, 0, 1], 41 + 8 * np.log(2), 41 + np.log(2)),
+        ("exponentials", [0, 1, 1], 200 * np.exp(-2), 120 * np.exp(-2)),
+        ("gramacy", [1, 0], np.exp(-1), np.exp(-1) + 0.1),
+        ("gramacy-lee", [0.25], 2 + 0.75**4, 4 + 2 * 0.75**4),
+        ("holsclaw", [np.pi / 2], np.pi / 20, np.pi / 10),
+        ("lim", [0, 0], 50 / 6, 32 / 6),
+        ("rosenbrock", [2] * 6, 2005, 20),
+        ("santner", [1], 0, 0.75),
+        ("styblinski-tang", [1, 1], -20, -30),
+        ("wave", [0.35], 1.1225, 1),
+    ],
+)
+def test_shis_pairs_at_points_that_can_be_worked_out_by_hand(name, point, fine, coarse):
+    f = testfunctions.get(f"two-level-shi-{name}")
+    assert (f([point])[0], f.at_level(0)([point])[0]) == pytest.approx((fine, coarse), abs=1e-12)
+
+
+def test_the_plate_is_the_solution_of_its_difference_equations():
+    positions = np.arange(1, 7) / 7
+    second_difference = 49 * (2 * np.eye(6) - np.eye(6, k=1) - np.eye(6, k=-1))
+    matrix = np.kron(second_difference, np.eye(6)) + 3 * np.kron(np.eye(6), second_difference) + 20 * np.eye(36)
+    squares = np.add.outer((positions - 0.3) ** 2, (positions - 0.6) ** 2).ravel()
+    temperatures = np.linalg.solve(matrix, np.exp(-squares / 0.02) / (0.02 * np.pi))
+    coarse = testfunctions.get("two-level-plate").at_level(0)
+    assert coarse([[0.3, 0.6, 0.1, 3, 20]])[0] == pytest.approx(temperatures.sum() / 49)

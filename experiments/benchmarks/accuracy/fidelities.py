@@ -2,8 +2,8 @@
 
 The protocol:
 
-- The pairs of `testfunctions.two_level`, in alphabetical order, went in turn to development and to the held-out set,
-  before any was fitted. The simulator solar10 is for development, and the CalculiX beam at two meshes is held out.
+- The pairs of `testfunctions.two_level`, the simulator solar10 and the CalculiX beam at two meshes are for development.
+  The pairs of `two_level_shi` and `two_level_plate` were set aside before any was fitted, and are run once.
 - Each pair is also made misleading: its cheap level is then the fine one, with the inputs reflected and in reverse.
 - A pair's cheap run costs a tenth of a fine one. The simulators have their own costs.
 - The budgets are 3d + 3 and 6d + 6 fine runs, for d inputs. Two thirds go to fine runs, and the rest to cheap ones.
@@ -38,7 +38,8 @@ from experiments.benchmarks.accuracy.forecast_scores import best_scores, by_case
 from experiments.engine.cells import Row
 
 _PAIRS = sorted(name for name in testfunctions.names() if name.startswith("two-level-"))
-SETS = {"development": _PAIRS[::2], "run-once": _PAIRS[1::2]}
+_HELD_OUT = [name for name in _PAIRS if name.startswith(("two-level-shi-", "two-level-plate"))]
+SETS = {"development": [name for name in _PAIRS if name not in _HELD_OUT], "run-once": _HELD_OUT}
 BUDGETS = (3, 6)
 REPLICATES = 5
 _COSTS_OF_A_PAIR = (0.1, 1.0)
@@ -79,7 +80,7 @@ def problems(data_set: str, simulators: Path | None, beam: Path | None) -> dict[
         found[f"{label}, reflected"] = Problem([_reflected(function), function.on_unit], _COSTS_OF_A_PAIR, points)
     if data_set == "development" and simulators:
         found |= _solar(simulators / "solar10")
-    if data_set == "run-once" and beam:
+    if data_set == "development" and beam:
         found |= _beam(beam)
     return found
 
