@@ -207,7 +207,7 @@ def accuracy(
         bool, typer.Option("--fidelities", help="Measure what cheaper fidelities are worth, and nothing else.")
     ] = False,
     beam: Annotated[
-        Path | None, typer.Option(help="For --fidelities and the set run-once: examples/beam-meshes/problem.toml.")
+        Path | None, typer.Option(help="For --fidelities and development: examples/beam-meshes/problem.toml.")
     ] = None,
 ) -> None:
     """Measure the emulator's errors on data from outside this project.
