@@ -188,3 +188,19 @@ def test_a_learnt_logarithm_holds_just_beyond_the_runs():
     assert Emulator().fit(x, np.log(x) @ [1, 3, -2]).predict(corners) == pytest.approx(
         np.log(corners) @ [1, 3, -2], abs=1e-3
     )
+
+
+def test_few_runs_do_not_carry_a_prediction_to_the_pole_of_their_transform():
+    """These are deflections of the CalculiX beam. It bends by 14 at the point, and the runs favour a negative power."""
+    x = [
+        [0.2678, 0.7431, 0.3591, 0.8162],
+        [0.7228, 0.8981, 0.5201, 0.208],
+        [0.4972, 0.7643, 0.8528, 0.7439],
+        [0.1077, 0.7408, 0.9445, 0.7328],
+        [0.8417, 0.5458, 0.1364, 0.7539],
+        [0.9621, 0.2733, 0.7617, 0.0865],
+        [0.1614, 0.6577, 0.6332, 0.0823],
+        [0.5929, 0.412, 0.3266, 0.593],
+    ]
+    y = [0.43128, 0.023321, 0.17723, 0.3296, 0.42974, 0.074504, 0.049149, 0.49143]
+    assert 14 / 5 < Emulator().fit(x, y).predict([[0.311, 0.012, 0.446, 0.989]])[0] < 14 * 5

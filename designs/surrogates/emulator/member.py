@@ -315,6 +315,9 @@ class Member(LatentProcess):
         errors_in_log = (self.z - predicted) / (y * self.transform.slope(y))
         rms_error = max(np.sqrt(np.mean(errors_in_log**2)), 1e-300)
         log_reach = _TRUSTED_ERROR * np.log(np.abs(y)).var() / rms_error
+        if self._has_few_runs and self.transform.power < 0:
+            # A negative power has a pole, which few runs cannot place. This far out, it has tripled any relative error.
+            log_reach = min(log_reach, np.log(REACH) / -self.transform.power)
         least_reach = 1 + _LEAST_OVERSHOOT * np.ptp(y) / np.abs(y).max()
         return float(np.exp(np.clip(log_reach, np.log(least_reach), np.log(_MAX_REACH))))
 
