@@ -7,6 +7,7 @@ import numpy as np
 
 from designs import registry
 from designs.api import SpaceLike, as_space, in_users_units
+from designs.contracts.method import Method
 from designs.history import History
 from designs.search.hypercubes.sliced import sliced_latin
 from designs.space.region import Region
@@ -18,6 +19,10 @@ from designs.support.seeds import Seed, resolve_seed, stream
 
 MOST_PARTS = 100
 MOST_SLICED_POINTS = 2000
+# More points than this are maximin, which is much faster.
+_MOST_POINTS_OF_LOW_DISCREPANCY = 500
+# Of a point's own interval.
+_LARGEST_MOVE = 0.25
 
 
 def plan(
@@ -89,32 +94,42 @@ def _checked_sizes(sizes: Sequence[int], problem: Space) -> list[int]:
 
 
 def _nested(sizes: list[int], region: Region, seed: int) -> list[Floats]:
-    """Return the smallest part as a maximin Latin hypercube, and each larger one with its free intervals filled."""
+    """Return the smallest part as a Latin hypercube, and each larger one with its free intervals filled."""
     if any(coarser < finer for coarser, finer in pairwise(sizes)):
         raise DesignError("Each part of a nested design lies within the one before it, so give the largest size first.")
-    latin = registry.build("lhd-maximin", {"placement": "centres"})
     # No Latin method can add points under constraints.
-    extender = registry.build("imse", {}) if region.constraints else latin
+    extender = registry.build("imse", {}) if region.constraints else _latin("maximin")
     extender.check(sizes[0], region.d)
     parts = [np.empty((0, region.d))]
     for size, part in progress.each(sizes[::-1]):
         x = parts[0]
         with part:
             if len(x) == 0:
-                x = latin.generate_in(size, region, seed)
-                # The centre of an interval may be the border of two smaller ones, and would then belong to neither.
-                x = _off_the_borders(x, sizes[0], region)
+                x = _smallest_part(size, sizes[0], region, seed)
             elif size > len(x):
                 x = np.vstack([x, extender.extend(History(x, seed, region=region), size - len(x))])
         parts.insert(0, x)
     return parts[:-1]
 
 
-def _off_the_borders(x: Floats, intervals: int, region: Region) -> Floats:
-    """Move each continuous coordinate to the centre of the one of so many intervals that it lies in."""
+def _latin(criterion: str) -> Method:
+    return registry.build("lhd-maximin", {"placement": "centres", "criterion": criterion})
+
+
+def _smallest_part(size: int, intervals: int, region: Region, seed: int) -> Floats:
+    """Return a Latin hypercube whose continuous coordinates are centres of the largest part's intervals.
+
+    On a few points of low discrepancy, the emulator errs as much as on maximin ones, but its bands fail less often.
+    Only the plain cube has that criterion.
+    """
+    is_plain = not region.features and size <= _MOST_POINTS_OF_LOW_DISCREPANCY
+    x = _latin("centred-discrepancy" if is_plain else "maximin").generate_in(size, region, seed)
     if region.constraints:
         return x
-    centres = (np.floor(x * intervals) + 0.5) / intervals
+    # Evenly spaced points may all meet a wave at one phase. Each moves a little, and stays in its own interval.
+    largest_move = min(_LARGEST_MOVE / size, (1 / size - 1 / intervals) / 2)
+    moved = x + stream(seed, size).uniform(-largest_move, largest_move, x.shape)
+    centres = (np.floor(moved * intervals) + 0.5) / intervals
     return np.where([axis in region.levels for axis in range(region.d)], x, centres)
 
 

@@ -31,6 +31,18 @@ def test_each_nested_part_is_latin_and_holds_the_next(sizes, d):
         assert np.array_equal(coarser[: len(finer)], finer)
 
 
+@pytest.mark.parametrize("sizes", [(7, 5), (9, 5), (13, 4), (11, 10)])
+def test_the_smallest_part_is_latin_whatever_the_sizes(sizes):
+    for seed in range(10):
+        coarse, fine = doebench.plan(sizes, 1, seed)
+        assert is_latin(fine) and is_latin(coarse)
+
+
+def test_the_fine_runs_do_not_meet_a_wave_at_one_phase():
+    _, fine = doebench.plan([80, 8], 1, seed=1)
+    assert np.ptp(np.sin(16 * np.pi * fine)) > 0.5
+
+
 @pytest.mark.parametrize("sizes", [(5, 5, 5), (7, 3), (4, 6, 9), (1, 2), (11, 2, 2, 5)])
 def test_each_slice_is_latin_and_so_is_the_whole(sizes):
     parts = doebench.plan(sizes, 3, seed=2, sliced=True)

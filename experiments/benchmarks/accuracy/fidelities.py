@@ -8,6 +8,7 @@ The protocol:
 - A pair's cheap run costs a tenth of a fine one. The simulators have their own costs.
 - The budgets are 3d + 3 and 6d + 6 fine runs, for d inputs. Two thirds go to fine runs, and the rest to cheap ones.
 - The fine runs are among the cheap ones, as SMT's MFK wants. The emulator is also given runs that are not nested.
+  For a function, all fine runs are placed by `plan`, with or without cheap ones.
 - Its rivals are itself with the whole budget in fine runs, itself with its own fine runs alone, and MFK.
 - A case is one problem at one budget. Its error is the geometric mean of the RRSE over five replicates.
 - Cases are classed by the size of the correlation between the finest level and the next: above 0.9, below 0.5
@@ -147,8 +148,9 @@ def _designs(problem: Problem, budget: int, seed: int) -> tuple[list[Floats], li
         nested = [pool[:size] for size in sizes]
         return nested, [*(rng.permutation(pool)[:size] for size in sizes[:-1]), nested[-1]], pool[:budget], test_x
     nested = doebench.plan(sizes, d, seed)
-    latin = [doebench.generate("lhd-maximin", size, d, seed + 1, placement="centres") for size in (*sizes[:-1], budget)]
-    return nested, [*latin[:-1], nested[-1]], latin[-1], problem.points
+    apart = [doebench.generate("lhd-maximin", size, d, seed + 1, placement="centres") for size in sizes[:-1]]
+    whole, _ = doebench.plan([budget, budget], d, seed + 1)
+    return nested, [*apart, nested[-1]], whole, problem.points
 
 
 def _trial(problem: Problem, budget: int, seed: int, with_peers: bool) -> dict[str, Row]:
