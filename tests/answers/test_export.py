@@ -91,6 +91,12 @@ def levelled(a, mesh, b):
     return {"y": y + bias * (a - y), "curved": np.where(mesh == "fine", np.exp(2 * y) + b, y + bias)}
 
 
+def alike_levels(a, mesh, b):
+    shift = np.select([mesh == "coarse", mesh == "middle"], [0.3, 0.1])
+    bowl = (a + 2 * b - 1 - shift) ** 2 + (1 + 9 * shift) * a**4 - 3 * shift * b**3
+    return {"y": bowl, "curved": (0.1 + a) ** (2 + shift) / (0.2 + b) ** (3 - 2 * shift)}
+
+
 CASES = {
     "gradients": (
         box("abc", outputs=[Output(name, gradient=True) for name in ("ridge", "sum")]),
@@ -99,6 +105,7 @@ CASES = {
         "emulator",
     ),
     "fidelities": (LEVELS, levelled, 50, "emulator"),
+    "inherited": (LEVELS, alike_levels, 50, "emulator"),
     "declared": (DECLARED, declared, 90, "emulator"),
     "trends": (box("abc", outputs=["polynomial", "network"]), fitted_trends, 70, "emulator"),
     "wild": (box("ab"), lambda a, b: np.where(np.arange(len(a)) == 5, 9, np.sin(3 * a) + b), 30, "emulator"),

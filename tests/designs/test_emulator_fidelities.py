@@ -62,6 +62,48 @@ def test_a_relation_that_is_not_linear_is_learnt(curved):
     assert rrse(truth, curved.predict(TEST_X)) < 0.3
 
 
+def bowl(x, shift=0.0):
+    return (x[:, 0] + 2 * x[:, 1] - 1 - shift) ** 2 + (1 + 9 * shift) * x[:, 0] ** 4 - 3 * shift * x[:, 1] ** 3
+
+
+def power_law(x, shift=0.0):
+    return (0.1 + x[:, 0]) ** (2 + shift) / (0.2 + x[:, 1]) ** (3 - 2 * shift)
+
+
+@pytest.fixture(scope="module", params=[bowl, power_law])
+def inheriting(request):
+    """The cheap level has the fine one's formula, with other constants."""
+    formula = request.param
+    fine_x = doebench.generate("lhs", 12 if formula is bowl else 6, 2, seed=1)
+    y = np.append(formula(fine_x), formula(COARSE_X, shift=0.3))
+    model = Emulator().fit(np.vstack([fine_x, COARSE_X]), y, fidelity=[1] * len(fine_x) + [0] * 40)
+    return model, formula, fine_x
+
+
+def test_a_level_with_the_same_structure_passes_it_on(inheriting):
+    model, formula, fine_x = inheriting
+    of_fine_runs = rrse(formula(TEST_X), Emulator().fit(fine_x, formula(fine_x)).predict(TEST_X))
+    assert rrse(formula(TEST_X), model.predict(TEST_X)) < of_fine_runs / 4
+    assert any(name.startswith("inherited") for name in model.members_[0])
+
+
+def test_an_inherited_structure_comes_back_from_what_was_found(inheriting):
+    model, formula, fine_x = inheriting
+    y = np.append(formula(fine_x), formula(COARSE_X, shift=0.3))
+    levels = [1] * len(fine_x) + [0] * 40
+    again = Emulator().fit(
+        np.vstack([fine_x, COARSE_X]), y, fidelity=levels, found=json.loads(json.dumps(model.found_))
+    )
+    assert again.predict(TEST_X) == pytest.approx(model.predict(TEST_X), rel=1e-7, abs=1e-7)
+
+
+def test_nested_runs_do_not_hide_the_coarser_models_error():
+    x = np.vstack([COARSE_X, COARSE_X[:12]])
+    model = Emulator().fit(x, np.append(2 * fine(COARSE_X) + 1, fine(x[40:])), fidelity=[0] * 40 + [1] * 12)
+    _, of_coarse = Emulator().fit(COARSE_X, fine(COARSE_X)).predict(TEST_X, return_std=True)
+    assert model.predict(TEST_X, return_std=True)[1].mean() > of_coarse.mean() / 2
+
+
 def test_a_peak_that_the_cheap_level_knows_of_is_no_wild_run():
     def peaked(x):
         return x[:, 0] + 0.3 * x[:, 1] + 3 * np.exp(-60 * np.square(x - [0.3, 0.7]).sum(axis=1))
@@ -121,13 +163,14 @@ def test_a_fit_comes_back_from_what_was_found(linear):
     assert again.predict(TEST_X) == pytest.approx(linear.predict(TEST_X), abs=1e-9)
 
 
-def test_the_losss_gradient_is_that_of_finite_differences(linear, curved):
-    members = [
-        member for model in (linear, curved) for member in model.fits_[0].members if isinstance(member, LevelMember)
-    ]
+def test_the_losss_gradient_is_that_of_finite_differences(linear, curved, inheriting):
+    models = (linear, curved, inheriting[0])
+    members = [member for model in models for member in model.fits_[0].members if isinstance(member, LevelMember)]
     assert members
     for member in members:
         at = member.parameters + np.random.default_rng(0).normal(0, 0.3, len(member.parameters))
+        # A nearly exact relation leaves the loss too few digits for differences.
+        at[-2:] = np.maximum(at[-2:], -6)
 
         def loss(parameters, member=member):
             return LevelMember(member.form, parameters, member.data).loss

@@ -23,6 +23,7 @@ stack                the weighted mean of members, and its bands
 member               one Gaussian process at fixed hyperparameters
 gradient_member      the same given slopes too, whose correlations are in `gradient_matrix`
 level_member         the same about a cheaper fidelity; `member_kinds` tells the three apart
+level_forms          its hyperparameters, and what it inherits from a member of that fidelity
 member_derivatives   the derivatives of its posterior
 forms, priors        which hyperparameters a member has, and their priors
 covariance           its correlation: a kernel, with warped inputs, ANOVA weights, a ridge or one of the `trends`

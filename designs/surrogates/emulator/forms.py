@@ -15,7 +15,7 @@ from designs.surrogates.covariance_functions import Kernel
 from designs.surrogates.emulator.covariance import Covariance
 from designs.surrogates.emulator.priors import PRIOR_OF_GROUP, JointPrior, NegativeLogPrior, joint_prior
 from designs.surrogates.emulator.transforms import Family
-from designs.surrogates.emulator.trends import Trend, trend_from
+from designs.surrogates.emulator.trends import LinearTrend, Trend, trend_from
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Hyperparameters:
         The logarithm of the prior variance of the trend's weights, over the process variance.
     log_slope_nuggets : ndarray of shape (1,) or (d,)
         The logarithm of the noise variance of the simulator's derivatives by each input: see `GradientMember`.
-    log_relation, log_factor, log_coupling, log_variance : ndarray of shape (1,)
+    log_relation, log_inherited_trend, log_factor, log_coupling, log_variance : ndarray of shape (1,)
         How a fidelity follows the next coarser one: see `LevelMember`.
     """
 
@@ -53,6 +53,7 @@ class Hyperparameters:
     log_trend: Floats | None = None
     log_slope_nuggets: Floats | None = None
     log_relation: Floats | None = None
+    log_inherited_trend: Floats | None = None
     log_factor: Floats | None = None
     log_coupling: Floats | None = None
     log_variance: Floats | None = None
@@ -92,6 +93,11 @@ class Form:
         words = [word for word, applies in traits.items() if applies]
         process = "-".join([*words, self.kernel])
         return f"{self.trend.name}+{process}" if self.trend else process
+
+    @property
+    def has_fitted_trend(self) -> bool:
+        """Whether its trend is another kind of model, which was itself fitted to the runs."""
+        return self.trend is not None and not isinstance(self.trend, LinearTrend)
 
     def describe(self) -> dict[str, Any]:
         """Return the form as campaign files store it."""

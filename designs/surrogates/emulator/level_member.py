@@ -8,96 +8,25 @@ With t(x) the coarser fidelity's prediction, after this member's transform, the 
 ignores t, this is the co-Kriging of Kennedy and O'Hagan (2000), in the recursive form of Le Gratiet and Garnier (2014).
 If not, the relation may be any smooth one, as in Perdikaris and others (2017). e is what the coarser model's own error
 passes on. It vanishes at the coarser runs, so the two fidelities need not share their points.
+
+δ may also inherit its kernel and its trend from a member of the cheaper fidelity: see `level_forms`.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.coarser_level import CoarserLevel
-from designs.surrogates.emulator.covariance import Covariance, Embedded
-from designs.surrogates.emulator.forms import Form, Hyperparameters
+from designs.surrogates.emulator.covariance import Embedded
+from designs.surrogates.emulator.level_forms import LevelForm
 from designs.surrogates.emulator.member import ROUNDING, Member
-from designs.surrogates.emulator.priors import JointPrior, joint_prior
 from designs.surrogates.emulator.transforms import REACH, Transform
 from designs.surrogates.fits import central_differences
 from designs.surrogates.process import LossDerivatives
 from designs.surrogates.variance import CovarianceFactors, noiseless_factors
-
-# θ along t, where the relation is linear. It is not 0, so that one formula serves both kinds.
-_LINEAR_THETA = 1e-30
-
-
-@dataclass(frozen=True)
-class LevelForm(Form):
-    """The structure of a `LevelMember`. It has a linear trend, and neither warps nor a ridge.
-
-    Attributes
-    ----------
-    relation : {"linear", "nonlinear"}
-        Whether the kernel ignores the coarser fidelity.
-    factor : float
-        The slope of z by t that is expected: 1 if the fidelities are nearly the same, and 0 for no expectation.
-    gain : float
-        How large the slope of z by t is thought to be. The coarser model's error is passed on by about this factor.
-    power : float
-        The Box-Cox power, which is not learnt.
-    log_sizes : tuple of float
-        What is added to each input's log θ. It carries over which inputs matter to the coarser fidelity.
-    """
-
-    relation: Literal["linear", "nonlinear"] = "linear"
-    factor: float = 1.0
-    gain: float = 1.0
-    power: float = 1.0
-    log_sizes: tuple[float, ...] = ()
-
-    @property
-    def name(self) -> str:
-        """The name that `Emulator.members_` shows, such as "linear+gaussian, nonlinear in the coarser level"."""
-        scale = "" if self.family == "none" else "transformed "
-        return f"{super().name}, {self.relation} in the {scale}coarser level"
-
-    def describe(self) -> dict[str, Any]:
-        own = {"relation": self.relation, "factor": self.factor, "gain": self.gain, "power": self.power}
-        return super().describe() | own | {"log_sizes": list(self.log_sizes)}
-
-    @classmethod
-    def from_description(cls, stored: dict[str, Any]) -> Form:
-        return super().from_description(stored | {"log_sizes": tuple(stored["log_sizes"])})
-
-    def prior(self, d: int, has_few_runs: bool = False) -> JointPrior:
-        return joint_prior(
-            has_few_runs,
-            log_theta=d,
-            log_relation=1 if self.relation == "nonlinear" else 0,
-            anova_logits=d + 1 if self.additive else 0,
-            log_trend=1,
-            log_factor=1,
-            log_coupling=1,
-            log_variance=1,
-            log_nugget=1,
-        )
-
-    def unpack(self, parameters: Floats, d: int) -> Hyperparameters:
-        return replace(super().unpack(parameters, d), power=self.power)
-
-    def covariance_of(self, named: Hyperparameters) -> Covariance:
-        """Return the correlation of δ, whose last coordinate is t."""
-        assert named.log_trend is not None
-        assert named.log_factor is not None
-        assert named.log_variance is not None
-        log_sizes = np.array(self.log_sizes)
-        along_t = _LINEAR_THETA if named.log_relation is None else np.exp(named.log_relation)
-        theta = np.append(np.exp(named.log_theta + log_sizes), along_t)
-        # These variances are not relative to that of δ, which vanishes where the relation is exactly linear.
-        trend_stds = np.exp((np.append(named.log_trend + log_sizes, named.log_factor) - named.log_variance) / 2)
-        anova_weights = None if named.anova_logits is None else expit(named.anova_logits)
-        return Covariance(self.kernel, theta, anova_weights, trend=self.trend, trend_stds=trend_stds)
 
 
 @dataclass(frozen=True)
@@ -284,14 +213,16 @@ class LevelMember(Member):
 
     def _covariance_changes(self) -> Floats:
         d = self.data.x.shape[1]
-        of_delta = self.covariance.derivatives(self._extended_runs)
-        by_theta = of_delta[: d + (self.form.relation == "nonlinear")]
-        by_logits = of_delta[d + 1 : -d - 1]
-        by_trend = of_delta[-d - 1 : -1].sum(axis=0)
-        by_factor = of_delta[-1]
+        runs = self._embedded_runs
+        stationary = replace(self.covariance, warps=None, trend=None, trend_stds=None)
+        of_delta = stationary.derivatives(runs.warped)
+        by_theta = self.form.freedom * of_delta[:d]
+        by_relation = of_delta[d : d + (self.form.relation == "nonlinear")]
+        by_logits = of_delta[d + 1 :] if self.form.additive else of_delta[:0]
+        # The terms of any inherited trend come first, then those of the plane in the inputs, and last t.
+        by_trends = [terms @ terms.T for terms in np.split(runs.terms, [-d - 1, -1], axis=1) if terms.size]
         learnt_noise = np.diag(self.noise * (self.data.noise is None))
-        features = self._embedded_runs.features
-        by_variance = 1 + self.covariance.stationary_minus_one(features, features) + learnt_noise
+        by_variance = 1 + self.covariance.stationary_minus_one(runs.features, runs.features) + learnt_noise
         return np.array(
-            [*by_theta, *by_logits, by_trend, by_factor, self._errors_among_runs, by_variance, learnt_noise]
+            [*by_theta, *by_relation, *by_logits, *by_trends, self._errors_among_runs, by_variance, learnt_noise]
         )

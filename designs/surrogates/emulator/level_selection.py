@@ -7,7 +7,9 @@ import numpy as np
 
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.forms import Form, Hyperparameters
-from designs.surrogates.emulator.level_member import Coordinate, LevelForm, LevelMember
+from designs.surrogates.emulator.level_forms import Inheritance, LevelForm
+from designs.surrogates.emulator.level_member import Coordinate, LevelMember
+from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.posterior_mode import search, starts_at_common_scales
 from designs.surrogates.emulator.stack import Choice
 from designs.surrogates.emulator.training_data import TrainingData
@@ -27,7 +29,9 @@ _LEVERAGE_OF_FEW_RUNS = 0.45
 # The odds against any relation, before the runs are seen. A user's cheaper fidelity mostly does follow the finer one,
 # but hardly if it falls where that rises, or is of another size.
 _ODDS_AGAINST_ALIKE = 0.3
-_ODDS_AGAINST_UNLIKE = 3
+_ODDS_AGAINST_UNLIKE = 10
+# A discrepancy is so many times more likely to share the structure of the cheaper fidelity than to have its own.
+_ODDS_FOR_INHERITANCE = 3
 
 
 def with_coarser_level(of_values: list[Candidate], log: bool) -> list[Candidate]:
@@ -40,6 +44,7 @@ def with_coarser_level(of_values: list[Candidate], log: bool) -> list[Candidate]
         forms += [linear, replace(linear, kernel="matern52")]
         if n >= _FEWEST_POINTS_FOR_NONLINEAR:
             forms.append(replace(nonlinear, additive=n >= _FEWEST_POINTS_FOR_ADDITIVE))
+    forms += [_inheriting(member, data) for member in _ancestors(data)]
 
     shortfall = _shortfall(of_values)
     least_leverage = _LEVERAGE_OF_FEW_RUNS if n < _FEWEST_POINTS_FOR_ADDITIVE else 0.0
@@ -49,6 +54,8 @@ def with_coarser_level(of_values: list[Candidate], log: bool) -> list[Candidate]
         modes = [search(form, _starts(form, data, size), data, np.inf, _STEPS, _NEGLIGIBLE_GAIN) for size in (-9, -1)]
         candidate = min(map(assessed, modes), key=negative_log_evidence)
         odds_against = len(forms) * (_ODDS_AGAINST_ALIKE if form.factor else _ODDS_AGAINST_UNLIKE)
+        if form.inheritance:
+            odds_against /= _ODDS_FOR_INHERITANCE
         complexity = (candidate.complexity or 0) + shortfall + np.log(odds_against) / sharpness(len(data.y))
         found.append(LevelCandidate(candidate.member, candidate.leverage, complexity))
     return found
@@ -83,8 +90,7 @@ class LevelCandidate(Candidate):
 def _forms_by_scale(data: TrainingData, log: bool) -> list[LevelForm]:
     """Return a form for each scale on which the fidelities may be related: their own, and the coarser one's."""
     assert data.coarser is not None
-    log_sizes = np.log(data.coarser.importance) / 2
-    plain = LevelForm("gaussian", trend=LinearTrend(), log_sizes=tuple((log_sizes - log_sizes.mean()).tolist()))
+    plain = _plain_form(data)
     if log:
         return [replace(plain, family="log")]
     transform = max(data.coarser.model.stacks(), key=lambda stack: len(stack.x)).heaviest.transform
@@ -92,6 +98,38 @@ def _forms_by_scale(data: TrainingData, log: bool) -> list[LevelForm]:
     if is_bent and (data.y * transform.unit > 0).all():
         return [plain, replace(plain, family="box-cox", power=transform.power)]
     return [plain]
+
+
+def _ancestors(data: TrainingData) -> list[Member]:
+    """Return the members whose structure δ may share: the heaviest process, and the heaviest with a fitted trend.
+
+    They are of the finest cheaper fidelity that has members of its own values.
+    """
+    if data.coarser is None:
+        return []
+    stack = max(data.coarser.model.stacks(), key=lambda stack: len(stack.x))
+    by_weight = [stack.members[k] for k in np.argsort(-stack.weights, kind="stable")]
+    of_values = [member for member in by_weight if type(member) is Member]
+    by_kind = {member.form.has_fitted_trend: member for member in reversed(of_values)}
+    return list(by_kind.values()) or _ancestors(stack.data)
+
+
+def _inheriting(ancestor: Member, data: TrainingData) -> LevelForm:
+    """Return the form that has the ancestor's transform, where the runs allow it, and its structure."""
+    form = _plain_form(data)
+    if ancestor.form.family != "none" and (data.y * ancestor.transform.unit > 0).all():
+        form = replace(form, family="box-cox", power=ancestor.transform.power)
+    form, _ = _with_gains(form, data)
+    spread = Transform(form.family, form.power, data.y).forward(data.y).var()
+    log_variance = np.log(ancestor.process_variance * spread / ancestor.z.var())
+    return replace(form, inheritance=Inheritance(ancestor.form, ancestor.parameters, float(log_variance)))
+
+
+def _plain_form(data: TrainingData) -> LevelForm:
+    """Return the form that takes from the coarser fidelity only which inputs matter."""
+    assert data.coarser is not None
+    log_sizes = np.log(data.coarser.importance) / 2
+    return LevelForm("gaussian", trend=LinearTrend(), log_sizes=tuple((log_sizes - log_sizes.mean()).tolist()))
 
 
 def _with_gains(form: LevelForm, data: TrainingData) -> tuple[LevelForm, LevelForm]:
@@ -113,9 +151,10 @@ def _starts(form: LevelForm, data: TrainingData, log_variance: float) -> list[Fl
     """Return starts at which the discrepancy has this log variance."""
     d = data.x.shape[1]
     starts = []
-    for total_theta, log_trend, log_nugget in product((0.5, 3.0, 20.0), (-4.0, 0.0, 4.0), (-16.0, -4.0)):
+    log_thetas = [0.0] if form.inherits_kernel else np.log(np.array([0.5, 3, 20]) / d)
+    for log_theta, log_trend, log_nugget in product(log_thetas, (-4.0, 0.0, 4.0), (-16.0, -4.0)):
         named = Hyperparameters(
-            log_theta=np.full(d, np.log(total_theta / d)),
+            log_theta=np.full(d, log_theta),
             log_nugget=log_nugget,
             log_trend=np.full(1, log_trend),
             log_factor=np.full(1, max(log_trend, 0)),

@@ -7,7 +7,8 @@ import numpy as np
 from designs.support.arrays import Floats
 from designs.surrogates.emulator.forms import Form
 from designs.surrogates.emulator.gradient_member import GradientForm, GradientMember
-from designs.surrogates.emulator.level_member import LevelForm, LevelMember
+from designs.surrogates.emulator.level_forms import LevelForm
+from designs.surrogates.emulator.level_member import LevelMember
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.training_data import TrainingData
 

@@ -12,7 +12,8 @@ from designs.support.arrays import Floats
 from designs.surrogates.emulator.correlation_matrix import CorrelationMatrix
 from designs.surrogates.emulator.covariance import warp
 from designs.surrogates.emulator.forms import Form, Hyperparameters
-from designs.surrogates.emulator.level_member import LevelForm, LevelMember
+from designs.surrogates.emulator.level_forms import LevelForm
+from designs.surrogates.emulator.level_member import LevelMember
 from designs.surrogates.emulator.member import Member
 from designs.surrogates.emulator.member_derivatives import loss_derivatives
 from designs.surrogates.emulator.training_data import TrainingData

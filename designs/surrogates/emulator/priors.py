@@ -51,8 +51,10 @@ PRIOR_OF_GROUP = {
     "log_trend": Prior(lower=-12, upper=25, centre=0, std_of_mean=4, scale=1.0),
     "log_slope_nuggets": Prior(lower=-24, upper=8, centre=-8, std_of_mean=6, scale=0.5),
     "log_relation": Prior(lower=-9, upper=5, centre=0, std_of_mean=0, scale=1.5),
+    "log_inherited_trend": Prior(lower=-20, upper=8, centre=-1.5, std_of_mean=0, scale=3),
     "log_factor": Prior(lower=-12, upper=10, centre=0, std_of_mean=0, scale=2),
-    "log_coupling": Prior(lower=-9, upper=4, centre=0, std_of_mean=0, scale=0.7),
+    # Fine runs at the points of coarse ones cannot see the coarser model's error, and would take it to be none.
+    "log_coupling": Prior(lower=-0.7, upper=4, centre=0, std_of_mean=0, scale=0.7),
     "log_variance": Prior(lower=-20, upper=12, centre=-1.5, std_of_mean=0, scale=3),
     "power": Prior(lower=-3, upper=4, centre=0.7, std_of_mean=0, scale=0.7),
     "log_nugget": Prior(lower=-29, upper=3, centre=-8, std_of_mean=0, scale=3),
