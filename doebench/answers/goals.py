@@ -146,9 +146,8 @@ class Goal:
         first = runs_for_evidence(posterior, population, names, count)
         if len(first) >= count:
             return first
-        return np.vstack(
-            [first, at_best_levels(posterior.model, acquisition(count - len(first)), posterior.parts(names))]
-        )
+        chosen = at_best_levels(posterior.model, acquisition(count - len(first)), posterior.parts(names))
+        return np.vstack([first, chosen])
 
 
 def _require_overlap(population: Population) -> None:

@@ -106,10 +106,7 @@ class Model:
         self.declared = (*measured, *space.formulas.declared.values())
         self.outputs = [output.name for output in self.declared]
         self._all_runs = ModelledRuns.of(space, measured, runs, as_told)
-        # A question's next runs must keep away from a pending run, whatever its fidelity.
-        is_own = self._all_runs.pending | (self._all_runs.levels == (space.fidelity.finest if space.fidelity else 0))
-        self._own_runs = self._all_runs.rows(is_own)
-        self._cheaper_runs = self._all_runs.rows(~is_own)
+        self._own_runs, self._cheaper_runs = self._all_runs.finest_and_cheaper()
         self.ids = self._own_runs.ids.tolist()
         self.points = self._own_runs.points
         y = self.with_formulas(self.points, self._own_runs.results)
@@ -312,7 +309,7 @@ class Model:
             warn(advice(self.suspects, self.campaign.path))
         for fault in self.gradient_faults:
             warn(fault)
-        if caution := caution_on_few_runs(space, self.groups[0], int(self.history.informative.sum())):
+        if caution := caution_on_few_runs(space, self.groups[0]):
             note(caution)
         lacking = [name for name in self.outputs if name not in self.modelled]
         if lacking:

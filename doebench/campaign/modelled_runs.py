@@ -68,6 +68,14 @@ class ModelledRuns:
         arrays = {name: each[chosen] for name, each in arrays.items() if isinstance(each, np.ndarray)}
         return replace(self, **arrays)
 
+    def finest_and_cheaper(self) -> tuple["ModelledRuns", "ModelledRuns"]:
+        """Return the runs of the finest fidelity, and the others.
+
+        All pending runs are with the former, since a question's next runs must keep away from them.
+        """
+        is_finest = self.pending | (self.levels == (self.space.fidelity.finest if self.space.fidelity else 0))
+        return self.rows(is_finest), self.rows(~is_finest)
+
     @property
     def y(self) -> Outputs:
         """The results, with the logarithm of each output that declares `log`."""

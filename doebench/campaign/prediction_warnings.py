@@ -48,8 +48,9 @@ def warn_of_cheaper_fidelity(space: Space, points: Values) -> None:
         warn(f"{fidelity.name!r} is a cheaper fidelity {_which_points(is_cheaper)}. All predictions are for {finest}.")
 
 
-def caution_on_few_runs(space: Space, group: Group, finest_runs: int) -> str | None:
+def caution_on_few_runs(space: Space, group: Group) -> str | None:
     """Return a sentence of caution, if the runs are too few for the model's stated error to be trusted."""
+    finest_runs = group.distinct_runs
     if finest_runs >= min(group.runs_needed(2 * space.d + 10), space.region.size):
         return None
     level = f" of {space.fidelity.in_words(space.fidelity.finest)}," if space.fidelity else ""

@@ -246,10 +246,8 @@ def status(
         print_json(status_as_data(campaign, check, worth))
     else:
         emit(["key", "value"], status_as_rows(campaign, check, worth).items())
-    if model and check and worth:
-        group = model.groups[0]
-        if caution := caution_on_few_runs(campaign.space, group, group.distinct_runs):
-            say(caution)
+    if model and check and worth and (caution := caution_on_few_runs(campaign.space, model.groups[0])):
+        say(caution)
     for fault in (check or {}).get("gradient_faults", ()):
         say(f"Warning: {fault}")
     if useless := advice_on_useless(worth):

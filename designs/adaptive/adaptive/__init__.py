@@ -93,13 +93,12 @@ class WeightedImse(contracts.Adaptive):
             unstarted = np.flatnonzero(runs_by_level(history) < sizes).tolist()
             level = level_by_cost_shares(history, budget, unstarted)
             point = None
+            if level is None and chooser is None and _has_finest_results(history):
+                chooser = GainForCost(history, self._integrals)
             if level is not None:
                 first_design = replace(self, initial=sizes[level])
                 point = first_design._rest_of_initial_design(history.of_level(level), 1)[:1]
-            elif (
-                _has_finest_results(history)
-                and (chooser := chooser or GainForCost(history, self._integrals)).has_a_model
-            ):
+            elif chooser and chooser.has_a_model:
                 level = chooser.next_level(history, budget)
                 point = None if level is None else chooser.next_point(level)
             else:
@@ -155,9 +154,8 @@ class WeightedImse(contracts.Adaptive):
 def _has_finest_results(history: History) -> bool:
     """Return whether enough runs of the finest level are done to learn how it follows the others."""
     finest = history.of_level(len(history.costs) - 1)
-    return len(np.unique(finest.x[finest.informative], axis=0)) >= _FEWEST_INFORMED_RUNS - 1 and bool(
-        history.done.any()
-    )
+    distinct_runs = len(np.unique(finest.x[finest.informative], axis=0))
+    return distinct_runs >= _FEWEST_INFORMED_RUNS - 1 and bool(history.done.any())
 
 
 def difficulty(fit: OutputPosterior, x: Floats) -> Floats:

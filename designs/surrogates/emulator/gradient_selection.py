@@ -32,6 +32,8 @@ _NEGLIGIBLE_GAIN = 1e-4
 # It must lower the loss by so much for each observation. After a smaller gain, such a start made the fits no better.
 _WIDE_RELEVANCE = 5.0
 _DECISIVE_GAIN = 1.0
+# At that start, θ grows as this power of the variance of its input's slopes.
+_POWER_OF_VARIATION = 0.75
 # Rotated axes take at least so many complete gradients.
 _FEWEST_FOR_ROTATION = 5
 # With few gradients beside the inputs, their covariance is drawn towards its diagonal by up to this share.
@@ -280,7 +282,7 @@ def _best_start(form: GradientForm, data: TrainingData, power: float, member_at:
     gradients = np.ma.masked_invalid(data.gradients)
     by_size = best_with(_log_shares(np.square(gradients).mean(axis=0)) / 2)
     # The trend takes a constant slope, so an input that has only that needs no θ.
-    relevance = 0.75 * _log_shares(gradients.var(axis=0))
+    relevance = _POWER_OF_VARIATION * _log_shares(gradients.var(axis=0))
     if np.ptp(relevance) < _WIDE_RELEVANCE:
         return by_size
     by_variation = best_with(relevance)

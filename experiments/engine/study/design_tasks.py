@@ -175,30 +175,39 @@ def _level_rows(part: Part, replicate: int, function: FunctionEntry) -> Iterator
     method = _python_method(part)
     seed = part.protocol.seed_of(replicate)
     if method is None and part.method.origin != COMMAND:
-        yield from [faults.failure(faults.REFUSED, "Only a method in Python or a command serves fidelities.")] * len(
-            part.sizes
-        )
+        refusal = faults.failure(faults.REFUSED, "Only a method in Python or a command serves fidelities.")
+        yield from [refusal] * len(part.sizes)
+        return
+    if method and method.kind != "one-shot":
+        yield from _grown_level_rows(part, method, function, seed)
         return
 
     def one_shot(n: int, level: int) -> Floats:
-        return _one_shot_design(
-            part, method, Region(part.dimension), replicate, n, seed_from(seed, part.dimension, n, level)
-        )
+        own_seed = seed_from(seed, part.dimension, n, level)
+        return _one_shot_design(part, method, Region(part.dimension), replicate, n, own_seed)
 
-    growing = level_designs.grown(part, method, function, seed) if method and method.kind != "one-shot" else None
-    stopwatch = Stopwatch()
-    failure = None
     for size in part.sizes:
+        stopwatch = Stopwatch()
         try:
-            if growing is None:
-                stopwatch = Stopwatch()
-                failure = None
-            if not failure:
-                x, levels = next(growing) if growing else level_designs.by_cost_shares(function, size, one_shot)
-                row = _row(np.column_stack([x, levels]), stopwatch, method) | {"points": x, "levels": levels}
+            yield _level_row(level_designs.by_cost_shares(function, size, one_shot), stopwatch, method)
         except Exception as error:
-            failure = _failure(error, method)
-        yield failure or row
+            yield _failure(error, method)
+
+
+def _grown_level_rows(part: Part, method: Method, function: FunctionEntry, seed: int) -> Iterator[Row]:
+    """Grow one design through all the budgets. A failure stands for every later one too."""
+    stopwatch = Stopwatch()
+    made = 0
+    try:
+        for design in level_designs.grown(part, method, function, seed):
+            yield _level_row(design, stopwatch, method)
+            made += 1
+    except Exception as error:
+        yield from [_failure(error, method)] * (len(part.sizes) - made)
+
+
+def _level_row(design: level_designs.LevelDesign, stopwatch: Stopwatch, method: Method | None) -> Row:
+    return _row(np.column_stack(design), stopwatch, method) | {"points": design.x, "levels": design.levels}
 
 
 def _remark_on_filling(caught: list[warnings.WarningMessage]) -> Row:
