@@ -90,10 +90,11 @@ def _draw_main_effects(
     for ax, (name, effect) in zip(axes, by_input.items(), strict=False):
         input_ = inputs[name]
         values = np.array(effect.values, dtype=object if input_.categories else float)
-        _draw_curve(ax, input_, input_.to_unit(values), effect.means)
+        # An axis that is shared only after drawing keeps the other's limits, and may cut its own curve off.
         if ax is not leftmost:
             ax.sharey(leftmost)
             ax.tick_params(labelleft=False)
+        _draw_curve(ax, input_, input_.to_unit(values), effect.means)
     leftmost.set_ylabel(f"mean of {output}")
     leftmost.autoscale(axis="y")
 
