@@ -20,17 +20,11 @@ from experiments.report.topics import SHORT_TITLES
 from experiments.studies import PAPERS
 
 
-def judged_papers(folder: Path) -> list[str]:
-    """Return the papers whose results in this folder judge their conclusions. Those of release 0.2 do not."""
-    return list(conclusions.judged(read_claims(folder, PAPERS))["study"].unique())
-
-
 def pages(folder: Path) -> Iterator[tuple[Path, str]]:
     """Yield each page, with its text as the results in this folder would have it."""
-    papers = judged_papers(folder)
-    claims = read_claims(folder, papers)
+    claims = read_claims(folder, PAPERS)
     blocks_by_page = {ROOT / "README.md": {"papers": _overview(claims)}}
-    for study in papers:
+    for study in PAPERS:
         own = where(claims, study=study)
         blocks = {"conclusions": _conclusions_table(own), "held": _held(study, own), "causes": _causes(own)}
         blocks_by_page[ROOT / "docs" / "studies" / f"{study}.md"] = blocks

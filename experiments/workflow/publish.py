@@ -16,7 +16,7 @@ from experiments.workflow import contents
 def main(folder: Path) -> None:
     """Write the report and the tables beside it into this folder, and the verdicts into the README and the docs."""
     own_studies = [study for study in STUDIES if study not in PAPERS and (folder / study).is_dir()]
-    studies = {study: _stored_exhibits(folder, study) for study in [*paper_pages.judged_papers(folder), *own_studies]}
+    studies = {study: _stored_exhibits(folder, study) for study in [*PAPERS, *own_studies]}
     build.main(folder, studies, stored_ranking=False, command=f"doebench reproduce --scale {folder.name} --study STUDY")
     for page, text in paper_pages.pages(folder):
         with replacing(page) as temporary:

@@ -88,8 +88,9 @@ def bounds_and_errors(table: pd.DataFrame) -> Figure:
     _error_curves(left, where(table, panel="bounds"), _BOUNDS, linestyle="--")
     left.set(title=f"the paper's bounds, {d}-D", ylabel="error bound, with a constant of 1")
     if d == 5:
-        for n in REASONABLE:
-            charts.reference_line(left, x=n, label="published crossings")
+        first, second = REASONABLE
+        charts.reference_line(left, x=first, label="published crossings")
+        charts.reference_line(left, x=second)
     _measured_panel(right, where(table, panel="measured"))
     right.set_title(f"measured, {d}-D")
     for ax in (left, right):

@@ -108,7 +108,7 @@ def runs_as_they_grow(table: pd.DataFrame) -> Figure:
         ax.plot([], [], "D", color="black", markerfacecolor="none", label="published mean")
         charts.reference_line(ax, y=published.BEST_ERROR, linestyle="--", label="the best published run")
         ax.set(xlabel="samples", ylabel="RRSE", yscale="log")
-        ax.sharey(figure.axes[0])
+        ax.set_ylim(table["value"].min() / 1.5, table["value"].max() * 1.5)
     charts.legend(figure, columns=4)
     return figure
 
@@ -217,7 +217,7 @@ EXHIBITS = [
         draw=_search_bars,
     ),
     Exhibit(name="figure-2.5", caption="Their aggregate score, Equation 2.3.", draw=_search_bars),
-    Exhibit(name="figure-2.6", caption="Their times.", draw=_search_bars),
+    Exhibit(name="figure-2.6", caption="Their times.", draw=partial(_search_bars, scale="log")),
     Exhibit(
         name="figure-2.13",
         caption="The cost of an exact Voronoi tessellation.",
