@@ -5,6 +5,7 @@ if the study, judged again with the changed cells, no longer has it. That makes 
 document it, or if it was fitted on some claims and then holds on others. Otherwise it is a possibility.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -81,9 +82,14 @@ def explains(claim: Claim, again: Claim) -> str:
     has_come_closer = abs(again.gap) < abs(claim.gap)
     if again.gap == 0 or (again.is_within_chance and has_come_closer):
         return "yes"
-    if abs(again.gap) <= _LARGEST_REMAINING_SHARE * abs(claim.gap):
-        return "mostly"
-    return "no"
+    return "mostly" if _remaining_share(claim, again) <= _LARGEST_REMAINING_SHARE else "no"
+
+
+def _remaining_share(claim: Claim, again: Claim) -> float:
+    """Return the share of the gap that a change leaves. One that overshoots is measured from the published value."""
+    if again.gap * claim.gap < 0 and not isinstance(claim.published, str):
+        return abs(again.ours.value - claim.published) / abs(claim.ours.value - claim.published)
+    return abs(again.gap / claim.gap) if claim.gap else math.inf
 
 
 def with_causes(claims: list[Claim], trials: Mapping[Change, list[Claim]]) -> tuple[list[Claim], pd.DataFrame]:

@@ -54,6 +54,15 @@ def against_summary(ours: Estimate, theirs: Summary) -> TwoSampleTest | None:
     return _welch(ours.value - theirs.mean, errors, f"the paper's spread in {theirs.replicates} runs")
 
 
+def against_summary_in_logs(ours: Estimate, theirs: Summary) -> TwoSampleTest | None:
+    """Do as `against_summary` does for errors, whose spread grows with their size. It tests the means' ratio."""
+    if not _is_testable(ours):
+        return None
+    errors = [_relative(_our_error(ours), ours.value)]
+    errors += [_relative(error, theirs.mean) for error in _their_errors(theirs)]
+    return _welch(math.log(ours.value / theirs.mean), errors, f"the paper's spread in {theirs.replicates} runs")
+
+
 def against_value(ours: Estimate, published: float, replicates: int, step: float = 0.0) -> TwoSampleTest | None:
     """Test our mean against that of so many runs of the paper's, which are taken to scatter as ours do.
 

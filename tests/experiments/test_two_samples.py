@@ -12,6 +12,7 @@ from experiments.analysis.two_samples import (
     Summary,
     against_ratio,
     against_summary,
+    against_summary_in_logs,
     against_value,
     against_value_in_logs,
 )
@@ -62,3 +63,11 @@ def test_rounding_counts_as_an_error_of_the_published_value():
 def test_no_test_without_a_spread_of_ours(ours):
     assert against_value(ours, 3, replicates=1) is None
     assert against_summary(ours, Summary(3, 1, 10)) is None
+
+
+def test_errors_thirty_times_apart_differ_however_widely_both_scatter():
+    ours = estimate(np.array([0.002, 0.003, 0.004, 0.008]))
+    theirs = Summary(0.141, 0.09, 4)
+    assert not against_summary(ours, theirs).differ
+    assert against_summary_in_logs(ours, theirs).differ
+    assert not against_summary_in_logs(ours, Summary(0.006, 0.004, 4)).differ

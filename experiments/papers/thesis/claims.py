@@ -1,12 +1,13 @@
 """The claims of the thesis. Those on its figures are here, and those on its tables in `table_claims`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from experiments.analysis.estimates import Estimate, exact, geometric_mean, greatest, least, mean, ratio
 from experiments.analysis.tidy import TableLookup, estimates_in, lookup, where
-from experiments.analysis.two_samples import against_value, against_value_in_logs
+from experiments.analysis.two_samples import against_value
 from experiments.analysis.verdicts import TARGET, Claim, above, at_most, below, near, within_factor
 from experiments.papers.thesis import collapse, conclusions, published
 from experiments.papers.thesis.table_claims import ERROR_FACTOR, RANGES_WITHHELD, WITHHELD, final_errors, sample_counts
@@ -55,10 +56,12 @@ def monte_carlo_against_genetic(table: pd.DataFrame) -> Iterator[Claim]:
     text = "More generations help less than a larger k does (the gain in score, over k's)"
     yield below(text, "Section 2.3.2", ours=ratio(_gain_from_effort(genetic), gain_from_candidates), bound=1)
 
-    longest_genetic = greatest(estimates_in(where(genetic, metric="seconds")))
+    generations = genetic["setting"].max()
+    longest_genetic = lookup(genetic, metric="seconds", setting=generations)
     quickest_monte_carlo = lookup(monte_carlo, metric="seconds", setting=50)
-    text = "The longest genetic search takes longer than Monte Carlo with k = 50 (ratio)"
-    yield above(text, "Figure 2.6", ours=ratio(longest_genetic, quickest_monte_carlo), bound=1)
+    text = f"The genetic search of {generations:g} generations takes much longer than Monte Carlo with k = 50 (ratio)"
+    claim = above(text, "Figure 2.6", ours=ratio(longest_genetic, quickest_monte_carlo), bound=ERROR_FACTOR)
+    yield replace(claim, published="far above 1", tolerance=f"above {ERROR_FACTOR:g}")
 
 
 def _gain_from_effort(search: pd.DataFrame) -> Estimate:
@@ -128,8 +131,9 @@ def lucky_hypercube(errors: pd.DataFrame) -> Iterator[Claim]:
     theirs = round(high_error / low_error, 1)
     text = f"The error on the LNA from the hypercube of {fewer} points, over that from {more}"
     claim = within_factor(text, "Figure 2.35", published=theirs, ours=ours, factor=ERROR_FACTOR)
+    # So the thesis's value is no further replicate of ours, and there is no test of chance.
     claim = claim.remarked("The thesis has the catalogue's two designs, and ours are lhd-maximin's.")
-    yield claim.tested(against_value_in_logs(ours, theirs, replicates=1)).reconstructed(WITHHELD["lna"])
+    yield claim.reconstructed(WITHHELD["lna"])
 
 
 def too_far_rule(saved: pd.DataFrame) -> Iterator[Claim]:
@@ -152,7 +156,7 @@ def samples_on_the_ridge(runs: pd.DataFrame) -> Iterator[Claim]:
     yield above(text, "Figure 3.18", ours=ours, bound=1).reconstructed(RANGES_WITHHELD)
 
     least_share = exact(where(runs, case="light-network")["over_its_share"].min())
-    text = "With N-ANN, the same in the run that has fewest samples there"
+    text = "With N-ANN, the least share of samples on the ridge in any run, over the ridge's share of the volume"
     claim = below(text, "Figure 3.18", ours=least_share, bound=1).reconstructed(RANGES_WITHHELD)
     yield claim.supporting(conclusions.MODEL_ERROR)
 

@@ -4,10 +4,10 @@ SEQUENTIAL = (
     "1. For a Kriging model, its best sequential designs need about as few runs as the best known Latin hypercube, and "
     "fewer than random points."
 )
-MONTE_CARLO = "2. Random search finds a better next point than a genetic algorithm, and sooner."
+MONTE_CARLO = "2. Random search gives better designs than a genetic algorithm, and in much less time."
 LOLA = "3. LOLA-Voronoi, which looks at the outputs, needs fewer runs for a good model than designs that do not."
-ROBUST = "4. It gives the lowest error on average over five types of model, and with each of the three kernel models."
+ROBUST = "4. On average over five types of model, it gives the lowest error, by a third."
 MODEL_ERROR = (
     "5. Sampling where models disagree is unreliable: as good as LOLA-Voronoi on one problem, far worse on others."
 )
-COLLAPSE = "6. Kriging breaks down once LOLA-Voronoi has put its points too close together."
+COLLAPSE = "6. The toolbox's Kriging can break down on the clustered points of LOLA-Voronoi."

@@ -14,7 +14,14 @@ import pandas as pd
 
 from experiments.analysis.estimates import ratio
 from experiments.analysis.tidy import lookup, where
-from experiments.analysis.two_samples import Summary, TwoSampleTest, against_ratio, against_summary, against_value
+from experiments.analysis.two_samples import (
+    Summary,
+    TwoSampleTest,
+    against_ratio,
+    against_summary,
+    against_summary_in_logs,
+    against_value,
+)
 from experiments.analysis.verdicts import Claim, at_least, at_most, below, ties, within_factor, within_share
 from experiments.papers.thesis import conclusions, published
 
@@ -82,7 +89,8 @@ def _test_of_cell(rows: pd.DataFrame, row: Any) -> TwoSampleTest | None:
         # Its count comes from the mean error of ten designs at each size, as ours does.
         return against_value(ours, row.published, published.REPLICATES, step=published.ONE_SHOT_STEP)
     theirs = _summary(row)
-    return theirs and against_summary(ours, theirs)
+    test = against_summary_in_logs if row.case in published.FIXED_SIZE else against_summary
+    return theirs and test(ours, theirs)
 
 
 class _Pair:
@@ -116,6 +124,7 @@ def _space_filling_comparisons(rows: pd.DataFrame, source: str) -> Iterator[Clai
     for method in ("mc-intersite-proj-th", "optimizer-intersite"):
         pair = _Pair(rows, method, "lhd-maximin", "count")
         as_few = at_most(pair.text, source, ours=pair.ratio, bound=1 + COUNT_SHARE)
+        as_few = replace(as_few, published="about as few", tolerance=f"at most {1 + COUNT_SHARE:g}")
         yield pair.finished(as_few).supporting(conclusions.SEQUENTIAL)
         yield _Pair(rows, method, "random", "count").first_is_lower(source).supporting(conclusions.SEQUENTIAL)
 
@@ -127,9 +136,12 @@ def _adaptive_comparisons(rows: pd.DataFrame, source: str) -> Iterator[Claim]:
         yield _Pair(rows, _LOLA, rival, "count").first_is_lower(source).supporting(conclusions.LOLA)
     if rows["case"].iloc[0].startswith("shekel"):
         pair = _Pair(rows, "model-error", _LOLA, "count")
-        claim = pair.finished(at_most(pair.text, source, ours=pair.ratio, bound=1 + COUNT_SHARE))
+        claim = pair.finished(ties(f"{pair.text}: a tie", source, ours=pair.ratio, factor=ERROR_FACTOR))
     else:
         claim = _Pair(rows, _LOLA, "model-error", "count").first_is_lower(source)
+        # "Far fewer" must be more than a tie.
+        margin = 1 / ERROR_FACTOR
+        claim = replace(claim, published="far below 1", highest=margin, tolerance=f"at most {margin:g}")
     yield claim.supporting(conclusions.MODEL_ERROR)
 
 
@@ -155,10 +167,20 @@ def final_errors(table: pd.DataFrame) -> Iterator[Claim]:
         if model in (*_KERNEL_MODELS, "total"):
             for rival in published.SAMPLERS[1:]:
                 claim = _Pair(rows, _LOLA, rival, "error").first_is_lower("Section 3.7.3, Table 3.1")
-                claims.append(claim.supporting(conclusions.ROBUST))
+                claims.append(claim.supporting(conclusions.ROBUST) if model == "total" else claim)
+        if model == "total":
+            claims.append(_lead_on_average(rows))
         claims += _ordering(rows, "Table 3.1", "error")
         for claim in claims:
             yield claim.reconstructed(RANGES_WITHHELD)
+
+
+def _lead_on_average(rows: pd.DataFrame) -> Claim:
+    """Return section 3.7.3's claim that lola-voronoi's models are 33% better than those of voronoi, the second best."""
+    pair = _Pair(rows, _LOLA, "voronoi", "error")
+    text = f"{pair.text}: the size of its lead"
+    claim = within_factor(text, "Section 3.7.3, Table 3.1", published=0.67, ours=pair.ratio, factor=ERROR_FACTOR)
+    return pair.finished(claim).supporting(conclusions.ROBUST)
 
 
 def _final_error(rows: pd.DataFrame, row: Any) -> Claim:
