@@ -78,6 +78,8 @@ def test_a_reconstruction_shows_whether_its_values_agree_and_an_open_interval_ne
         (Estimate(13, 12.5, 13.5), "unknown"),
         (Estimate(10.9, 5, 17), "unknown"),
         (Estimate(5, 4, 6), "unknown"),
+        # This is near the tolerance, but on its other side, and still 2.2 of the 5 from the published value.
+        (Estimate(7.8, 7.5, 8.1), "unknown"),
     ],
 )
 def test_a_cause_needs_a_change_that_removes_the_disagreement_by_more_than_chance(again, cause):
