@@ -1,5 +1,6 @@
 from .answer import Answer as Answer
 from .estimate import Estimate as Estimate
+from .events import FailureMode as FailureMode
 from .optimum import Design as Design
 from .optimum import Optimum as Optimum
 from .propagation import Propagation as Propagation

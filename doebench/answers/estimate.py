@@ -8,7 +8,7 @@ import numpy as np
 from designs.support.arrays import Floats
 
 # Half of a 95% interval, in standard errors that are themselves estimated. Student's t for 8 samples is 2.36.
-_STANDARD_ERRORS = 2.4
+STANDARD_ERRORS = 2.4
 _FEWEST_DIGITS = 3
 _MOST_DIGITS = 14
 _DIGITS_WITHOUT_AN_INTERVAL = 4
@@ -108,7 +108,7 @@ def estimates_from_paths(by_path: Floats, sampling: Floats | float = 0.0) -> lis
     """Do as `Estimate.from_draws` does for each row, which holds a quantity's value and then its draws."""
     values = by_path[:, 0]
     low, high = np.quantile(by_path[:, 1:], [0.025, 0.975], axis=1) - values
-    sampling_margin = _STANDARD_ERRORS * sampling
+    sampling_margin = STANDARD_ERRORS * sampling
     lows = values - np.hypot(np.maximum(-low, 0), sampling_margin)
     highs = values + np.hypot(np.maximum(high, 0), sampling_margin)
     return [Estimate(*ends) for ends in np.column_stack([values, lows, highs]).tolist()]

@@ -27,6 +27,8 @@ _MOST_OUTPUTS = 4
 _PROCESSES_PER_OUTPUT = 2
 # For an event, every so many runs goes where the model knows least, since it may have missed a whole way to fail.
 _EXPLORE_EVERY = 4
+# A rough sample is enough to find the limit.
+_SAMPLING_MARGIN = 0.3
 
 _IMPROVEMENT_CANDIDATES = 1500
 _SEARCH_GENERATIONS = 10
@@ -52,7 +54,7 @@ def runs_for_event(
 ) -> Floats:
     """Return runs where the model may misjudge whether the event happens, and a few that explore."""
     history = posterior.model.history
-    event = Event(posterior, population, formula, samples=2)
+    event = Event(posterior, population, formula, samples=2, margin=_SAMPLING_MARGIN)
     names = formula.outputs
     if not names:
         return _no_points(posterior)

@@ -16,6 +16,7 @@ from doebench.answers.estimate import Estimate
 
 _BLUE = "#0b6fa4"
 _ORANGE = "#e08214"
+_SERIES = (_BLUE, _ORANGE, "#1b9e77", "#7b5ea7")
 _GREY = "#dcdcdc"
 _MOST_OUTPUTS = 6
 _MOST_BARS = 12
@@ -99,10 +100,14 @@ def _draw_main_effects(
     leftmost.autoscale(axis="y")
 
 
-def distributions(curves: Mapping[str, Mapping[float, Estimate]], title: str) -> Figure:
-    """Draw each output's distribution function, which is given as quantiles by their levels."""
+def distributions(
+    curves: Mapping[str, Mapping[float, Estimate]], title: str, ways: Sequence[Mapping[str, float]] = ()
+) -> Figure:
+    """Draw each output's distribution function, from its quantiles, and the normal scores of any ways to an event."""
     shown = _evenly_spaced(curves)
-    figure, axes = _panels(len(shown), most_columns=3)
+    figure, axes = _panels(len(shown) + bool(ways), most_columns=3)
+    if ways:
+        _draw_ways(axes.pop(), ways)
     for ax, (name, curve) in zip(axes, shown.items(), strict=True):
         levels = list(curve)
         value, low, high = _as_arrays(list(curve.values()))
@@ -112,6 +117,19 @@ def distributions(curves: Mapping[str, Mapping[float, Estimate]], title: str) ->
         ax.locator_params(axis="x", nbins=5)
     figure.suptitle(title, fontsize=10)
     return figure
+
+
+def _draw_ways(ax: Axes, ways: Sequence[Mapping[str, float]]) -> None:
+    names = sorted(ways[0], key=lambda name: -max(abs(way[name]) for way in ways))[:_MOST_BARS]
+    height = 2 * _BAR_HEIGHT / len(ways)
+    for k, way in enumerate(ways):
+        rows = np.arange(len(names)) + (k + 0.5) * height - _BAR_HEIGHT
+        ax.barh(rows, [way[name] for name in names], height, color=_SERIES[k], label=f"way {k + 1}")
+    ax.axvline(0, color="black", lw=0.8)
+    ax.set_yticks(range(len(names)), names)
+    ax.set(xlabel="normal score at the most likely point", ylim=(len(names) - 0.4, -0.6))
+    if len(ways) > 1:
+        ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
 
 
 def slices(objective: str, cuts: Sequence[Slice]) -> Figure:

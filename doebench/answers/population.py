@@ -39,7 +39,7 @@ _EDGE = 1e-15
 # A distribution's quantile level that lies this near to 0 or 1 no longer tells values apart.
 _FARTHEST_TAIL = 1e-12
 # If a smaller share of the cube is feasible, rejection sampling gives way to the region's own sampler.
-_LEAST_ACCEPTANCE = 0.02
+LEAST_ACCEPTANCE = 0.02
 _ACCEPTANCE_SAMPLE_SIZE = 1024
 # The exponential of much more would overflow.
 _LARGEST_EXPONENT = 700
@@ -130,7 +130,7 @@ class Population:
         With `stretch` above 1, every second point lies that many times farther out, so that rare events are met.
         """
         share = self.feasible_share
-        if share < _LEAST_ACCEPTANCE:
+        if share < LEAST_ACCEPTANCE:
             if self.space.rank_correlation is not None:
                 raise DesignError(
                     "Next to none of the correlated inputs' distribution meets the constraints. "

@@ -1,7 +1,7 @@
 """How the inputs' distributions carry over to the outputs, and how likely an event is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from designs.support.errors import DesignError, listed, note
 from doebench.answers.answer import Answer, format_table
 from doebench.answers.campaign_posterior import CampaignPosterior
 from doebench.answers.estimate import Estimate
-from doebench.answers.events import Event
+from doebench.answers.events import Event, FailureMode
 from doebench.answers.extrapolation import check_population, check_tails
 from doebench.answers.failing_runs import Working, in_batches, where_it_works
 from doebench.answers.formulas import Formula
@@ -33,6 +33,7 @@ TOLERANCE = 0.05
 EVENT_TOLERANCE = 0.2
 _SAMPLE_SIZE = 4096
 _TYPICAL_POINTS = 500
+_MOST_SHOWN_MODES = 4
 # The levels at which the distribution function is drawn.
 _CURVE_LEVELS = np.linspace(0.002, 0.998, 101)
 
@@ -73,6 +74,9 @@ class Propagation(Answer):
         The event, if one was given.
     probability : Estimate or None
         Its probability where the simulator works. If a region fails, the interval allows for either outcome there.
+    failure_modes : list of FailureMode
+        The ways in which the event can happen, the likeliest first, each with its most likely point. There are none
+        if it happens at the inputs' medians, or if an equation ties the inputs together.
     warnings : list of str
         The reasons why more runs are needed, if any. With an event, only its probability counts for that.
     """
@@ -80,6 +84,7 @@ class Propagation(Answer):
     outputs: dict[str, Spread]
     event: str | None = None
     probability: Estimate | None = None
+    failure_modes: list[FailureMode] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         """Return an entry for each output, and one under "event", or "_event" if an output has that name."""
@@ -89,6 +94,7 @@ class Propagation(Answer):
             result[key] = {
                 "expression": self.event,
                 **self.probability.as_dict("probability"),
+                "failure_modes": [mode.as_dict() for mode in self.failure_modes],
                 "needs_runs": self.needs_runs,
             }
         return result
@@ -114,7 +120,18 @@ class Propagation(Answer):
             parts.append(format_table([name, "estimate (95% interval)"], rows))
         if self.event:
             parts.append(self._event_line())
+        if self.failure_modes:
+            parts.append(self._table_of_modes())
         return "\n\n".join(parts)
+
+    def _table_of_modes(self) -> str:
+        modes = self.failure_modes[:_MOST_SHOWN_MODES]
+        rows: list[list[object]] = [[name, *(mode.inputs[name] for mode in modes)] for name in modes[0].inputs]
+        rows.append(["reliability index", *(f"{mode.reliability_index:.3f}" for mode in modes)])
+        rows.append(["probability", *(mode.probability for mode in modes)])
+        table = format_table(["most likely point", *(f"of way {k + 1}" for k in range(len(modes)))], rows)
+        further = len(self.failure_modes) - len(modes)
+        return f"{table}\nThe JSON has {further} more." if further else table
 
     def _event_line(self) -> str:
         return f"Probability of {self.event}: {self.probability}"
@@ -123,7 +140,8 @@ class Propagation(Answer):
         from doebench.answers.pictures import distributions
 
         curves = {name: spread.curve for name, spread in self.outputs.items()}
-        return distributions(curves, self._event_line() if self.event else "")
+        scores = [mode.normal_scores for mode in self.failure_modes[:_MOST_SHOWN_MODES]]
+        return distributions(curves, self._event_line() if self.event else "", scores)
 
 
 def propagate(
@@ -136,7 +154,8 @@ def propagate(
     """Estimate each output's mean, standard deviation and quantiles, and the probability of an event.
 
     Each input follows its distribution, or is spread evenly over its range, within the constraints. The estimates come
-    from quasi-Monte Carlo sampling of the emulator, and a probability from importance sampling. No runs are made.
+    from quasi-Monte Carlo sampling of the emulator, and a probability from importance sampling, which adapts to a rare
+    event until its own error is within 2%. No runs are made.
 
     Parameters
     ----------
@@ -211,8 +230,9 @@ def propagate(
     if formula.outputs != names:
         working.warn_if_cut(formula.outputs)
     with progress.part(0.6, 1):
-        probability, event_warnings = _probability(posterior, population, working, formula)
-    return Propagation(spreads, event, probability, warnings=warnings + event_warnings)
+        sampled = Event(posterior, working.population, formula)
+        probability, event_warnings = _probability(sampled, population, working)
+    return Propagation(spreads, event, probability, sampled.failure_modes(), warnings=warnings + event_warnings)
 
 
 def _note_uniform_inputs(population: Population) -> None:
@@ -282,11 +302,8 @@ def _uncertain_spreads(spreads: dict[str, Spread]) -> list[str]:
     return [f"the mean or the spread of {listed(uncertain, 3)} may be off by more than {TOLERANCE:.0%} of the spread"]
 
 
-def _probability(
-    posterior: CampaignPosterior, population: Population, working: Working, formula: Formula
-) -> tuple[Estimate, list[str]]:
+def _probability(event: Event, population: Population, working: Working) -> tuple[Estimate, list[str]]:
     """Return the event's probability, and the reasons why it needs more runs."""
-    event = Event(posterior, working.population, formula)
     probability, is_settled = event.probability(EVENT_TOLERANCE)
     if working.is_cut and working.failing:
         # Where the simulator fails, the event may never happen, or always.
@@ -295,8 +312,8 @@ def _probability(
         probability = Estimate(probability.value, probability.low * (1 - unknown), high)
     reasons = []
     typical = event.typical_points(_TYPICAL_POINTS)
-    if formula.outputs and len(typical):
-        reasons += check_tails(posterior, population, typical, [], "the event")
+    if event.formula.outputs and len(typical):
+        reasons += check_tails(event.posterior, population, typical, [], "the event")
     if not is_settled:
         reasons.append(f"the probability may be off by more than {EVENT_TOLERANCE:.0%} of itself")
     return probability, reasons
