@@ -23,6 +23,7 @@ from .space.inputs import Continuous as Continuous
 from .space.inputs import Integer as Integer
 from .space.inputs import LogInteger as LogInteger
 from .space.inputs import Stepped as Stepped
+from .space.input_settings import distribution as distribution
 from .space.marginals import histogram as histogram
 from .space.marginals import with_marginals as with_marginals
 from .space.outputs import Output as Output

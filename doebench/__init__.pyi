@@ -34,6 +34,7 @@ from .library import Stepped as Stepped
 from .library import Stream as Stream
 from .library import extend as extend
 from .library import generate as generate
+from .library import distribution as distribution
 from .library import histogram as histogram
 from .library import methods as methods
 from .library import metrics as metrics

@@ -11,11 +11,14 @@ from designs.space.inputs import MAX_EXACT_INTEGER
 from designs.space.marginals import TAIL, quantiles
 from designs.space.rounding import rounded
 from designs.support.arrays import Floats
+from designs.support.errors import warn
 
 # The least probability that may lie between the bounds.
 _MIN_PROBABILITY = 1e-9
 # The families of scipy.stats that are defined by their logarithm.
 _LOGARITHMIC_FAMILIES = ("lognorm", "loguniform", "reciprocal")
+# A log-normal input spans this factor at s = 3, and real ones seldom more.
+_WIDEST_USUAL_SPAN = 1e8
 # How far outside the unit interval a value beyond the distribution's support is placed.
 _OUTSIDE = 0.01
 
@@ -124,6 +127,20 @@ class Distributed(Input):
         has_bounds = self.min is not None or self.max is not None
         if has_bounds and not isinstance(self.distribution, Truncated):
             object.__setattr__(self, "distribution", self._truncated())
+        self._warn_of_a_likely_slip()
+
+    def _warn_of_a_likely_slip(self) -> None:
+        """Warn of a log-normal distribution whose `s` looks like a standard deviation in the input's own units."""
+        if self._family != "lognorm" or "std" in (self.description or {}):
+            return
+        low, *_, high = self._typical_values - self.distribution.support()[0]
+        if high > _WIDEST_USUAL_SPAN * low:
+            low, *_, high = self._typical_values
+            warn(
+                f"Input {self.name!r} runs from {low:.2g} to {high:.2g}, between its 0.1% and 99.9% quantiles. A "
+                "lognorm's s is the standard deviation of its logarithm. To give the input's own, write mean and std "
+                "in place of s and scale."
+            )
 
     def _truncated(self) -> Truncated:
         if not all(bound is None or is_number(bound) for bound in (self.min, self.max)):

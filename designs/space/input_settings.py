@@ -12,6 +12,7 @@ from designs.space.fidelity import Fidelity
 from designs.space.input_base import Input, is_number
 from designs.space.inputs import Choice, Continuous, Integer, LogInteger, Stepped
 from designs.space.marginals import histogram
+from designs.space.moments import with_moments
 from designs.support.errors import DesignError, unknown
 
 # The settings that every kind of input takes.
@@ -37,7 +38,7 @@ def input_from(name: str, settings: Any) -> Input:
     common = _pop_keys(own, _COMMON_KEYS)
     if "distribution" in own:
         bounds = _pop_keys(own, ("min", "max"))
-        return Distributed(name, _distribution_from(name, own), own, **bounds, **common)
+        return Distributed(name, _distribution_from(name, own, bounds), own, **bounds, **common)
     what = f"key of the input {name!r}:"
     if "fidelities" in own:
         check_keys(own, ["fidelities", "cost"], what)
@@ -83,7 +84,40 @@ def _range_from(name: str, settings: dict[str, Any], common: dict[str, Any]) -> 
     return Integer(name, low, high, **common)
 
 
-def _distribution_from(name: str, settings: dict[str, Any]) -> Any:
+def distribution(family: str, **parameters: float) -> Any:
+    """Return a distribution as a problem file gives it, which may be by its mean and its standard deviation.
+
+    Parameters
+    ----------
+    family : str
+        The name of a family in scipy.stats, such as "lognorm", "gumbel_r" or "weibull_min".
+    **parameters : float
+        `mean` and `std`, or the family's own parameters. A family that starts at 0 gets its one shape parameter from
+        them, and starts at `loc` if that is given. Other shape parameters must be given. A beta distribution lies
+        between `loc` and `loc + scale`.
+
+    Returns
+    -------
+    scipy.stats distribution
+        A frozen distribution, for `Distributed` or for a question's `inputs`.
+
+    Raises
+    ------
+    DesignError
+        If the family or a parameter is unknown, or no member of the family has these moments.
+
+    Examples
+    --------
+    >>> load = distribution("lognorm", mean=100, std=15)
+    >>> round(float(load.mean())), round(float(load.std())), round(float(load.median()), 1)
+    (100, 15, 98.9)
+    """
+    if "min" in parameters or "max" in parameters:
+        raise DesignError("To truncate a distribution, give min and max to Distributed.")
+    return _distribution_from(str(family), {"distribution": family, **parameters}, {})
+
+
+def _distribution_from(name: str, settings: dict[str, Any], bounds: dict[str, Any]) -> Any:
     """Return the distribution that the settings name, frozen with the parameters that they give."""
     from scipy import stats
 
@@ -98,8 +132,28 @@ def _distribution_from(name: str, settings: dict[str, Any]) -> Any:
         raise unknown(f"distribution of the input {name!r}:", kind, [*families, "histogram"])
     family = families[kind]
     optional = ["loc", "scale"] if isinstance(family, stats.rv_continuous) else ["loc"]
+    if "mean" in parameters or "std" in parameters:
+        return _by_moments(name, family, parameters, bounds)
     _check_parameters(name, kind, parameters, required=_shape_parameters(family), optional=optional)
     return family(**parameters)
+
+
+def _by_moments(name: str, family: Any, parameters: dict[str, Any], bounds: dict[str, Any]) -> Any:
+    shapes = _shape_parameters(family)
+    if hasattr(family, "pmf"):
+        raise DesignError(
+            f"Input {name!r}: {family.name} is discrete, and takes {', '.join(shapes)}, not mean and std."
+        )
+    _check_parameters(name, family.name, parameters, required=["mean", "std"], optional=[*shapes, "loc", "scale"])
+    known = dict(parameters)
+    mean = known.pop("mean")
+    std = known.pop("std")
+    if family.name == "beta" and not known and len(bounds) == 2 and all(map(is_number, bounds.values())):
+        known = {"loc": bounds["min"], "scale": bounds["max"] - bounds["min"]}
+    try:
+        return with_moments(family, mean, std, known, [shape for shape in shapes if shape not in known])
+    except DesignError as error:
+        raise DesignError(f"Input {name!r}: {error}") from None
 
 
 def _shape_parameters(family: Any) -> list[str]:
