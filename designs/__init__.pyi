@@ -18,12 +18,12 @@ from .sequential_design import SequentialDesign as SequentialDesign
 from .space.correlation import with_rank_correlation as with_rank_correlation
 from .space.distributed import Distributed as Distributed
 from .space.fidelity import Fidelity as Fidelity
+from .space.input_settings import distribution as distribution
 from .space.inputs import Choice as Choice
 from .space.inputs import Continuous as Continuous
 from .space.inputs import Integer as Integer
 from .space.inputs import LogInteger as LogInteger
 from .space.inputs import Stepped as Stepped
-from .space.input_settings import distribution as distribution
 from .space.marginals import histogram as histogram
 from .space.marginals import with_marginals as with_marginals
 from .space.outputs import Output as Output

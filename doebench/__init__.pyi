@@ -32,9 +32,9 @@ from .library import SequentialDesign as SequentialDesign
 from .library import Space as Space
 from .library import Stepped as Stepped
 from .library import Stream as Stream
+from .library import distribution as distribution
 from .library import extend as extend
 from .library import generate as generate
-from .library import distribution as distribution
 from .library import histogram as histogram
 from .library import methods as methods
 from .library import metrics as metrics

@@ -1,11 +1,12 @@
 from .answer import Answer as Answer
+from .effects import Effect as Effect
+from .effects import GroupEffect as GroupEffect
 from .estimate import Estimate as Estimate
 from .events import FailureMode as FailureMode
 from .optimum import Design as Design
 from .optimum import Optimum as Optimum
 from .propagation import Propagation as Propagation
 from .propagation import Spread as Spread
-from .sensitivity import Effect as Effect
 from .sensitivity import Sensitivity as Sensitivity
 from .subspace import ActiveSubspace as ActiveSubspace
 from .subspace import Directions as Directions

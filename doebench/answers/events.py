@@ -11,7 +11,7 @@ from designs.support import progress
 from designs.support.arrays import Floats, Ints, Mask
 from designs.support.errors import note
 from designs.support.seeds import stream
-from doebench.answers.campaign_posterior import CampaignPosterior
+from doebench.answers.campaign_posterior import CampaignPosterior, Paths
 from doebench.answers.design_points import way_of_each
 from doebench.answers.estimate import STANDARD_ERRORS, Estimate
 from doebench.answers.event_sampling import EventSampler
@@ -132,8 +132,7 @@ class Event:
 
     def typical_points(self, count: int) -> Floats:
         """Return points of the event, or of its complement if that is rarer."""
-        event_is_rarer = self.weights @ self.happens < 0.5
-        on_rarer_side = self.happens == event_is_rarer
+        on_rarer_side = self.happens != self.is_likely
         return self._resample(self.weights * on_rarer_side, count, 0.5)
 
     def plausible_points(self, count: int, rng: np.random.Generator) -> Floats:
@@ -150,12 +149,27 @@ class Event:
         return self.unit[rng.choice(rows, count, p=chances / chances.sum())]
 
     def _resample(self, weights: Floats, count: int, offset: float) -> Floats:
-        """Return points in proportion to these weights, by systematic resampling. `offset` lies in [0, 1)."""
-        if not weights.any():
-            return self.unit[:0]
-        positions = (np.arange(count) + offset) / count * weights.sum()
-        rows = np.searchsorted(np.cumsum(weights), positions)
-        return self.unit[np.minimum(rows, len(weights) - 1)]
+        return self.unit[self.rows_by_weight(weights, count, offset)] if weights.any() else self.unit[:0]
+
+    @staticmethod
+    def rows_by_weight(weights: Floats, count: int, offset: float) -> Ints:
+        """Return rows in proportion to these weights, by systematic resampling. `offset` lies in [0, 1)."""
+        rows = np.flatnonzero(weights)
+        ends = np.cumsum(weights[rows])
+        positions = (np.arange(count) + offset) / count * ends[-1]
+        return rows[np.minimum(np.searchsorted(ends, positions), len(rows) - 1)]
+
+    @property
+    def is_likely(self) -> bool:
+        """Whether the event is likelier than its complement, which is then the rarer side."""
+        return self._sampler.limit.is_complement
+
+    @cached_property
+    def paths(self) -> Paths:
+        """The prediction of the event's outputs, and draws that are most exact where it is uncertain."""
+        anchors = np.unique(self.uncertain_points(_ANCHORS, stream(0, 1)), axis=0)
+        places = self.population.for_model(anchors) if len(anchors) else None
+        return self.posterior.sample_paths(self.formula.outputs, places, _INTERVAL_DRAWS, rough=True)
 
     def probability(self, tolerance: float) -> tuple[Estimate, bool]:
         """Return the probability, and whether the model is sure enough of it.
@@ -243,8 +257,6 @@ class Event:
         # Of many uncertain points, a Poisson sample stands for all. Dividing by its chances keeps the sum unbiased.
         chances = np.minimum(_MOST_DRAWN_POINTS * importance / importance.sum(), 1)
         rows = np.flatnonzero(rng.random(len(chances)) < chances)
-        anchors = np.unique(self.uncertain_points(_ANCHORS, rng), axis=0)
-        paths = self.posterior.sample_paths(names, self.population.for_model(anchors), _INTERVAL_DRAWS, rough=True)
-        values = paths(self.population.for_model(self.unit[rows]))
+        values = self.paths(self.population.for_model(self.unit[rows]))
         holds = (self.formula(self.population, self.unit[rows], values, names) <= 0).astype(float)
         return rows, (self.weights[rows] / chances[rows])[:, None] * (holds[:, 1:] - holds[:, :1])

@@ -37,15 +37,21 @@ class Slice(NamedTuple):
     best: float
 
 
-def effects(by_output: Mapping[str, Mapping[str, Any]], inputs: Mapping[str, Input]) -> Figure:
-    """Draw a row for each output: its inputs' Sobol indices, and the main effects of the first few."""
+def effects(
+    by_output: Mapping[str, Mapping[str, Any]],
+    inputs: Mapping[str, Input],
+    groups: Mapping[str, Mapping[str, Any]] | None = None,
+    event: str | None = None,
+) -> Figure:
+    """Draw a row for each output or event: the indices of any groups and of the inputs, and a few main effects."""
     shown = _evenly_spaced(by_output)
     curves = min(len(inputs), _MOST_CURVES)
     figure = Figure((4.2 + 2.7 * curves, 3 * len(shown) + 0.3), layout="constrained")
     grid = figure.subplots(len(shown), 1 + curves, squeeze=False, width_ratios=[1.4] + [1] * curves)
     for (output, by_input), row in zip(shown.items(), grid, strict=True):
-        _draw_indices(row[0], output, by_input)
-        _draw_main_effects(row[1:], output, by_input, inputs)
+        _draw_indices(row[0], output, {**(groups or {}).get(output, {}), **by_input})
+        _draw_main_effects(row[1:], by_input, inputs)
+        row[1].set_ylabel("probability of the event" if output == event else f"mean of {output}")
     return figure
 
 
@@ -71,22 +77,19 @@ def subspaces(by_output: Mapping[str, Any]) -> Figure:
 
 def _draw_indices(ax: Axes, output: str, by_input: Mapping[str, Any]) -> None:
     names = list(by_input)[:_MOST_BARS]
-    rows = np.arange(len(names))
-
-    def draw_bars(indices: list[Estimate], shift: float, label: str, colour: str) -> None:
+    kinds = {"first": "first-order", "total": "total"} | ({"shapley": "Shapley"} if by_input[names[0]].shapley else {})
+    height = 2 * _BAR_HEIGHT / len(kinds)
+    for k, (kind, label) in enumerate(kinds.items()):
+        indices = [getattr(by_input[name], kind) for name in names]
+        rows = np.arange(len(names)) + (k + 0.5) * height - _BAR_HEIGHT
         values = [index.value for index in indices]
-        ax.barh(rows + shift, values, _BAR_HEIGHT, xerr=_error_bars(indices), color=colour, label=label)
-
-    draw_bars([by_input[name].first for name in names], -_BAR_HEIGHT / 2, "first-order", _BLUE)
-    draw_bars([by_input[name].total for name in names], _BAR_HEIGHT / 2, "total", _ORANGE)
+        ax.barh(rows, values, height, xerr=_error_bars(indices), color=_SERIES[k], label=label)
     ax.set_yticks(range(len(names)), names)
     ax.set(xlabel=f"share of the variance of {output}", xlim=(0, 1), ylim=(len(names) - 0.4, -0.6))
     ax.legend(loc="lower right", frameon=False)
 
 
-def _draw_main_effects(
-    axes: Sequence[Axes], output: str, by_input: Mapping[str, Any], inputs: Mapping[str, Input]
-) -> None:
+def _draw_main_effects(axes: Sequence[Axes], by_input: Mapping[str, Any], inputs: Mapping[str, Input]) -> None:
     leftmost = axes[0]
     for ax, (name, effect) in zip(axes, by_input.items(), strict=False):
         input_ = inputs[name]
@@ -96,7 +99,6 @@ def _draw_main_effects(
             ax.sharey(leftmost)
             ax.tick_params(labelleft=False)
         _draw_curve(ax, input_, input_.to_unit(values), effect.means)
-    leftmost.set_ylabel(f"mean of {output}")
     leftmost.autoscale(axis="y")
 
 

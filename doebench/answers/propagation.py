@@ -231,7 +231,7 @@ def propagate(
         working.warn_if_cut(formula.outputs)
     with progress.part(0.6, 1):
         sampled = Event(posterior, working.population, formula)
-        probability, event_warnings = _probability(sampled, population, working)
+        probability, event_warnings = checked_probability(sampled, population, working)
     return Propagation(spreads, event, probability, sampled.failure_modes(), warnings=warnings + event_warnings)
 
 
@@ -302,7 +302,7 @@ def _uncertain_spreads(spreads: dict[str, Spread]) -> list[str]:
     return [f"the mean or the spread of {listed(uncertain, 3)} may be off by more than {TOLERANCE:.0%} of the spread"]
 
 
-def _probability(event: Event, population: Population, working: Working) -> tuple[Estimate, list[str]]:
+def checked_probability(event: Event, population: Population, working: Working) -> tuple[Estimate, list[str]]:
     """Return the event's probability, and the reasons why it needs more runs."""
     probability, is_settled = event.probability(EVENT_TOLERANCE)
     if working.is_cut and working.failing:

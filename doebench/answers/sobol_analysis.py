@@ -109,9 +109,9 @@ class SobolAnalysis:
         results = []
         for position, output in enumerate(self.names):
             unresolved = self.posterior.unresolved_share(output)
-            estimates = [_widened(index, unresolved) for index in statistics.estimates(position)]
+            estimates = [widened(index, unresolved) for index in statistics.estimates(position)]
             for values in of_alternatives:
-                estimates = list(map(_reaching_to, estimates, values[:, position]))
+                estimates = list(map(reaching_to, estimates, values[:, position]))
             first = dict(zip(inputs, estimates[:d], strict=True))
             total = dict(zip(inputs, estimates[d : 2 * d], strict=True))
             second = dict(zip(named_pairs, estimates[2 * d :], strict=True))
@@ -245,7 +245,7 @@ class SobolAnalysis:
         for k in self.axes:
             progress.report(len(curves) / len(self.axes))
             input_ = population.space.inputs[k]
-            count = _curve_length(input_)
+            count = curve_length(input_)
             steps = (np.arange(count) + 0.5) / count if input_.levels else np.linspace(0.01, 0.99, count)
             grid = np.repeat(x, count, axis=0)
             grid[:, k] = np.tile(steps, len(x))
@@ -264,26 +264,26 @@ class SobolAnalysis:
         y = self._predicted_and_drawn(x)
         curves = []
         for k in self.axes:
-            labels = bin_labels(x[:, k], _curve_length(space.inputs[k]))
+            labels = bin_labels(x[:, k], curve_length(space.inputs[k]))
             steps, _ = bin_means(x[:, k], labels)
             means, _ = bin_means(y, labels)
             curves.append((steps, means))
         return curves
 
 
-def _curve_length(input_: Input) -> int:
+def curve_length(input_: Input) -> int:
     """Return the number of points in an input's main effect."""
     if input_.categories or 0 < input_.levels < _CURVE_POINTS:
         return input_.levels
     return _CURVE_POINTS
 
 
-def _reaching_to(index: Estimate, value: float) -> Estimate:
+def reaching_to(index: Estimate, value: float) -> Estimate:
     """Widen an index's interval until it holds this value."""
     return Estimate(index.value, min(index.low, value), max(index.high, value)).clipped(0, 1)
 
 
-def _widened(index: Estimate, unresolved_share: float) -> Estimate:
+def widened(index: Estimate, unresolved_share: float) -> Estimate:
     """Widen an index's interval for the detail that the model cannot resolve, which may belong to any input."""
     low = index.low * (1 - unresolved_share)
     high = index.high + unresolved_share * (1 - index.high)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from doebench.cli.console import AsJson, print_json, progress_bar, say
+from doebench.cli.console import AsJson, pairs, print_json, progress_bar, say
 from doebench.cli.files import CampaignFile, TableOptions, check_output
 from doebench.cli.option_groups import with_option_groups
 from doebench.cli.questions import Event, InputOptions, ObjectiveOptions, Of, Question
@@ -30,20 +30,39 @@ class Presentation:
 
 
 @with_option_groups
-def sensitivity(path: CampaignFile, *, of: Of = None, conditions: InputOptions, presentation: Presentation) -> None:
+def sensitivity(
+    path: CampaignFile,
+    *,
+    of: Of = None,
+    group: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=A,B", help="Also give the indices of these inputs together. May repeat."),
+    ] = None,
+    shapley: Annotated[
+        bool, typer.Option("--shapley", help="Also give Shapley effects, which add up to 1 even for correlated inputs.")
+    ] = False,
+    event: Annotated[
+        str | None,
+        typer.Option(metavar="CONDITION", help="Say which inputs decide whether this happens, such as 'stress > 250'."),
+    ] = None,
+    conditions: InputOptions,
+    presentation: Presentation,
+) -> None:
     """Say which inputs matter most for each output.
 
     It gives each input's share of the output's variance, alone and with its interactions (the Sobol indices), the
     strongest pairs of inputs, and the main effects. For example:
 
         doebench sensitivity beam.db --of deflection --plot effects.png
+        doebench sensitivity beam.db --group section=width,depth --shapley
     """
     from doebench.answers.sensitivity import sensitivity
 
     campaign = _open_campaign(path, presentation)
+    groups = {name: [each.strip() for each in text.split(",")] for name, text in pairs("group", group).items()}
     with progress_bar("sensitivity", in_logs=True):
-        answer = sensitivity(campaign, of, conditions.given(campaign))
-    _show(answer, presentation, path, Question("sensitivity", conditions=conditions, of=of))
+        answer = sensitivity(campaign, of, conditions.given(campaign), groups=groups, shapley=shapley, event=event)
+    _show(answer, presentation, path, Question("sensitivity", event, conditions=conditions, of=of))
 
 
 @with_option_groups

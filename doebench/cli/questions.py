@@ -141,7 +141,7 @@ class Question:
                 raise DesignError("--input, --under and --of go with --for, --event, --minimize or --maximize.")
             return None
         if self.answer is not None and self.answer not in self._fitting_answers():
-            raise DesignError("--for optimize goes with --minimize or --maximize, and --event with --for propagate.")
+            raise DesignError("--for optimize goes with --minimize or --maximize, and those go with no other.")
         from doebench.answers.goals import Goal
 
         return Goal(
@@ -157,8 +157,6 @@ class Question:
         """Return the values of `--for` that agree with the other options."""
         if self.objective.any_given:
             return ["optimize"]
-        if self.event:
-            return ["propagate"]
         return ["sensitivity", "propagate"]
 
     def as_words(self) -> list[str]:
