@@ -121,7 +121,7 @@ def _depths(scores: Floats, points: Floats) -> Floats:
 
 
 def _nearest_from(limit: LimitState, start: Floats, rng: np.random.Generator) -> Floats:
-    """Return a point of the event that is locally nearest to the origin. Discrete inputs stay as they start."""
+    """Return a point of the event that is locally nearest to the origin."""
     start = _towards_the_origin(limit, start)
     point = _by_gradients(limit, start)
     # The search ends on the limit, and perhaps just before it.
@@ -132,18 +132,26 @@ def _nearest_from(limit: LimitState, start: Floats, rng: np.random.Generator) ->
 
 
 def _towards_the_origin(limit: LimitState, point: Floats) -> Floats:
-    """Return where the line from a point of the event to the origin leaves the event."""
-    outside = np.where(limit.is_continuous, 0, point)
+    """Shrink each discrete score of a point of the event as far as that stays in it, and then the others together."""
+    for axis in np.flatnonzero(~limit.is_continuous):
+        point = _first_inside(limit, np.where(np.arange(limit.d) == axis, 0, point), point)
+    return _first_inside(limit, np.where(limit.is_continuous, 0, point), point)
+
+
+def _first_inside(limit: LimitState, outside: Floats, point: Floats) -> Floats:
+    """Return where the line to a point of the event enters it."""
     for _ in range(_SECTIONS):
         line = outside + np.linspace(0, 1, 17)[:, None] * (point - outside)
         first_inside = int(np.argmax(np.append(limit(line[:-1]) <= 0, True)))
         point = line[first_inside]
-        outside = line[max(first_inside - 1, 0)]
+        if first_inside == 0:
+            break
+        outside = line[first_inside - 1]
     return point
 
 
 def _by_gradients(limit: LimitState, start: Floats) -> Floats:
-    """Minimise the distance by SLSQP. The result may be of no use, where the margin jumps or a constraint binds."""
+    """Move the continuous scores by SLSQP. That may fail, where the margin jumps or a constraint binds."""
     free = np.flatnonzero(limit.is_continuous)
 
     def whole(scores: Floats) -> Floats:

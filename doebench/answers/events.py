@@ -52,7 +52,7 @@ class FailureMode:
     reliability_index : float
         Its distance β from the inputs' medians, in independent standard normal scores.
     normal_scores : dict of str to float
-        For each input that varies, how far out that value lies: the standard normal value with the same quantile.
+        For each numeric input that varies, how far out that value lies: the standard normal value with the same quantile.
     probability : Estimate
         The part of the event's probability that lies nearer to this point than to the others.
     """
@@ -220,6 +220,7 @@ class Event:
         rows, deviations = self._deviations_of_draws
         space = self.population.space
         unit = limit.unit(points)
+        ordered = [axis for axis in self.population.varying if not space.inputs[axis].categories]
         modes = []
         for k, values in enumerate(space.typed_rows(self.population.values(unit))):
             by_sample = scale * self._by_sample(self.happens & (ways == k))
@@ -227,7 +228,7 @@ class Event:
             draws = value + deviations[ways[rows] == k].sum(axis=0)
             probability = Estimate.from_draws(value, draws, float(standard_error(by_sample))).clipped(0, 1)
             inputs = dict(zip(space.names, values, strict=True))
-            scores = {space.names[axis]: float(ndtri(unit[k, axis])) for axis in self.population.varying}
+            scores = {space.names[axis]: float(ndtri(unit[k, axis])) for axis in ordered}
             modes.append(FailureMode(inputs, float(np.linalg.norm(points[k])), scores, probability))
         listed = [mode for mode in modes if mode.probability.value >= _LEAST_LISTED_SHARE * total]
         return sorted(listed, key=lambda mode: -mode.probability.value)

@@ -140,7 +140,7 @@ class Propagation(Answer):
         from doebench.answers.pictures import distributions
 
         curves = {name: spread.curve for name, spread in self.outputs.items()}
-        scores = [mode.normal_scores for mode in self.failure_modes[:_MOST_SHOWN_MODES]]
+        scores = [mode.normal_scores for mode in self.failure_modes[:_MOST_SHOWN_MODES] if mode.normal_scores]
         return distributions(curves, self._event_line() if self.event else "", scores)
 
 
