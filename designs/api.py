@@ -236,7 +236,7 @@ def unit_points(runs: Any, space: Space, noun: str = "run") -> Floats:
         if rows.any():
             warn(f"{name!r} is not one of its values in {rows.sum()} of the {noun}s.")
 
-    is_infeasible = ~space.region.feasible(np.clip(unit, 0, 1))
+    is_infeasible = ~(space.region.feasible(np.clip(unit, 0, 1)) & space.sparsity.holds(unit))
     if is_infeasible.any():
         warn(f"{is_infeasible.sum()} of the {noun}s break a constraint, first {noun} {_first(is_infeasible)}.")
     return space.at_level(unit, space.levels_of(at_own_levels))

@@ -73,6 +73,10 @@ class Stream(Growing):
             if region.features and drawn * history.d > MAX_VALUES / 4:
                 raise DesignError(f"Too few of {self.name}'s points are feasible here. Use the method anytime.")
             drawn = max(count, growth * drawn)
-            members = region.admit(self.first(drawn, history.d, history.seed))
+            members = self._admitted_among(drawn, history)
             history.cache[key] = (drawn, members)
         return members[:count]
+
+    def _admitted_among(self, drawn: int, history: History) -> Floats:
+        """Return those of the first `drawn` members that the region admits."""
+        return history.region.admit(self.first(drawn, history.d, history.seed))

@@ -1,6 +1,7 @@
 """Linear equations among continuous inputs, such as a mixture's."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ _TOLERANCE = 1e-9
 _LINEARITY_TRIALS = 20
 # Digits of the range. It is one more than any design keeps, which drops the error of the arithmetic.
 _RESTORED_DIGITS = 13
+# After so many steps for each input, a sample has forgotten its start.
+_STEPS_PER_INPUT = 15
 
 
 class Equations:
@@ -100,6 +103,29 @@ class Equations:
         if not result.success:
             raise DesignError(f"No point within the bounds meets {self._quoted}. Widen the bounds, or fix the inputs.")
         return result.x
+
+    @cached_property
+    def _inner_solution(self) -> Floats:
+        """A solution away from the bounds: the mean of those at which each input is lowest and highest."""
+        axes = np.eye(len(self.axes))
+        return np.mean([self._lowest_solution(direction) for direction in (*axes, *-axes)], axis=0)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Draw uniform solutions within the bounds, by Gibbs sampling.
+
+        Each step moves as few inputs as the equations allow, which is two in a mixture, to anywhere that they can go.
+        """
+        x = np.tile(self._inner_solution[:, None], count)
+        for _ in range(_STEPS_PER_INPUT * len(self.axes)):
+            moved = rng.choice(len(self.axes), len(self.matrix) + 1, replace=False)
+            direction = np.linalg.svd(self.matrix[:, moved])[2][-1]
+            is_moved = np.abs(direction) > _TOLERANCE
+            moved = moved[is_moved]
+            direction = direction[is_moved, None]
+            backwards = (((direction < 0) - x[moved]) / direction).max(axis=0)
+            forwards = (((direction > 0) - x[moved]) / direction).min(axis=0)
+            x[moved] += direction * (backwards + rng.random(count) * (forwards - backwards))
+        return x.T
 
     def restored(self, x: Values) -> Values:
         """Adjust rounded points in the user's units, in place, so that the equations hold again, and return them.

@@ -60,4 +60,9 @@ FUNCTIONS = {name: Function(getattr(math, name), getattr(np, name)) for name in 
     "round": Function(round, _round, most_arguments=2),
     "min": Function(min, lambda *values: reduce(np.minimum, values), 2, math.inf),
     "max": Function(max, lambda *values: reduce(np.maximum, values), 2, math.inf),
+    "nonzero": Function(
+        lambda *values: sum(value != 0 for value in values),
+        lambda *values: sum(np.where(value == 0, 0.0, 1.0) for value in values),
+        most_arguments=math.inf,
+    ),
 }

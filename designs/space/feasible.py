@@ -27,6 +27,9 @@ _MAX_LEVELS = 14
 # A level that lowers the threshold by a smaller share than this has stalled.
 _MIN_PROGRESS = 1e-3
 
+# Draws so many uniform points from a part of the cube that holds all the feasible ones.
+Superset = Callable[[int, np.random.Generator], Floats]
+
 
 @dataclass(frozen=True)
 class Constraint:
@@ -55,6 +58,8 @@ class FeasibleSet:
         Each axis's number of levels, if all axes are discrete.
     as_runs : callable, optional
         Maps the points that are one run to the same point; see `Region.as_runs`.
+    superset : callable, optional
+        Where the search for the set starts, in place of the whole cube.
     """
 
     def __init__(
@@ -64,12 +69,14 @@ class FeasibleSet:
         snap: Callable[[Floats], Floats],
         counts: list[int] | None,
         as_runs: Callable[[Floats], Floats] | None = None,
+        superset: Superset | None = None,
     ) -> None:
         self.d = d
         self.constraints = constraints
         self.snap = snap
         self.counts = counts
         self.as_runs = as_runs or snap
+        self.superset = superset
 
     def contains(self, x: Floats) -> Mask:
         """Return for each point whether it is feasible. A constraint sees only the points that met the earlier ones."""
@@ -117,9 +124,12 @@ class FeasibleSet:
 
     @cached_property
     def _acceptance(self) -> float:
-        """An estimate of the share of the box that is feasible."""
-        x = stream(1).uniform(*self.box, (_POOL_SIZE, self.d))
-        return float(self._contains_snapped(x).mean())
+        """An estimate of the share of the trials that is feasible."""
+        return float(self._contains_snapped(self._trials(_POOL_SIZE, stream(1))).mean())
+
+    def _trials(self, count: int, rng: np.random.Generator) -> Floats:
+        """Draw uniform points from the superset, or else from the box."""
+        return self.superset(count, rng) if self.superset else rng.uniform(*self.box, (count, self.d))
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """Draw `count` uniform, feasible, snapped points. In a discrete space they may repeat."""
@@ -136,12 +146,12 @@ class FeasibleSet:
             missing = count - len(accepted)
             # A few more than are needed on average, so that one round is usually enough.
             batch_size = min(int(1.1 * missing / self._acceptance) + 20, _MAX_REJECTION_BATCH)
-            x = self.snap(rng.uniform(*self.box, (batch_size, self.d)))
+            x = self.snap(self._trials(batch_size, rng))
             accepted = np.vstack([accepted, x[self.contains(x)]])
         return accepted[:count]
 
     def _find_pool(self, constraints: Sequence[Constraint]) -> Floats | None:
-        return _SubsetSimulation(self.d, constraints, self.snap).run()
+        return _SubsetSimulation(self.d, constraints, self.snap, self.superset).run()
 
     def _emptiness_error(self) -> DesignError:
         """Return an error that names the first constraint that leaves nothing, alone or with those before it."""
@@ -163,8 +173,15 @@ class _SubsetSimulation:
     copies of them out again by a random walk that stays below it. The threshold falls until it is 0.
     """
 
-    def __init__(self, d: int, constraints: Sequence[Constraint], snap: Callable[[Floats], Floats]) -> None:
+    def __init__(
+        self,
+        d: int,
+        constraints: Sequence[Constraint],
+        snap: Callable[[Floats], Floats],
+        superset: Superset | None = None,
+    ) -> None:
         self.d = d
+        self.superset = superset
         self.constraints = constraints
         self.snap = snap
         self.rng = stream(0)
@@ -190,7 +207,10 @@ class _SubsetSimulation:
         return None
 
     def _first_sample(self) -> tuple[Floats, Floats]:
-        """Return uniform points of the whole cube, and their violations."""
+        """Return uniform points of the superset or of the whole cube, and their violations."""
+        if self.superset:
+            x = self.superset(4 * _POOL_SIZE, self.rng)
+            return x, self._violations(x)
         x = self.rng.random((64 * _POOL_SIZE, self.d))
         # Most sets show in a first small sample, which spares slow constraint functions the large one.
         small_sample = x[: 4 * _POOL_SIZE]

@@ -16,6 +16,8 @@ from designs.support.errors import DesignError
 _MAX_RESIDUAL = 1e-7
 # Solutions that reach less far than this are a single point.
 _MIN_EXTENT = 1e-9
+# With more edges, the solutions within the bounds are next to none of their cube, so they are sampled directly.
+_MOST_EDGES_FOR_REJECTION = 7
 
 
 class _Cube(NamedTuple):
@@ -95,7 +97,14 @@ class Reduced(Region):
             rank_correlation=rank_correlation,
             canonical=self._free_canonical if self.canonical else None,
             max_runs=self.max_runs,
+            superset=self._within_bounds if edge_count > _MOST_EDGES_FOR_REJECTION else None,
         )
+
+    def _within_bounds(self, count: int, rng: np.random.Generator) -> Floats:
+        """Draw uniform points of `free` at which the inputs of the equations keep to their bounds."""
+        points = rng.random((count, self.d))
+        points[:, self.equations.axes] = self.equations.sample(count, rng)
+        return self.to_free(points)
 
     def _free_weights(self, edge_count: int) -> tuple[float, ...]:
         """Return the weights of the free coordinates. The edges take those of the first inputs in the equations."""
@@ -122,9 +131,7 @@ class Reduced(Region):
         return np.abs(tied - 0.5).max(axis=1) - 0.5
 
     def _free_canonical(self, x: Floats) -> Floats:
-        runs = self.as_runs(self.from_free(x))
-        along_edges = x[:, len(self._independent_axes) :]
-        return np.hstack([runs[:, self._independent_axes], along_edges])
+        return self.to_free(self.as_runs(self.from_free(x)))
 
     @cached_property
     def features(self) -> frozenset[str]:

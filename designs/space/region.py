@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from designs.space.correlation import through_copula
 from designs.space.equations import Equations
-from designs.space.feasible import Constraint, FeasibleSet
+from designs.space.feasible import Constraint, FeasibleSet, Superset
 from designs.support.arrays import Floats, Ints, Mask
 
 # The features that a method honours if it works with the region's own distances and feasible points.
@@ -56,6 +56,8 @@ class Region:
         The linear equations among the inputs. Only a `Reduced` region has any.
     periodic : frozenset of int
         The axes whose ends 0 and 1 are the same place.
+    superset : callable or None
+        Draws so many uniform points, with a generator, from a part of the cube that holds all the feasible ones.
     """
 
     d: int
@@ -71,6 +73,7 @@ class Region:
     max_runs: float = math.inf
     equations: Equations = field(default=_NO_EQUATIONS, kw_only=True)
     periodic: frozenset[int] = field(default=frozenset(), kw_only=True)
+    superset: Superset | None = field(default=None, kw_only=True)
 
     @property
     def free(self) -> "Region":
@@ -125,7 +128,7 @@ class Region:
         """The points that meet the constraints, with the means to list or sample them."""
         if not self._found:
             counts = [self.levels[axis] for axis in range(self.d)] if self._is_all_discrete else None
-            self._found.append(FeasibleSet(self.d, self.constraints, self.snap, counts, self.as_runs))
+            self._found.append(FeasibleSet(self.d, self.constraints, self.snap, counts, self.as_runs, self.superset))
         return self._found[0]
 
     @property

@@ -25,6 +25,7 @@ from designs.space.problem_files import parse_problem
 from designs.space.reduced import Reduced
 from designs.space.region import Region
 from designs.space.rounding import RUN_DIGITS
+from designs.space.sparsity import Sparsity, sparsity_rules
 from designs.space.unit_map import UnitMap
 from designs.support.arrays import Floats, Mask, as_count, as_points
 from designs.support.errors import DesignError
@@ -115,19 +116,29 @@ class Space(UnitMap):
         fidelity_axis(inputs, [*self.constraints, *(output.formula for output in formulas)])
         self.formulas = FormulaOutputs(formulas, inputs, self.derivatives.values)
         self.rank_correlation = _correlation_in_order(rank_correlation, self.names)
-        self._equations = Equations(self.inputs, self.constraints)
+        rules = sparsity_rules(self.inputs, self.constraints)
+        of_rules = [rule.text for rule in rules]
+        self._equations = Equations(self.inputs, [each for each in self.constraints if each not in of_rules])
+        self.sparsity = Sparsity(rules, self._equations)
         self._constraints = tuple(self._compiled(constraint) for constraint in self._equations.others)
+        if self.sparsity and self._equations.texts:
+            self._constraints += (Constraint(self.sparsity.text, self.sparsity.distance_beyond_bounds),)
         self.simulator: dict[str, Any] = {}
 
     def _compiled(self, constraint: str | Callable[..., Any]) -> Constraint:
         plain = compiled(self.inputs, constraint)
-        if not self.conditions.rules:
+        if not self.conditions.rules and not self.sparsity:
             return plain
-        return Constraint(plain.text, partial(self._violation_under_conditions, plain))
+        return Constraint(plain.text, partial(self._violation_of_run, plain))
 
-    def _violation_under_conditions(self, constraint: Constraint, unit: Floats) -> Floats:
-        """Return the violation, with each input that does not apply at its value `otherwise`."""
-        return constraint.violation(unit, self.columns(unit))  # type: ignore[call-arg]
+    def _violation_of_run(self, constraint: Constraint, unit: Floats) -> Floats:
+        """Return the violation at the runs that these points stand for, where some inputs are 0 or do not apply."""
+        known = self.columns(unit) if self.conditions.rules else None
+        return constraint.violation(self.sparsity(unit), known)  # type: ignore[call-arg]
+
+    def _canonical(self, unit: Floats) -> Floats:
+        unit = self.sparsity(unit)
+        return self.conditions(unit) if self.conditions.merges_points else unit
 
     @classmethod
     def unit(cls, d: int) -> "Space":
@@ -255,7 +266,7 @@ class Space(UnitMap):
             periodic=frozenset(axis for axis, input_ in enumerate(self.inputs) if input_.is_periodic),
             constraints=self._constraints,
             rank_correlation=self.rank_correlation,
-            canonical=self.conditions if self.conditions.merges_points else None,
+            canonical=self._canonical if self.conditions.merges_points or self.sparsity else None,
             max_runs=math.prod(input_.count for input_ in self.inputs),
             equations=self._equations,
         )
@@ -268,7 +279,7 @@ class Space(UnitMap):
     @property
     def is_unit_cube(self) -> bool:
         """Whether the user's units are those of the methods, so that points need no mapping or rounding."""
-        if self.conditions.rules or self._equations.texts:
+        if self.conditions.rules or self._equations.texts or self.sparsity:
             return False
         return all(isinstance(input_, Continuous) and (input_.min, input_.max) == (0, 1) for input_ in self.inputs)
 
@@ -287,7 +298,7 @@ class Space(UnitMap):
         """
         unit = self.at_level(self.to_unit(x))
         is_within_bounds = ((unit >= 0) & (unit <= 1)).all(axis=1)
-        return is_within_bounds & self.region.feasible(unit)
+        return is_within_bounds & self.sparsity.holds(unit) & self.region.feasible(unit)
 
     def proposed(self, unit: Floats, digits: int = RUN_DIGITS) -> Values:
         """Map points of the unit cube to the user's units, rounded so that any solver can read them.
@@ -368,7 +379,7 @@ class Space(UnitMap):
         ndarray of shape (n, coordinates)
             The points as a model sees them.
         """
-        coordinates = as_points(unit, self.d)
+        coordinates = self.sparsity(as_points(unit, self.d))
         for axis, input_ in enumerate(self.inputs):
             if type(input_) not in (Continuous, Integer):
                 coordinates[:, axis] = input_.coordinate(input_.from_unit(coordinates[:, axis]))

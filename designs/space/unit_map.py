@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from designs.space.conditions import Conditions
 from designs.space.constraints import Values, stacked
+from designs.space.equations import Equations
 from designs.space.fidelity import Fidelity, fidelity_axis
 from designs.space.input_base import Input
 from designs.space.rounding import RUN_DIGITS
+from designs.space.sparsity import Sparsity
 from designs.support.arrays import Floats, Ints, as_points
 from designs.support.errors import DesignError
 from designs.support.frames import by_name, labels_of, positional
@@ -29,6 +31,7 @@ class UnitMap:
         self.inputs = tuple(inputs)
         self.fidelity_axis = fidelity_axis(self.inputs, [input_.when for input_ in self.inputs])
         self.conditions = Conditions(self.inputs)
+        self.sparsity = Sparsity((), Equations((), ()))
 
     @property
     def d(self) -> int:
@@ -122,6 +125,7 @@ class UnitMap:
         dict of str to ndarray of shape (n,)
             Each input's values in its own units and type. Where it does not apply, it has its value `otherwise`.
         """
+        unit = self.sparsity(unit)
         columns = {input_.name: input_.from_unit(column) for input_, column in zip(self.inputs, unit.T, strict=True)}
         if self.conditions.rules:
             inactive = self.conditions.inactive(unit)
@@ -279,6 +283,7 @@ class UnitMap:
         ndarray of shape (n, d)
             `asked`, with each coordinate replaced where `x` differs from it by more than the rounding of `proposed`.
         """
+        asked = self.sparsity(asked)
         actual = self.to_unit(x)
         expected = self.to_unit(self.from_unit(asked))
         return np.where(np.abs(actual - expected) > _MAX_ROUNDING, actual, asked)

@@ -52,7 +52,7 @@ class FailureMode:
     reliability_index : float
         Its distance β from the inputs' medians, in independent standard normal scores.
     normal_scores : dict of str to float
-        For each numeric input that varies, how far out that value lies: the standard normal value with the same quantile.
+        How far out each numeric input that varies lies: the standard normal value with the same quantile.
     probability : Estimate
         The part of the event's probability that lies nearer to this point than to the others.
     """

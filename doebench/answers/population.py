@@ -103,7 +103,7 @@ class Population:
     def feasible(self, unit: Floats) -> Mask:
         """Return which points meet the constraints once their discrete inputs are put on levels."""
         region = self.space.region
-        feasible = region.feasible(region.snap(unit))
+        feasible = region.feasible(region.snap(unit)) & self.space.sparsity.holds(unit)
         return feasible if self._condition is None else feasible & self._condition(unit)
 
     @cached_property
@@ -136,7 +136,7 @@ class Population:
                     "Next to none of the correlated inputs' distribution meets the constraints. "
                     "Loosen them, or leave the correlation out."
                 )
-            unit = self.space.region.sample(count, stream(seed))
+            unit = self.space.sparsity(self.space.region.sample(count, stream(seed)))
             if self._condition is not None:
                 unit = unit[self._condition(unit)]
             return unit, np.ones(len(unit))
@@ -164,7 +164,7 @@ class Population:
     def in_problem(self, unit: Floats) -> Floats:
         """Return the points in the problem's own unit cube, which they may lie outside of."""
         if self.space is self.problem:
-            return self.problem.region.snap(unit)
+            return self.problem.sparsity(self.problem.region.snap(unit))
         x = self.problem.to_unit(self.values(unit))
         for k, input_ in enumerate(self.problem.inputs):
             if isinstance(input_, Distributed):

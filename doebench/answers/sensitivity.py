@@ -198,6 +198,8 @@ def sensitivity(
     posterior = CampaignPosterior(source)
     population = Population(posterior.space, inputs)
     members = checked_groups(groups, population)
+    if population.space.sparsity and (members or shapley or event):
+        raise DesignError(f"Under {population.space.sparsity.text!r}, only single inputs' Sobol indices can be given.")
     formula = None if event is None else Formula(event, posterior, is_condition=True)
     names = [] if formula and not outputs else defined_outputs(posterior, population, posterior.select_outputs(outputs))
     for name in formula.outputs if formula else ():
