@@ -62,6 +62,9 @@ class FeasibleSet:
         Where the search for the set starts, in place of the whole cube.
     """
 
+    # A set that an earlier release has pickled has none.
+    superset: Superset | None = None
+
     def __init__(
         self,
         d: int,

@@ -129,9 +129,9 @@ class Space(UnitMap):
         plain = compiled(self.inputs, constraint)
         if not self.conditions.rules and not self.sparsity:
             return plain
-        return Constraint(plain.text, partial(self._violation_of_run, plain))
+        return Constraint(plain.text, partial(self._violation_under_conditions, plain))
 
-    def _violation_of_run(self, constraint: Constraint, unit: Floats) -> Floats:
+    def _violation_under_conditions(self, constraint: Constraint, unit: Floats) -> Floats:
         """Return the violation at the runs that these points stand for, where some inputs are 0 or do not apply."""
         known = self.columns(unit) if self.conditions.rules else None
         return constraint.violation(self.sparsity(unit), known)  # type: ignore[call-arg]

@@ -27,11 +27,13 @@ _MAX_ROUNDING = 2 * 10.0**-RUN_DIGITS
 class UnitMap:
     """The part of `Space` that needs only the inputs: it checks points, and maps them to and from the unit cube."""
 
+    # A problem with a constraint such as nonzero(a, b, c) <= 2 has its own.
+    sparsity = Sparsity((), Equations((), ()))
+
     def __init__(self, inputs: Sequence[Input]) -> None:
         self.inputs = tuple(inputs)
         self.fidelity_axis = fidelity_axis(self.inputs, [input_.when for input_ in self.inputs])
         self.conditions = Conditions(self.inputs)
-        self.sparsity = Sparsity((), Equations((), ()))
 
     @property
     def d(self) -> int:

@@ -34,6 +34,8 @@ def sensitivity(
     path: CampaignFile,
     *,
     of: Of = None,
+    conditions: InputOptions,
+    presentation: Presentation,
     group: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=A,B", help="Also give the indices of these inputs together. May repeat."),
@@ -45,8 +47,6 @@ def sensitivity(
         str | None,
         typer.Option(metavar="CONDITION", help="Say which inputs decide whether this happens, such as 'stress > 250'."),
     ] = None,
-    conditions: InputOptions,
-    presentation: Presentation,
 ) -> None:
     """Say which inputs matter most for each output.
 
