@@ -235,7 +235,7 @@ class Event:
 
     def _widened_if_rare(self, estimate: Estimate) -> Estimate:
         """Widen the interval by what a sample of this size can miss, if it has hardly met the rarer side."""
-        on_rarer_side = self.happens if estimate.value < 0.5 else ~self.happens
+        on_rarer_side = self.happens != self.is_likely
         if on_rarer_side.sum() >= _FEWEST_RARE_POINTS:
             return estimate
         # The rule of three: what n trials never show has a probability below 3/n, with 95% confidence.

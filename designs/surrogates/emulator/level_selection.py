@@ -110,6 +110,7 @@ def _ancestors(data: TrainingData) -> list[Member]:
     stack = max(data.coarser.model.stacks(), key=lambda stack: len(stack.x))
     by_weight = [stack.members[k] for k in np.argsort(-stack.weights, kind="stable")]
     of_values = [member for member in by_weight if type(member) is Member]
+    # A heavier member comes later, and so replaces a lighter one of its kind.
     by_kind = {member.form.has_fitted_trend: member for member in reversed(of_values)}
     return list(by_kind.values()) or _ancestors(stack.data)
 
