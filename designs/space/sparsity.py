@@ -19,8 +19,7 @@ from designs.support.arrays import Floats, Mask
 from designs.support.errors import DesignError
 
 _NAME = r"\s*(?:`[^`]+`|[^\W\d]\w*)\s*"
-_FORM = re.compile(rf"\s*nonzero\s*\((?P<names>{_NAME}(?:,{_NAME})*)\)\s*(?P<relation><=|<)\s*(?P<count>\d{{1,6}})\s*")
-_USE = re.compile(r"\bnonzero\s*\(")
+_FORM = re.compile(rf"\s*nonzero\s*\({_NAME}(?:,{_NAME})*\)\s*(?P<relation><=|<)\s*(?P<count>\d{{1,6}})\s*")
 # Of a range. A smaller amount is what rounding has left of zero.
 _ZERO = 1e-12
 
@@ -38,7 +37,7 @@ def sparsity_rules(inputs: Sequence[Input], constraints: Sequence[Any]) -> list[
     by_name = {input_.name: axis for axis, input_ in enumerate(inputs)}
     rules = []
     for text in constraints:
-        match = _FORM.fullmatch(text) if isinstance(text, str) and _USE.search(text) else None
+        match = _FORM.fullmatch(text) if isinstance(text, str) else None
         if match is None:
             _refuse_other_forms(text, inputs)
             continue

@@ -25,9 +25,10 @@ class OutputValues:
     """Some outputs over a population."""
 
     def __init__(self, posterior: CampaignPosterior, population: Population, names: list[str]) -> None:
+        self._posterior = posterior
         self._population = population
+        self._names = names
         self._predict = posterior.predictor(names)
-        self._paths = posterior.sample_paths(names, anchors_in(population))
         typical = self._predict(population.for_model(population.sample(_SIZE_SAMPLE, 0)))
         # Dividing by this keeps squares from overflowing.
         self._sizes = np.maximum(np.abs(typical).max(axis=0), 1e-300)
@@ -46,7 +47,7 @@ class OutputValues:
 
     def evaluator(self, with_draws: bool) -> Callable[[Floats], Floats]:
         """Return the function that gives the outputs, each over its typical size."""
-        paths = self._paths if with_draws else self._predict
+        paths = self._posterior.sample_paths(self._names, anchors_in(self._population)) if with_draws else self._predict
         return lambda unit: paths(self._population.for_model(unit)) / self._sizes
 
     def changes(self, before: Floats, after: Floats) -> Floats:
@@ -65,7 +66,7 @@ class EventOutcome:
     def __init__(self, event: Event) -> None:
         self._event = event
         self._population = event.population
-        self._is_rare = event.happens != event.is_likely
+        self._is_rare = event.on_rarer_side
         if not self._is_rare.any():
             outcome = "always" if event.is_likely else "never"
             raise DesignError(f"In the model, {event.formula.text} {outcome} happens, so no input matters to it.")

@@ -33,12 +33,14 @@ def with_redrawn(
     for attempt in range(_REJECTION_ATTEMPTS):
         if len(rows) == 0:
             break
-        proposals = _given_the_rest(population, x[rows], free, rng.random(x[rows].shape) if attempt else fresh)
+        uniforms = fresh if attempt == 0 else rng.random(x[rows].shape)
+        proposals = _given_the_rest(population, x[rows], free, uniforms)
         is_accepted = population.feasible(proposals)
         result[rows[is_accepted]] = proposals[is_accepted]
         rows = rows[~is_accepted]
-    for k in free * _GIBBS_SWEEPS if len(rows) else ():
-        result[rows] = redraw(population, result[rows], k, rng)
+    if len(rows):
+        for k in free * _GIBBS_SWEEPS:
+            result[rows] = redraw(population, result[rows], k, rng)
     return _along_the_equations(population, result, tied, rng) if tied else result
 
 

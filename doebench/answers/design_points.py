@@ -74,8 +74,9 @@ def design_points(limit: LimitState, inside: Floats, rng: np.random.Generator) -
     for _ in range(_MOST_SEARCHES):
         if len(inside) == 0 or fruitless == _MOST_FRUITLESS_SEARCHES:
             break
-        # Each search starts where the earlier ones explain least.
-        start = inside[_depths(inside, found).max(axis=1).argmin() if len(found) else _norms(inside).argmin()]
+        # The first search starts nearest to the origin, and each later one where the earlier ones explain least.
+        order = _depths(inside, found).max(axis=1) if len(found) else _norms(inside)
+        start = inside[order.argmin()]
         point = _nearest_from(limit, start, rng)
         is_same = (_cosines(found, point) > _SAME_DIRECTION) | _are_joined(limit, found, point)
         fruitless = fruitless + 1 if is_same.any() else 0

@@ -58,7 +58,7 @@ class EventSampler:
 
         seeds = range(_FIRST_PILOT_SEED, _FIRST_PILOT_SEED + _PILOT_SAMPLES)
         pilot = np.array([self._plain_sample(int(_PILOT_SHARE * size), seed).probability for seed in seeds])
-        self.limit = LimitState(posterior, population, formula, is_complement=bool(pilot.mean() > 0.5))
+        self.limit.is_complement = bool(pilot.mean() > 0.5)
         expected_error = standard_error(pilot) * np.sqrt(_PILOT_SAMPLES * _PILOT_SHARE)
         is_precise = expected_error < wanted_error * min(pilot.mean(), 1 - pilot.mean())
         if not is_precise and self.has_scores:
@@ -99,6 +99,5 @@ class EventSampler:
     def _feasible_share(self, seed: int) -> float:
         """Return a new estimate for each seed, so that the samples' scatter includes its error."""
         population = self.population
-        return float(
-            population.feasible(population.correlated(sobol_points(self.size, population.space.d, seed))).mean()
-        )
+        unit = population.correlated(sobol_points(self.size, population.space.d, seed))
+        return float(population.feasible(unit).mean())

@@ -132,8 +132,7 @@ class Event:
 
     def typical_points(self, count: int) -> Floats:
         """Return points of the event, or of its complement if that is rarer."""
-        on_rarer_side = self.happens != self.is_likely
-        return self._resample(self.weights * on_rarer_side, count, 0.5)
+        return self._resample(self.weights * self.on_rarer_side, count, 0.5)
 
     def plausible_points(self, count: int, rng: np.random.Generator) -> Floats:
         """Return points from as far out as could add a hundredth to the probability.
@@ -163,6 +162,11 @@ class Event:
     def is_likely(self) -> bool:
         """Whether the event is likelier than its complement, which is then the rarer side."""
         return self._sampler.limit.is_complement
+
+    @cached_property
+    def on_rarer_side(self) -> Mask:
+        """Which points the prediction puts in the event, or in its complement if that is rarer."""
+        return self.happens != self.is_likely
 
     @cached_property
     def paths(self) -> Paths:
@@ -235,8 +239,7 @@ class Event:
 
     def _widened_if_rare(self, estimate: Estimate) -> Estimate:
         """Widen the interval by what a sample of this size can miss, if it has hardly met the rarer side."""
-        on_rarer_side = self.happens != self.is_likely
-        if on_rarer_side.sum() >= _FEWEST_RARE_POINTS:
+        if self.on_rarer_side.sum() >= _FEWEST_RARE_POINTS:
             return estimate
         # The rule of three: what n trials never show has a probability below 3/n, with 95% confidence.
         unseen = 3 * self.weights.max()

@@ -12,7 +12,7 @@ from doebench.answers.population import Population, inside_the_cube
 
 
 class LimitState:
-    """The prediction's margin to an event, or with `is_complement` to all that lies outside it.
+    """The prediction's margin to an event, or once `is_complement` is set to all that lies outside it.
 
     Attributes
     ----------
@@ -24,12 +24,10 @@ class LimitState:
         Along which scores the margin has a slope.
     """
 
-    def __init__(
-        self, posterior: CampaignPosterior, population: Population, formula: Formula, is_complement: bool = False
-    ) -> None:
+    def __init__(self, posterior: CampaignPosterior, population: Population, formula: Formula) -> None:
         space = population.space
         self.population = population
-        self.is_complement = is_complement
+        self.is_complement = False
         self.axes = population.varying if space.rank_correlation is None else list(range(space.d))
         self.is_continuous = np.array([space.inputs[k].levels in (0, 1) for k in self.axes])
         self._formula = formula
